@@ -1,0 +1,1 @@
+"""Exact asymptotic series, with every coefficient confirmed by high-precision quadrature."""

@@ -1,0 +1,1 @@
+"""Arguments in, exit status out. A command imports the mathematics only when it runs."""

@@ -1,0 +1,92 @@
+"""The `asymptotix` program: its commands, and the exit status of each way to end."""
+
+import codecs
+import io
+import os
+import sys
+import unicodedata
+import warnings
+from collections.abc import Sequence
+
+import typer
+
+from asymptotix.cli.output import BAD_INPUT, UNDECIDED, note
+from asymptotix.cli.progress import progress_bar
+from asymptotix.errors import InputError, Undecided
+
+_INTERRUPTED = 130
+
+# Rich's help pages would double the start-up time.
+app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
+
+
+@app.callback()
+def _program() -> None:
+    """Derive asymptotic series exactly, and confirm every coefficient by quadrature.
+
+    Exit status: 0 done, 1 a claim is refuted, 2 bad input, 3 undecided.
+    """
+
+
+def _protect_formulas(arguments: Sequence[str]) -> list[str]:
+    """Keep `-x + 1` or `-omega*t` from being read as options, by a space that formulas ignore."""
+    protected = []
+    for previous, argument in zip(["", *arguments], arguments, strict=False):
+        is_formula = (
+            argument.startswith("-") and not argument.startswith("--") and argument not in ("-", "-o")
+        )
+        is_file = previous in ("-o", "--output", "--plot", "--table")
+        protected.append(f" {argument}" if is_formula and not is_file else argument)
+    return protected
+
+
+def _spell_out(error: UnicodeError) -> tuple[str, int]:
+    """On a console without them, write Greek letters by name and other signs in ASCII."""
+    assert isinstance(error, UnicodeEncodeError)
+    signs = {"→": "->", "∞": "oo", "≈": "~", "≥": ">=", "≤": "<=", "±": "+/-", "−": "-", "×": "*", "·": "*"}
+    signs |= {"²": "^2", "³": "^3", "√": "sqrt", "…": "...", "∫": "int", "–": "-", "─": "-"}
+
+    def spelt(character: str) -> str:
+        name = unicodedata.name(character, "").replace("LAMDA", "LAMBDA").split()
+        if name[:1] == ["GREEK"]:
+            return name[-1].capitalize() if "CAPITAL" in name else name[-1].lower()
+        return (
+            signs.get(character)
+            or unicodedata.normalize("NFKD", character).encode("ascii", "ignore").decode()
+            or "?"
+        )
+
+    return "".join(map(spelt, error.object[error.start : error.end])), error.end
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Run one command line and return its exit status."""
+    try:
+        with progress_bar(), warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: note(f"note: {message}")
+            app(_protect_formulas(arguments), prog_name="asymptotix")
+    except SystemExit as end:
+        return end.code if isinstance(end.code, int) else 0
+    except InputError as error:
+        note(f"error: {error}")
+        return BAD_INPUT
+    except Undecided as error:
+        note(f"undecided: {error}")
+        return UNDECIDED
+    except KeyboardInterrupt:
+        return _INTERRUPTED
+    except Exception as error:
+        # Python's own status for a crash is 1, which scripts would read as "refuted".
+        if os.environ.get("ASYMPTOTIX_TRACEBACK"):
+            raise
+        note(f"undecided: internal error ({error!r}); set ASYMPTOTIX_TRACEBACK=1 to see where")
+        return UNDECIDED
+    return 0
+
+
+def main() -> None:
+    codecs.register_error("spell-out", _spell_out)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="spell-out")
+    sys.exit(run(sys.argv[1:]))

@@ -1,0 +1,34 @@
+"""The two ways in which a call ends without a result."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class AsymptotixError(Exception):
+    """Base of every error that asymptotix raises on purpose."""
+
+
+class InputError(AsymptotixError, ValueError):
+    """Bad input, or input past a stated limit. The command line exits with status 2."""
+
+
+class Undecided(AsymptotixError):
+    """No method applies, or the digits asked for are out of reach. The command line exits with status 3.
+
+    `best` holds the best result reached, where there is one.
+    """
+
+    def __init__(self, reason: str, best: object = None) -> None:
+        super().__init__(reason)
+        self.best = best
+
+
+def unknown_name(kind: str, name: str, known: Iterable[str]) -> InputError:
+    """The error for a misspelt name: it offers the near matches or, failing those, all the names."""
+    by_lowercase = {candidate.lower(): candidate for candidate in known}
+    near = difflib.get_close_matches(name.lower(), by_lowercase, n=3, cutoff=0.5)
+    if near:
+        return InputError(
+            f"unknown {kind} {name!r}; did you mean {' or '.join(by_lowercase[n] for n in near)}?"
+        )
+    return InputError(f"unknown {kind} {name!r}; choose from {', '.join(by_lowercase.values())}")

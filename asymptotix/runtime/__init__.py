@@ -1,0 +1,1 @@
+"""What every layer needs and no mathematics: limits, precision, time limits, progress, executors."""
