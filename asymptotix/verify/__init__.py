@@ -1,1 +1,7 @@
-"""."""
+"""Given a definition and monomials, measure their coefficients; then give verdicts."""
+
+from asymptotix.verify.definitions import Definition, Limit, SlowLimit
+from asymptotix.verify.report import Comparison, Report, Row, Verdict
+from asymptotix.verify.verdicts import check, verify
+
+__all__ = ["Comparison", "Definition", "Limit", "Report", "Row", "SlowLimit", "Verdict", "check", "verify"]
