@@ -1,0 +1,88 @@
+"""Formulas to any number of digits, with their integrals and sums.
+
+The formula runs in ball arithmetic. If the ball comes out too wide, the precision rises by the bits
+that were lost, and the formula runs again.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import sympy as sp
+from flint import acb
+
+from asymptotix.errors import InputError, Undecided
+from asymptotix.numerics.formula import Opaque, Scope, canonical, compiled
+from asymptotix.numerics.quadrature import GUARD_BITS, Quadrature
+from asymptotix.numerics.value import Value, to_exact
+from asymptotix.runtime.precision import bits_for, working_precision
+
+_SPARE_BITS = 12
+
+
+class NumericFunction:
+    """`expression` as a function of `symbols`, compiled once for many points."""
+
+    def __init__(self, expression: sp.Expr, symbols: Sequence[sp.Symbol] = ()) -> None:
+        self.expression, self.symbols = expression, tuple(symbols)
+        missing = {s.name for s in expression.free_symbols} - {s.name for s in self.symbols}
+        if missing:
+            raise InputError(f"no value for {', '.join(sorted(missing))}")
+        self._closed = _enclosed(expression)
+        self._exact = not self._closed.has(Opaque)
+        compiled(self._closed)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return NumericFunction, (self.expression, self.symbols)
+
+    def __call__(self, args: Sequence[Any], digits: int, *, certify: bool = False) -> Value:
+        """The value at `args`, which are exact rationals or binary floating-point numbers."""
+        by_name = {symbol.name: to_exact(x) for symbol, x in zip(self.symbols, args, strict=True)}
+        scope = Scope({symbol: by_name[symbol.name] for symbol in self._closed.free_symbols}, certify)
+        goal = bits_for(digits) + _SPARE_BITS
+        bits, most = goal + GUARD_BITS + 8, 20 * goal + 20_000 if self._exact else 3 * goal + 1000
+        while True:
+            with working_precision(bits):
+                ball = scope.ball(self._closed)
+                value = Value.from_ball(ball, certify or self._exact)
+            if value.digits > digits + 1 or ball == 0 or ball.rel_accuracy_bits() >= goal:
+                return value
+            if bits >= most:
+                raise Undecided(_shortfall(ball, value, digits), value)
+            known = ball.rel_accuracy_bits()
+            bits = min(most, bits + goal - known + 24 if known > 0 else 2 * bits + 64)
+
+
+def evaluate(expression: sp.Expr, digits: int, *, certify: bool = False) -> Value:
+    """The value of an expression without free symbols."""
+    return NumericFunction(expression)((), digits, certify=certify)
+
+
+def integrate(integral: sp.Expr, digits: int, certify: bool = False) -> Value:
+    """The value of a formula that holds integrals; with `certify`, a proved enclosure."""
+    return evaluate(integral, digits, certify=certify)
+
+
+def _shortfall(ball: acb, value: Value, digits: int) -> str:
+    if not ball.is_finite():
+        return "the formula has no finite value there"
+    if ball.contains(0):
+        bound = Value(value.error, value.error * 0).text(2)
+        return f"the value is zero to within {bound}, so it has no significant digits; it may be exactly zero"
+    return f"only {value.digits} of {digits} digits survive the cancellation"
+
+
+def _enclosed(expression: sp.Expr) -> sp.Expr:
+    """The expression with each integral and sum replaced by a function of its free symbols."""
+    if not expression.has(sp.Integral, sp.Sum):
+        return expression
+    if not isinstance(expression, sp.Integral | sp.Sum):
+        return expression.func(*map(_enclosed, expression.args))
+    *inner, limits = expression.limits
+    if len(limits) != 3:
+        raise InputError(f"the integral over {limits[0]} needs both of its limits")
+    body = expression.func(expression.function, *inner) if inner else expression.function
+    body, low, high = (canonical(_enclosed(part)) for part in (body, *limits[1:]))
+    symbols = tuple(sorted(expression.free_symbols, key=sp.default_sort_key))
+    compute = Quadrature(body, limits[0], low, high)
+    name = sp.Dummy(expression.func.__name__).name + str(id(compute))
+    return type(name, (Opaque,), {"symbols": symbols, "compute": compute})(*symbols)

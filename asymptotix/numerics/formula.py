@@ -1,0 +1,219 @@
+"""A SymPy expression as a straight-line program over Arb's balls.
+
+Each distinct subexpression is one step. The steps that do not depend on the variable run once for each
+set of parameters and each precision, in exact rationals as far as those go. A ball carries its rounding
+error, so cancellation shows as a wide ball and never as wrong digits.
+"""
+
+import operator
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import sympy as sp
+from flint import acb, ctx, fmpq
+
+from asymptotix.errors import InputError, Undecided
+from asymptotix.numerics.functions import CONSTANTS, DEFINITIONS, Rule, arguments_of, power, rule_of
+
+# An exact number, or a function that encloses one to the current precision.
+Number = fmpq | acb | Callable[[], acb]
+
+_MAX_EXACT_POWER = 64
+
+
+@dataclass
+class Scope:
+    """The values of the parameters, and whether every error must be proved."""
+
+    values: Mapping[sp.Symbol, Number] = field(default_factory=dict)
+    certify: bool = False
+    constants: dict[tuple["Formula", int], list[Any]] = field(default_factory=dict)
+
+    def extended(self, values: Mapping[sp.Symbol, Number]) -> "Scope":
+        return Scope({**self.values, **values}, self.certify)
+
+    def ball(self, expression: sp.Expr) -> acb:
+        """The value of an expression in the parameters, at the current precision."""
+        return compiled(expression).constants(self)[-1]
+
+    def estimate(self, reason: str) -> None:
+        """Announce a step that is not a proof."""
+        if self.certify:
+            raise Undecided(f"cannot certify: {reason}")
+
+
+class Opaque(sp.Function):
+    """A function known only by its values, such as an inner integral. Subclasses say how to get them."""
+
+    symbols: tuple[sp.Symbol, ...]
+    compute: Callable[[Scope], acb]
+
+
+class Step(NamedTuple):
+    expression: sp.Expr
+    kind: str  # "number", "symbol", "add", "mul", "power" (a constant exponent), "call" or "opaque"
+    inputs: tuple[int, ...]
+    varies: bool
+    operation: Any = None
+    rule: Rule | None = None
+
+
+def canonical(expression: sp.Expr) -> sp.Expr:
+    """The same formula in terms of the functions that have rules."""
+    if not expression.args or isinstance(expression, sp.Integral | sp.Sum | sp.Product):
+        return sp.Rational(expression) if expression.is_Float else expression
+    if isinstance(expression, sp.Derivative | sp.Subs):
+        done = expression.doit(deep=False)
+        return expression if done.has(sp.Derivative) else canonical(done)
+    args = [canonical(argument) for argument in expression.args]
+    if expression.func in DEFINITIONS:
+        return DEFINITIONS[expression.func](*args)
+    if expression.func is sp.log and len(args) == 2:
+        return sp.log(args[0]) / sp.log(args[1])
+    return expression if args == list(expression.args) else expression.func(*args)
+
+
+class Formula:
+    """`expression` as a function of `variable`; the last step holds the result."""
+
+    def __init__(self, expression: sp.Expr, variable: sp.Symbol | None) -> None:
+        self.expression, self.variable = expression, variable
+        self.steps: list[Step] = []
+        self._slots: dict[sp.Expr, int] = {}
+        self.slot = self._emit(variable) if variable is not None else None
+        result = self._emit(canonical(expression))
+        if result != len(self.steps) - 1:
+            self._append(expression, "add", (result, self._emit(sp.S.Zero)), operator.add)
+        self.varying = [(slot, step) for slot, step in enumerate(self.steps) if step.varies and step.inputs]
+
+    def _append(
+        self,
+        expression: sp.Expr,
+        kind: str,
+        inputs: tuple[int, ...],
+        operation: Any,
+        rule: Rule | None = None,
+    ) -> int:
+        varies = expression == self.variable or any(self.steps[slot].varies for slot in inputs)
+        self.steps.append(Step(expression, kind, inputs, varies, operation, rule))
+        return len(self.steps) - 1
+
+    def _emit(self, expression: sp.Expr) -> int:
+        if expression not in self._slots:
+            self._slots[expression] = self._translate(expression)
+        return self._slots[expression]
+
+    def _translate(self, e: sp.Expr) -> int:
+        if e.is_Symbol:
+            return self._append(e, "symbol", (), None)
+        if e.is_Rational:
+            return self._append(e, "number", (), lambda: fmpq(e.p, e.q))
+        if e in CONSTANTS:
+            return self._append(e, "number", (), lambda: acb(CONSTANTS[e]()))
+        if e.is_Add or e.is_Mul:
+            return self._chain(e)
+        if e.is_Pow and self.variable in e.exp.free_symbols:
+            exponent = sp.Mul(e.exp, sp.log(e.base, evaluate=False), evaluate=False)
+            return self._emit(sp.exp(exponent, evaluate=False))
+        if e.is_Pow:
+            return self._append(e, "power", (self._emit(e.base), self._emit(e.exp)), _power_by(e.exp))
+        if isinstance(e, Opaque):
+            return self._append(e, "opaque", tuple(map(self._emit, e.args)), None)
+        rule = rule_of(e)
+        if rule is None:
+            raise Undecided(f"no numerical rule for {e.func.__name__}")
+        return self._append(e, "call", tuple(map(self._emit, arguments_of(e))), rule.value, rule)
+
+    def _chain(self, e: sp.Expr) -> int:
+        """A sum or product, two operands at a time, the constant ones first."""
+        kind, operation = ("add", operator.add) if e.is_Add else ("mul", operator.mul)
+        first, *others = sorted(map(self._emit, e.args), key=lambda slot: self.steps[slot].varies)
+        for count, slot in enumerate(others, 1):
+            pair = (self.steps[first].expression, self.steps[slot].expression)
+            partial = e if count == len(others) else e.func(*pair, evaluate=False)
+            first = self._append(partial, kind, (first, slot), operation)
+        return first
+
+    def constants(self, scope: Scope) -> list[Any]:
+        """A ball for each step that does not vary, and None for the others."""
+        key = (self, ctx.prec)
+        if key not in scope.constants:
+            slots: list[Any] = []
+            for step in self.steps:
+                slots.append(None if step.varies else self._constant(step, slots, scope))
+            scope.constants[key] = [acb(x) if isinstance(x, fmpq) else x for x in slots]
+        return scope.constants[key]
+
+    def _constant(self, step: Step, slots: list[Any], scope: Scope) -> fmpq | acb:
+        args = [slots[slot] for slot in step.inputs]
+        if step.kind == "symbol":
+            if step.expression not in scope.values:
+                raise InputError(f"the symbol {step.expression} has no value")
+            value = scope.values[step.expression]
+            return value() if callable(value) else value
+        if step.kind == "opaque":
+            return _opaque_value(step, args, scope)
+        if all(isinstance(x, fmpq) for x in args):
+            if step.kind in ("number", "add", "mul"):
+                return step.operation(*args)
+            if step.kind == "power" and args[0] and args[1].q == 1 and abs(args[1]) <= _MAX_EXACT_POWER:
+                return args[0] ** int(args[1].p)
+        return step.operation(*map(acb, args))
+
+    def operation(self, step: Step, scope: Scope) -> Callable[..., acb]:
+        return (
+            (lambda *args: _opaque_value(step, list(args), scope))
+            if step.kind == "opaque"
+            else step.operation
+        )
+
+    def function(self, scope: Scope) -> Callable[[acb], acb]:
+        """The evaluator at a point, for use at the current precision."""
+        slots, variable = list(self.constants(scope)), self.slot or 0
+        code = []
+        for slot, step in self.varying:
+            first, second, *more = (*step.inputs, None)
+            code.append((slot, self.operation(step, scope), first, second, more[:-1]))
+
+        def at(point: acb) -> acb:
+            slots[variable] = point
+            for slot, operation, first, second, more in code:
+                if second is None:
+                    slots[slot] = operation(slots[first])
+                elif more:
+                    slots[slot] = operation(slots[first], slots[second], *(slots[k] for k in more))
+                else:
+                    slots[slot] = operation(slots[first], slots[second])
+            return slots[-1]
+
+        return at
+
+
+@lru_cache(maxsize=2048)
+def compiled(expression: sp.Expr, variable: sp.Symbol | None = None) -> Formula:
+    return Formula(expression, variable)
+
+
+def _opaque_value(step: Step, args: list[fmpq | acb], scope: Scope) -> acb:
+    call = step.expression
+    if not all(isinstance(x, fmpq) or x.is_finite() for x in args):
+        return acb("nan")
+    values = {}
+    for symbol, given, value in zip(call.symbols, call.args, args, strict=True):
+        if given in scope.values:
+            values[symbol] = scope.values[given]
+        else:
+            values[symbol] = value if isinstance(value, fmpq) or scope.certify else value.mid()
+    return type(call).compute(Scope(values, scope.certify))
+
+
+def _power_by(exponent: sp.Expr) -> Callable[[acb, acb], acb]:
+    quick: dict[sp.Expr, Callable[[acb, acb], acb]] = {
+        sp.Integer(2): lambda z, _: z * z,
+        sp.Integer(-1): lambda z, _: 1 / z,
+        sp.Rational(1, 2): lambda z, _: z.sqrt(),
+        sp.Rational(-1, 2): lambda z, _: z.rsqrt(),
+    }
+    return quick.get(exponent, power)

@@ -1,0 +1,279 @@
+"""What the evaluators know about each function: its value on a ball, and where it is analytic.
+
+To add a function, give it a `Rule` here, or a definition in terms of others in `DEFINITIONS`.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import sympy as sp
+from flint import acb, arb
+
+NAN = acb(arb.nan(), arb.nan())
+EITHER = acb(arb(0.5, 0.5))  # the truth value of a condition that the precision does not settle
+
+
+@dataclass(frozen=True)
+class Rule:
+    """`analytic`, `singular` and `slope` speak of the last argument."""
+
+    value: Callable[..., acb]
+    analytic: Callable[[acb], bool] | None = lambda z: True  # on a whole box; None for nowhere
+    singular: tuple[int, ...] = ()  # the real branch points
+    slope: int = 0  # 1 if it rises wherever it is real, -1 if it falls
+    elementary: bool = False  # Arb encloses it tightly on wide balls too
+
+
+class Confluent(sp.Function):
+    """z^a U(a, a - c + 1, z), which tends to 1: the sum of 2F0(a, c; ; -1/z). DLMF 13.7.3."""
+
+    def fdiff(self, argindex: int = 3) -> sp.Expr:
+        a, c, z = self.args
+        if argindex != 3:
+            raise sp.core.function.ArgumentIndexError(self, argindex)
+        return a * c / z**2 * Confluent(a + 1, c + 1, z)
+
+
+def _confluent(a: acb, c: acb, z: acb) -> acb:
+    value = z**a * z.hypgeom_u(a, a - c + 1)
+    return acb(value.real) if a.imag == c.imag == z.imag == 0 and z.real > 0 else value
+
+
+def _off_cut(low: int | None, high: int | None) -> Callable[[acb], bool]:
+    """Analytic but for the real axis up to `low` and from `high` on."""
+    return lambda z: z.imag != 0 or ((low is None or z.real > low) and (high is None or z.real < high))
+
+
+def _off_poles(z: acb) -> bool:
+    return z.imag != 0 or z.real > 0 or not z.real.contains_integer()
+
+
+def _off_imaginary_cuts(z: acb) -> bool:
+    return z.real != 0 or abs(z.imag) < 1
+
+
+def _on_reals(function: Callable[..., arb]) -> Callable[..., acb]:
+    def value(*args: acb) -> acb:
+        return acb(function(*(z.real for z in args))) if all(z.imag.contains(0) for z in args) else NAN
+
+    return value
+
+
+def _positive(x: arb) -> arb:
+    return arb(1) if x > 0 else arb(0) if x <= 0 else EITHER.real
+
+
+def _choose(condition: acb, chosen: acb, otherwise: acb) -> acb:
+    return chosen if condition == 1 else otherwise if condition == 0 else chosen.union(otherwise)
+
+
+def _polygamma(order: acb, z: acb) -> acb:
+    return z.digamma() if order == 0 else z.polygamma(order)
+
+
+def _hypergeometric(upper: int) -> Callable[..., acb]:
+    return lambda *args: args[-1].hypgeom(list(args[:upper]), list(args[upper:-1]))
+
+
+def power(base: acb, exponent: acb) -> acb:
+    """The principal power; real for a negative base and a whole exponent of any size."""
+    if base.imag == 0 and base.real < 0 and exponent.imag == 0 and exponent.real.is_integer():
+        return (-base) ** exponent * exponent.cos_pi()
+    if base == 0 and exponent.real > 0:
+        return base
+    return base**exponent
+
+
+Positive: Any = sp.Function("Positive")  # 1 if its argument is positive, else 0
+Choose: Any = sp.Function("Choose")  # its second argument if the first is 1, its third if it is 0
+Rgamma: Any = sp.Function("Rgamma")  # 1/Γ, which has no poles
+
+_RIGHT_OF_0 = _off_cut(0, None)
+_LEFT_OF_1 = _off_cut(None, 1)
+_WITHIN_1 = _off_cut(-1, 1)
+
+RULES: dict[Any, Rule] = {
+    sp.exp: Rule(acb.exp, slope=1, elementary=True),
+    sp.log: Rule(acb.log, _RIGHT_OF_0, (0,), 1, True),
+    sp.sin: Rule(acb.sin, elementary=True),
+    sp.cos: Rule(acb.cos, elementary=True),
+    sp.sinc: Rule(acb.sinc, elementary=True),
+    sp.sinh: Rule(acb.sinh, slope=1, elementary=True),
+    sp.cosh: Rule(acb.cosh, elementary=True),
+    sp.tanh: Rule(acb.tanh, slope=1, elementary=True),
+    sp.asin: Rule(acb.asin, _WITHIN_1, (-1, 1), 1, True),
+    sp.acos: Rule(acb.acos, _WITHIN_1, (-1, 1), -1, True),
+    sp.atan: Rule(acb.atan, _off_imaginary_cuts, (), 1, True),
+    sp.asinh: Rule(acb.asinh, _off_imaginary_cuts, (), 1, True),
+    sp.acosh: Rule(acb.acosh, _off_cut(1, None), (1,), 1, True),
+    sp.atanh: Rule(acb.atanh, _WITHIN_1, (-1, 1), 1, True),
+    sp.gamma: Rule(acb.gamma, _off_poles, (0,)),
+    Rgamma: Rule(acb.rgamma),
+    sp.loggamma: Rule(acb.lgamma, _RIGHT_OF_0, (0,)),
+    sp.polygamma: Rule(_polygamma, _off_poles, (0,)),
+    sp.RisingFactorial: Rule(acb.rising, None),
+    sp.uppergamma: Rule(lambda s, z: z.gamma_upper(s), _RIGHT_OF_0, (0,), -1),
+    sp.lowergamma: Rule(lambda s, z: z.gamma_lower(s), _RIGHT_OF_0, (0,), 1),
+    sp.erf: Rule(acb.erf, slope=1),
+    sp.erfc: Rule(acb.erfc, slope=-1),
+    sp.erfi: Rule(acb.erfi, slope=1),
+    sp.erfinv: Rule(_on_reals(arb.erfinv), None, (-1, 1), 1),
+    sp.erfcinv: Rule(_on_reals(arb.erfcinv), None, (0, 2), -1),
+    sp.fresnels: Rule(acb.fresnel_s),
+    sp.fresnelc: Rule(acb.fresnel_c),
+    sp.Ei: Rule(acb.ei, _RIGHT_OF_0, (0,)),
+    sp.expint: Rule(lambda s, z: z.expint(s), _RIGHT_OF_0, (0,), -1),
+    sp.Si: Rule(acb.si),
+    sp.Ci: Rule(acb.ci, _RIGHT_OF_0, (0,)),
+    sp.Shi: Rule(acb.shi, slope=1),
+    sp.Chi: Rule(acb.chi, _RIGHT_OF_0, (0,), 1),
+    sp.besselj: Rule(lambda n, z: z.bessel_j(n), _RIGHT_OF_0, (0,)),
+    sp.bessely: Rule(lambda n, z: z.bessel_y(n), _RIGHT_OF_0, (0,)),
+    sp.besseli: Rule(lambda n, z: z.bessel_i(n), _RIGHT_OF_0, (0,)),
+    sp.besselk: Rule(lambda n, z: z.bessel_k(n), _RIGHT_OF_0, (0,), -1),
+    sp.airyai: Rule(acb.airy_ai),
+    sp.airybi: Rule(acb.airy_bi),
+    sp.airyaiprime: Rule(lambda z: z.airy_ai(derivative=1)),
+    sp.airybiprime: Rule(lambda z: z.airy_bi(derivative=1)),
+    sp.zeta: Rule(acb.zeta, lambda z: not z.contains(1), (1,)),
+    sp.polylog: Rule(lambda s, z: z.polylog(s), _LEFT_OF_1, (1,)),
+    sp.lerchphi: Rule(acb.lerch_phi, None),
+    sp.LambertW: Rule(acb.lambertw, lambda z: z.imag != 0 or z.real > -arb(-1).exp(), slope=1),
+    sp.elliptic_k: Rule(acb.elliptic_k, _LEFT_OF_1, (1,), 1),
+    sp.elliptic_e: Rule(acb.elliptic_e, _LEFT_OF_1, (1,), -1),
+    sp.legendre: Rule(lambda n, z: z.legendre_p(n), _off_cut(-1, None), (-1,)),
+    sp.hermite: Rule(lambda n, z: z.hermite_h(n)),
+    sp.laguerre: Rule(lambda n, z: z.laguerre_l(n)),
+    Confluent: Rule(_confluent, _RIGHT_OF_0, (0,)),
+    sp.Pow: Rule(power, None),
+    sp.Abs: Rule(lambda z: acb(abs(z)), None),
+    sp.re: Rule(lambda z: acb(z.real), None, slope=1),
+    sp.im: Rule(lambda z: acb(z.imag), None),
+    sp.arg: Rule(lambda z: acb(z.arg()), None),
+    sp.conjugate: Rule(acb.conjugate, None, slope=1),
+    sp.sign: Rule(acb.sgn, None, slope=1),
+    sp.floor: Rule(_on_reals(arb.floor), None, slope=1),
+    sp.Max: Rule(_on_reals(arb.max), None),
+    sp.atan2: Rule(_on_reals(arb.atan2), None),
+    Positive: Rule(_on_reals(_positive), None, slope=1),
+    Choose: Rule(_choose, None),
+}
+
+# Functions that take more arguments than their rule above.
+_LONG_FORMS: dict[tuple[Any, int], Rule] = {
+    (sp.zeta, 2): Rule(acb.zeta, _RIGHT_OF_0, (0,)),
+    (sp.LambertW, 2): Rule(lambda z, branch: z.lambertw(int(branch.real.unique_fmpz())), None),
+    (sp.elliptic_e, 2): Rule(acb.elliptic_e_inc, None),
+    (sp.elliptic_f, 2): Rule(acb.elliptic_f, None),
+    (sp.elliptic_pi, 2): Rule(acb.elliptic_pi, None),
+}
+
+CONSTANTS: dict[Any, Callable[[], arb | acb]] = {
+    sp.pi: arb.pi,
+    sp.E: arb.const_e,
+    sp.EulerGamma: arb.const_euler,
+    sp.Catalan: arb.const_catalan,
+    sp.GoldenRatio: lambda: (1 + arb(5).sqrt()) / 2,
+    sp.I: lambda: acb(0, 1),
+    sp.nan: arb.nan,
+    sp.zoo: arb.nan,
+    sp.oo: arb.nan,
+    -sp.oo: arb.nan,
+}
+
+
+def rule_of(call: sp.Expr) -> Rule | None:
+    if isinstance(call, sp.hyper):
+        upper, lower = len(call.ap), len(call.bq)
+        entire = upper <= lower
+        return Rule(_hypergeometric(upper)) if entire else Rule(_hypergeometric(upper), _LEFT_OF_1, (1,))
+    if call.func in (sp.besselj, sp.besseli, sp.legendre) and call.args[0].is_integer:
+        return Rule(RULES[call.func].value)
+    return _LONG_FORMS.get((call.func, len(call.args))) or RULES.get(call.func)
+
+
+def arguments_of(call: sp.Expr) -> tuple[sp.Expr, ...]:
+    return (*call.ap, *call.bq, call.argument) if isinstance(call, sp.hyper) else call.args
+
+
+def _held(function: Any, *args: sp.Expr) -> sp.Expr:
+    """SymPy would work out Γ(10^9) exactly."""
+    return function(*args, evaluate=False)
+
+
+def _harmonic(n: sp.Expr, order: sp.Expr = sp.S.One) -> sp.Expr:
+    if order == 1:
+        return _held(sp.polygamma, sp.S.Zero, n + 1) + sp.EulerGamma
+    return sp.zeta(order) - _held(sp.zeta, order, n + 1)
+
+
+def _binomial(n: sp.Expr, k: sp.Expr) -> sp.Expr:
+    if n.is_negative and n.is_integer:
+        return (-1) ** k * _binomial(k - n - 1, k)
+    return _held(sp.gamma, n + 1) * Rgamma(k + 1) * Rgamma(n - k + 1)
+
+
+def _piecewise(*pieces: tuple[sp.Expr, sp.Basic]) -> sp.Expr:
+    result = sp.nan
+    for expression, condition in reversed(pieces):
+        result = Choose(_truth(condition), expression, result)
+    return result
+
+
+def _truth(condition: sp.Basic) -> sp.Expr:
+    """A condition as a formula with the values 1 and 0."""
+    if condition in (sp.true, sp.false):
+        return sp.Integer(bool(condition))
+    if not condition.is_Relational:
+        condition = condition.to_nnf()
+        parts = [_truth(part) for part in condition.args]
+        return sp.Mul(*parts) if condition.func is sp.And else 1 - sp.Mul(*(1 - part for part in parts))
+    excess = condition.lhs - condition.rhs
+    above, below = Positive(excess), Positive(-excess)
+    truths = {">": above, "<": below, ">=": 1 - below, "<=": 1 - above, "!=": above + below}
+    return truths.get(condition.rel_op, 1 - above - below)
+
+
+def _maximum(first: sp.Expr, *others: sp.Expr) -> sp.Expr:
+    return _held(sp.Max, first, _maximum(*others)) if others else first
+
+
+DEFINITIONS: dict[Any, Callable[..., sp.Expr]] = {
+    sp.tan: lambda z: sp.sin(z) / sp.cos(z),
+    sp.cot: lambda z: sp.cos(z) / sp.sin(z),
+    sp.sec: lambda z: 1 / sp.cos(z),
+    sp.csc: lambda z: 1 / sp.sin(z),
+    sp.coth: lambda z: 1 / sp.tanh(z),
+    sp.sech: lambda z: 1 / sp.cosh(z),
+    sp.csch: lambda z: 1 / sp.sinh(z),
+    sp.acot: lambda z: sp.atan(1 / z),
+    sp.asec: lambda z: sp.acos(1 / z),
+    sp.acsc: lambda z: sp.asin(1 / z),
+    sp.acoth: lambda z: sp.atanh(1 / z),
+    sp.asech: lambda z: sp.acosh(1 / z),
+    sp.acsch: lambda z: sp.asinh(1 / z),
+    sp.exp_polar: sp.exp,
+    sp.factorial: lambda n: _held(sp.gamma, n + 1),
+    sp.binomial: _binomial,
+    sp.beta: lambda a, b=None: _held(sp.gamma, a) * _held(sp.gamma, b or a) * Rgamma(a + (b or a)),
+    sp.catalan: lambda n: _binomial(2 * n, n) / (n + 1),
+    sp.FallingFactorial: lambda z, n: _held(sp.RisingFactorial, z - n + 1, n),
+    sp.harmonic: _harmonic,
+    sp.digamma: lambda z: _held(sp.polygamma, sp.S.Zero, z),
+    sp.trigamma: lambda z: _held(sp.polygamma, sp.S.One, z),
+    sp.dirichlet_eta: lambda s: (1 - 2 ** (1 - s)) * sp.zeta(s),
+    sp.li: lambda z: sp.Ei(sp.log(z)),
+    sp.Li: lambda z: sp.Ei(sp.log(z)) - sp.Ei(sp.log(2)),
+    sp.hankel1: lambda n, z: sp.besselj(n, z) + sp.I * sp.bessely(n, z),
+    sp.hankel2: lambda n, z: sp.besselj(n, z) - sp.I * sp.bessely(n, z),
+    sp.jn: lambda n, z: sp.sqrt(sp.pi / (2 * z)) * sp.besselj(n + sp.S.Half, z),
+    sp.yn: lambda n, z: sp.sqrt(sp.pi / (2 * z)) * sp.bessely(n + sp.S.Half, z),
+    sp.ceiling: lambda x: -_held(sp.floor, -x),
+    sp.frac: lambda x: x - _held(sp.floor, x),
+    sp.Mod: lambda x, period: x - period * _held(sp.floor, x / period),
+    sp.Heaviside: lambda x, at_zero=sp.S.Half: at_zero * (1 - Positive(-x)) + (1 - at_zero) * Positive(x),
+    sp.Max: _maximum,
+    sp.Min: lambda *args: -_maximum(*(-x for x in args)),
+    sp.Piecewise: _piecewise,
+}

@@ -1,0 +1,98 @@
+"""A number with its error, and the passage between mpmath's numbers and Arb's balls."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import mpmath
+from flint import acb, arb, fmpq
+from mpmath import libmp, mpc, mpf
+
+from asymptotix.errors import InputError
+from asymptotix.runtime.limits import MAX_DIGITS
+from asymptotix.runtime.precision import working_precision
+
+
+@dataclass(frozen=True)
+class Value:
+    """The true number lies within `error` of `value`: for certain if `proved`, else by an estimate."""
+
+    value: mpf | mpc
+    error: mpf
+    proved: bool = False
+
+    @classmethod
+    def from_ball(cls, ball: acb | arb, proved: bool) -> "Value":
+        """An imaginary part that cannot be told from zero goes into the error."""
+        ball = acb(ball)
+        if not ball.is_finite():
+            return cls(mpf(0), mpmath.inf, proved)
+        real, imag = (to_mpf(arb(0) if part.contains(0) else part) for part in (ball.real, ball.imag))
+        value = mpmath.mp.make_mpc((real._mpf_, imag._mpf_)) if imag else real
+        return cls(value, to_mpf((ball - to_ball(value)).abs_upper()), proved)
+
+    @property
+    def digits(self) -> int:
+        """How many significant digits are right, to within a unit of the last."""
+        if not self.error:
+            return MAX_DIGITS
+        with working_precision(53):
+            ratio = abs(self.value) / self.error
+            return min(math.floor(mpmath.log10(ratio)), MAX_DIGITS) if ratio > 1 else 0
+
+    def text(self, digits: int) -> str:
+        """The decimal form, to `digits` significant digits or to as many as are right."""
+        shown = max(1, min(digits, self.digits))
+        if not self.value.imag:
+            return _decimal(self.value.real, shown)
+        with working_precision(53):
+            sizes = [mpmath.log10(abs(part)) for part in (self.value.real, self.value.imag)]
+            real, imag = (
+                _decimal(part, max(1, shown - int(max(sizes) - size)) if part else 1)
+                for part, size in zip((self.value.real, self.value.imag), sizes, strict=True)
+            )
+        return f"{real} + {imag}*I".replace("+ -", "- ") if self.value.real else f"{imag}*I"
+
+    def __float__(self) -> float:
+        return float(self.value)
+
+    def __complex__(self) -> complex:
+        return complex(self.value)
+
+
+def _decimal(number: mpf, digits: int) -> str:
+    if not number:
+        return "0"
+    text = libmp.to_str(number._mpf_, digits, strip_zeros=False, min_fixed=-5, max_fixed=digits)
+    return text.replace(".e", "e").removesuffix(".")
+
+
+def to_mpf(ball: arb) -> mpf:
+    """The midpoint, without rounding."""
+    mantissa, exponent = ball.mid().man_exp()
+    return mpmath.mp.make_mpf(libmp.from_man_exp(int(mantissa), int(exponent)))
+
+
+def to_ball(number: mpf | mpc) -> acb:
+    """The same number, without rounding."""
+    parts = (part._mpf_ for part in (number.real, number.imag))
+    return acb(*(arb((int(-man if sign else man), int(exponent))) for sign, man, exponent, _ in parts))
+
+
+def to_exact(number: Any) -> fmpq | acb:
+    """A rational of Python, SymPy or flint, or a binary floating-point number, as flint holds it."""
+    if isinstance(number, fmpq | arb | acb):
+        return number if isinstance(number, fmpq) else acb(number)
+    if hasattr(number, "denominator"):
+        return fmpq(int(number.numerator), int(number.denominator))
+    if hasattr(number, "_mpf_") or isinstance(number, float | complex | mpc):
+        number = mpmath.mpmathify(number)
+        if mpmath.isfinite(number):
+            return to_ball(number)
+    raise InputError(f"{number!r} is not a finite rational or floating-point number")
+
+
+def magnitude(ball: arb | acb) -> int:
+    """The least whole n with |ball| < 2^n. The ball must be finite."""
+    mantissa, exponent = ball.abs_upper().man_exp()
+    return int(exponent) + mantissa.bit_length()
