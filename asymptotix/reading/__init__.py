@@ -1,1 +1,16 @@
-"""."""
+"""Formulas and tables as people type and save them."""
+
+from asymptotix.reading.formula import read_claim, read_formula, read_name
+from asymptotix.reading.names import BigO
+from asymptotix.reading.options import Condition, read_conditions, read_point, read_settings
+
+__all__ = [
+    "BigO",
+    "Condition",
+    "read_claim",
+    "read_conditions",
+    "read_formula",
+    "read_name",
+    "read_point",
+    "read_settings",
+]

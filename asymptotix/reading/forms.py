@@ -1,0 +1,142 @@
+"""Forms whose arguments are more than values: integrals, sums, derivatives, cases and conditions."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+from sympy.logic.boolalg import Boolean
+
+from asymptotix.reading.guards import Refusal
+from asymptotix.reading.names import BigO
+
+MAX_DERIVATIVE = 200
+MAX_CASES = 500
+
+# What a piece of a formula stands for: a value, a condition, or a bracketed list of such pieces.
+Parsed = Any
+
+RELATIONS = {"<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge, "==": sp.Eq, "=": sp.Eq, "!=": sp.Ne}
+
+
+def as_value(parsed: Parsed) -> sp.Expr:
+    """A condition counts as 1 where it holds and 0 elsewhere, as in 1 + 5*(t > 1)."""
+    if isinstance(parsed, sp.Expr):
+        return parsed
+    if isinstance(parsed, tuple):
+        raise Refusal("a list stands where a value is needed; decimals take a point, not a comma")
+    return sp.Piecewise((1, parsed), (0, True))
+
+
+def as_condition(parsed: Parsed) -> Boolean:
+    if isinstance(parsed, sp.Expr | tuple):
+        raise Refusal("a condition such as t < 1 is needed")
+    return parsed
+
+
+def _variable(parsed: Parsed) -> sp.Symbol:
+    if not isinstance(parsed, sp.Symbol):
+        raise Refusal("the variable must be a name")
+    return parsed
+
+
+def over_ranges(kind: type[sp.Expr], arguments: Sequence[Parsed]) -> sp.Expr:
+    """Integral(f, (t, a, b), ...) or the same Sum. Maxima's form, (f, t, a, b), is read too."""
+    body, *ranges = arguments
+    if len(ranges) == 3 and not isinstance(ranges[0], tuple):
+        ranges = [tuple(ranges)]
+    if not ranges or not all(isinstance(limits, tuple) and len(limits) == 3 for limits in ranges):
+        raise Refusal(f"a range is needed, as in {kind.__name__}(f, (t, a, b))")
+    return kind(as_value(body), *((_variable(v), as_value(a), as_value(b)) for v, a, b in ranges))
+
+
+def derivative_order(order: Parsed) -> int:
+    if not (isinstance(order, sp.Integer) and 0 <= order <= MAX_DERIVATIVE):
+        raise Refusal(f"the order of a derivative must be a whole number from 0 to {MAX_DERIVATIVE}")
+    return int(order)
+
+
+def derivative_at(function: Callable[[sp.Expr], sp.Expr], order: int, argument: sp.Expr) -> sp.Expr:
+    if order == 0:
+        return function(argument)
+    variable = argument if argument.is_Symbol else sp.Symbol("xi")
+    return _derivative([function(variable), (variable, sp.Integer(order))]).subs(variable, argument)
+
+
+def _derivative(arguments: Sequence[Parsed]) -> sp.Expr:
+    body, *by = arguments
+    if len(by) == 2 and isinstance(by[1], sp.Integer):
+        by = [tuple(by)]
+    steps = [step if isinstance(step, tuple) else (step, sp.S.One) for step in by]
+    if not steps or any(len(step) != 2 for step in steps):
+        raise Refusal("a variable is needed, as in Derivative(f(t), (t, 2))")
+    counted = [(_variable(variable), derivative_order(order)) for variable, order in steps]
+    return sp.Derivative(as_value(body), *counted, evaluate=not isinstance(body, AppliedUndef))
+
+
+def _substitution(arguments: Sequence[Parsed]) -> sp.Expr:
+    """SymPy's way to write a derivative at a point."""
+    if len(arguments) != 3 or not isinstance(arguments[0], sp.Derivative):
+        raise Refusal("Subs takes a derivative, its variable and a point")
+    return sp.Subs(arguments[0], _variable(arguments[1]), as_value(arguments[2]))
+
+
+def piecewise(cases: Sequence[Parsed]) -> sp.Expr:
+    if not all(isinstance(case, tuple) and len(case) == 2 for case in cases):
+        raise Refusal("each case is a value and a condition, as in Piecewise((1, t < 2), (0, True))")
+    if len(cases) > MAX_CASES:
+        raise Refusal(f"the cases are past the limit of {MAX_CASES}; give a table instead")
+    return sp.Piecewise(*((as_value(value), as_condition(condition)) for value, condition in cases))
+
+
+def _piecewise(arguments: Sequence[Parsed]) -> sp.Expr:
+    """SymPy's form, or Mathematica's: a list of cases, then the value elsewhere, 0 by default."""
+    first = arguments[0]
+    if isinstance(first, tuple) and isinstance(first[0], tuple) and len(arguments) <= 2:
+        return piecewise([*first, (arguments[1] if arguments[1:] else sp.S.Zero, sp.true)])
+    return piecewise(arguments)
+
+
+def _if(arguments: Sequence[Parsed]) -> sp.Expr:
+    if len(arguments) != 3:
+        raise Refusal("If takes a condition and two values")
+    return piecewise([(arguments[1], arguments[0]), (arguments[2], sp.true)])
+
+
+def _connective(kind: Callable[..., Boolean]) -> Callable[[Sequence[Parsed]], Boolean]:
+    return lambda arguments: kind(*map(as_condition, arguments))
+
+
+def _relation(kind: Callable[..., Boolean]) -> Callable[[Sequence[Parsed]], Boolean]:
+    def build(arguments: Sequence[Parsed]) -> Boolean:
+        if len(arguments) != 2:
+            raise Refusal("a comparison takes two values")
+        return kind(*map(as_value, arguments))
+
+    return build
+
+
+def _big_o(arguments: Sequence[Parsed]) -> sp.Expr:
+    """SymPy prints the limit point as a second argument, which adds nothing here."""
+    return BigO(as_value(arguments[0]))
+
+
+_FORMS: dict[str, Callable[[Sequence[Parsed]], Parsed]] = {
+    **dict.fromkeys(["integral", "integrate", "nintegrate"], lambda a: over_ranges(sp.Integral, a)),
+    **dict.fromkeys(["sum", "summation", "nsum"], lambda a: over_ranges(sp.Sum, a)),
+    **dict.fromkeys(["derivative", "diff"], _derivative),
+    **dict.fromkeys(["O", "order", "bigo"], _big_o),
+    "subs": _substitution,
+    "piecewise": _piecewise,
+    "if": _if,
+    "And": _connective(sp.And),
+    "Or": _connective(sp.Or),
+    "Not": _connective(sp.Not),
+    "Eq": _relation(sp.Eq),
+    "Ne": _relation(sp.Ne),
+}
+FORM_NAMES = ("Integral", "Sum", "Derivative", "Piecewise")
+
+
+def find_form(name: str) -> Callable[[Sequence[Parsed]], Parsed] | None:
+    return _FORMS.get(name) or _FORMS.get(name.lower())

@@ -1,0 +1,236 @@
+"""The operators of a formula, by recursive descent. From the loosest to the tightest:
+
+    or;  and;  not;  < <= > >= == !=;  + -;  * / and products without a sign;  a leading sign;  ^;  !
+
+Where the usual precedence and the usual habit disagree, as in 1/2t, the formula is refused.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import sympy as sp
+
+from asymptotix.errors import InputError
+from asymptotix.reading.forms import RELATIONS, Parsed, as_condition, as_value
+from asymptotix.reading.guards import Arithmetic, Refusal
+from asymptotix.reading.tokens import Gap, Token, error_at
+
+MAX_NESTING = 50
+
+CLOSING = {"(": ")", "[": "]", "{": "}", "(|": "|)", "⌊": "⌋", "⌈": "⌉"}
+_OPERAND_STARTS = {*CLOSING, "number", "name", "symbol", "function", "indexed", "differential", "cases"}
+_OPERAND_STARTS |= {"√", "∛", "∫", "∑", "frac", "binom"}
+
+
+class Grammar(ABC):
+    def __init__(self, source: str, tokens: list[Token], open_ended: bool) -> None:
+        self.source, self.tokens, self.open_ended = source, tokens, open_ended
+        self.index = self.depth = 0
+        self.inside_bars = False
+        self.arithmetic = Arithmetic()
+
+    @abstractmethod
+    def atom(self) -> Parsed:
+        """A number, a name, a call or a bracket."""
+
+    def peek(self, ahead: int = 0) -> Token:
+        return self.tokens[min(self.index + ahead, len(self.tokens) - 1)]
+
+    def take(self) -> Token:
+        token = self.peek()
+        self.index += token.kind != "end"
+        return token
+
+    def accept(self, *kinds: str) -> Token | None:
+        return self.take() if self.tokens[self.index].kind in kinds else None
+
+    def expect(self, kind: str) -> Token:
+        if self.peek().kind != kind:
+            raise self.unexpected(repr(kind))
+        return self.take()
+
+    def error(self, token: Token, problem: str) -> InputError:
+        return error_at(self.source, token.start, problem)
+
+    def unexpected(self, wanted: str) -> InputError:
+        token = self.peek()
+        found = "the end" if token.kind == "end" else repr(self.source[token.start : token.end][:30])
+        return self.error(token, f"expected {wanted}, found {found}")
+
+    def text_since(self, first: Token) -> str:
+        """The source from `first` to the last token taken, shortened for a message."""
+        text = " ".join(self.source[first.start : self.tokens[self.index - 1].end].split())
+        return text if len(text) <= 40 else f"{text[:18]}...{text[-18:]}"
+
+    def next_factor_text(self) -> str:
+        first = self.peek()
+        self.signed()
+        return self.text_since(first)
+
+    def ambiguous(self, first: Token, one: str, other: str) -> InputError:
+        return self.error(first, f"{self.text_since(first)} is ambiguous: write {one} or {other}")
+
+    @contextmanager
+    def blamed_on(self, token: Token) -> Iterator[None]:
+        """Give a place to the refusals of the guards, and to SymPy's own."""
+        try:
+            yield
+        except Refusal as refusal:
+            raise self.error(token, str(refusal)) from None
+        except InputError:
+            raise
+        except (ArithmeticError, AttributeError, NotImplementedError, TypeError, ValueError) as error:
+            raise self.error(token, "the value is undefined") from error
+
+    def deeper(self) -> None:
+        self.depth += 1
+        if self.depth > MAX_NESTING:
+            raise self.error(self.peek(), f"the nesting is past the limit of {MAX_NESTING} levels")
+
+    def starts_operand(self) -> bool:
+        token = self.peek()
+        if token.kind != "|":
+            return token.kind in _OPERAND_STARTS
+        # Outside |...| a bar opens one, unless it is the "or" of a condition.
+        return not self.inside_bars and self.peek(1).kind != "|"
+
+    def expression(self) -> Parsed:
+        first = self.peek()
+        with self.blamed_on(first):
+            options = [self._conjunction()]
+            while self.accept("or") or (not self.inside_bars and self.accept("|")):
+                self.accept("|")
+                options.append(self._conjunction())
+            return options[0] if len(options) == 1 else sp.Or(*map(as_condition, options))
+
+    def _conjunction(self) -> Parsed:
+        parts = [self._comparison()]
+        while self.accept("&"):
+            parts.append(self._comparison())
+        return parts[0] if len(parts) == 1 else sp.And(*map(as_condition, parts))
+
+    def _comparison(self) -> Parsed:
+        negated = self.accept("~")
+        left, links = self.sum(), []
+        while sign := self.accept(*RELATIONS):
+            right = self.sum()
+            links.append(RELATIONS[sign.kind](as_value(left), as_value(right)))
+            left = right
+        whole = sp.And(*links) if links else left
+        return sp.Not(as_condition(whole)) if negated else whole
+
+    def sum(self) -> Parsed:
+        terms = [self.product()]
+        while self.peek().kind in ("+", "-", "..."):
+            if not self._trails_off():
+                terms.append(self.product())
+        return terms[0] if len(terms) == 1 else sp.Add(*map(as_value, terms))
+
+    def _trails_off(self) -> bool:
+        """Take the `+ ...` that ends a claim."""
+        if "..." not in (self.peek().kind, self.peek(1).kind):
+            return False
+        self.accept("+", "-")
+        dots = self.expect("...")
+        ends = self.peek(self.peek().kind == "+")
+        if not self.open_ended or not (ends.kind in ("end", ")", "]", "}") or ends.text == "O"):
+            raise self.error(dots, "the terms that '...' stands for must be written out")
+        return True
+
+    def product(self) -> Parsed:
+        first, sign = self.peek(), self._sign()
+        leading = self.peek()
+        factors = [self.power()]
+        while True:
+            if self.accept("*"):
+                factors.append(self.signed())
+            elif self.peek().kind == "/":
+                factors.append(self._divisor(leading))
+            elif self._juxtaposed(factors):
+                factors.append(self.power())
+            else:
+                break
+        if len(factors) == 1 and sign == 1:
+            return factors[0]
+        with self.blamed_on(first):
+            return sign * self.arithmetic.product([as_value(factor) for factor in factors])
+
+    def _juxtaposed(self, factors: list[Parsed]) -> bool:
+        last, token = self.tokens[self.index - 1], self.peek()
+        if not self.starts_operand() or (token.kind == "|" and not isinstance(factors[-1], sp.Expr)):
+            return False
+        if last.kind == "differential" and len(factors) > 1:
+            return False
+        if last.kind == token.kind == "number" and self.peek(1).kind not in ("^", "**", "!"):
+            raise self.error(token, "an operator is missing between two numbers")
+        return True
+
+    def _divisor(self, first: Token) -> sp.Expr:
+        above, slash, start = self.text_since(first), self.take(), self.peek()
+        divisor = self.signed()
+        if self.starts_operand() and self.peek().kind != "differential":
+            below, following = self.text_since(start), self.next_factor_text()
+            raise self.ambiguous(first, f"({above}/{below})*{following}", f"{above}/({below}*{following})")
+        with self.blamed_on(slash):
+            return self.arithmetic.reciprocal(as_value(divisor))
+
+    def _sign(self) -> int:
+        sign = 1
+        while token := self.accept("+", "-"):
+            sign = -sign if token.kind == "-" else sign
+        return sign
+
+    def signed(self) -> Parsed:
+        return self.power() if self._sign() == 1 else -as_value(self.power())
+
+    def power(self) -> Parsed:
+        first, depth = self.peek(), self.depth
+        self.deeper()
+        base = self._factorials(self.atom())
+        if self.peek().kind in ("^", "**"):
+            written, caret, start = self.text_since(first), self.take(), self.peek()
+            exponent = self.signed()
+            with self.blamed_on(caret):
+                self._require_clear_exponent(first, written, start, as_value(base))
+                base = self.arithmetic.power(as_value(base), as_value(exponent))
+        self.depth = depth
+        return base
+
+    def _require_clear_exponent(self, first: Token, written: str, start: Token, base: sp.Expr) -> None:
+        """x^2y is x^2 times y to everyone, but e^-2t and t^1/2 are not what the precedence makes them."""
+        last, following = self.tokens[self.index - 1], self.peek()
+        if last.kind not in ("number", "name") or following.gap:
+            return
+        exponent = self.text_since(start)
+        if exponent in ("1", "-1") and following.kind == "/" and self.peek(1).kind == "number":
+            sign = self.take().text
+        elif following.kind == "name" and (base.is_number or start.kind == "-") and self.peek(1).kind != "(":
+            sign = "*"
+        else:
+            return
+        rest = self.next_factor_text()
+        raise self.ambiguous(
+            first, f"{written}^({exponent}{sign}{rest})", f"({written}^{exponent}){sign}{rest}"
+        )
+
+    def _factorials(self, value: Parsed) -> Parsed:
+        while mark := self.accept("!"):
+            self.deeper()
+            double = self.peek().gap == Gap.NONE and self.accept("!")
+            with self.blamed_on(mark):
+                value = self.arithmetic.call(sp.factorial2 if double else sp.factorial, [as_value(value)])
+        return value
+
+    def bracketed(self) -> list[Parsed]:
+        """The items between a pair of brackets."""
+        opening = self.take()
+        outer, self.inside_bars = self.inside_bars, opening.kind == "|"
+        items = [self.expression()]
+        while self.accept(","):
+            items.append(self.expression())
+        if self.peek().kind == "end":
+            raise self.error(opening, "this bracket is never closed")
+        self.expect(CLOSING.get(opening.kind, "|"))
+        self.inside_bars = outer
+        return items

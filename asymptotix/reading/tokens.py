@@ -1,0 +1,242 @@
+"""From text to tokens. Unicode signs and LaTeX commands become the tokens of the plain spelling."""
+
+import re
+import unicodedata
+from collections.abc import Collection
+from enum import IntEnum
+from typing import NamedTuple
+
+from asymptotix.errors import InputError
+from asymptotix.reading.names import CONSTANTS, GREEK, GREEK_LETTERS, INDEXED, PREFIX, find_function
+
+
+class Gap(IntEnum):
+    """What stands before a token. WIDE is a space asked for in LaTeX, such as a thin space."""
+
+    NONE = 0
+    SPACE = 1
+    WIDE = 2
+
+
+class Token(NamedTuple):
+    """`kind` is "number", "name", "symbol" (a name that can be nothing else), "end", or the sign itself."""
+
+    kind: str
+    text: str
+    start: int
+    end: int
+    gap: Gap
+
+
+def _meaning(spellings: dict[str, str]) -> dict[str, str]:
+    return {spelling: sign for sign, all_of_them in spellings.items() for spelling in all_of_them.split()}
+
+
+_SIGNS = {
+    **{sign: sign for sign in [*"+-*/^!,()[]{}|<>=&~_'√∛∫∑⌊⌋⌈⌉", "**", "<=", ">=", "==", "!=", "..."]},
+    **_meaning(
+        {
+            "-": "− – ‐ ‑",
+            "*": r"× · ⋅ ∙ ∗ \cdot \times \ast",
+            "/": r"÷ ∕ ⁄ \div",
+            "<": r"\lt",
+            ">": r"\gt",
+            "<=": r"≤ ⩽ \le \leq \leqslant",
+            ">=": r"≥ ⩾ \ge \geq \geqslant",
+            "!=": r"≠ \ne \neq",
+            "=": r"≈ ≃ ∼ \approx \simeq \sim",
+            "&": r"&& ∧ and \land \wedge",
+            "or": r"∨ or \lor \vee",
+            "~": r"¬ not \neg",
+            "'": r"′ ’ \prime",
+            "...": r"… ⋯ \cdots \ldots \dots",
+            "{": r"\{ \lbrace",
+            "}": r"\} \rbrace",
+            "|": r"\vert",
+            "(|": r"\lvert",
+            "|)": r"\rvert",
+            "⌊": r"\lfloor",
+            "⌋": r"\rfloor",
+            "⌈": r"\lceil",
+            "⌉": r"\rceil",
+            "√": r"\sqrt",
+            "∫": r"\int",
+            "∑": r"\sum",
+            "frac": r"\frac \dfrac \tfrac \cfrac",
+            "binom": r"\binom \dbinom \tbinom",
+        }
+    ),
+}
+_SUPERSCRIPTS = dict(zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ᐟⁿˣᵗ", "0123456789+-()/nxt", strict=True))
+_SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
+_LETTERS = {**GREEK_LETTERS, "∞": "oo", "ℯ": "E", "ⅇ": "E", "ⅈ": "I", "𝒪": "O"}
+_FONT = r"\\(?:mathrm|mathit|mathcal|operatorname|text|textrm)"
+_SIZE = r"\\(?:left|right|[bB]igg?[lr]?)(?![A-Za-z])"
+
+_PATTERN = re.compile(
+    "|".join(
+        f"(?P<{kind}>{pattern})"
+        for kind, pattern in {
+            "space": r"[\s\u200b\ufeff]+|\\!",
+            "number": r"(?:[0-9]+(?:\.(?!\.)[0-9]*)?|\.[0-9]+)(?:(?:[eE]|\*\^)[-+−]?[0-9]+)?",
+            "symbol": r"""(?:Symbol|Function)\(\s*['"](?P<quoted>\w{1,100})['"]\s*\)""",
+            "word": r"[A-Za-z]+",
+            "cases": r"\\(?P<edge>begin|end)\{d?cases\}",
+            "layout": r"\\(?:begin|end)\{(?:align|aligned|equation|eqnarray|multline|split|gather)\*?\}"
+            r"|\\(?:label|tag|hspace|[hv]?phantom)\*?\{[^{}]*\}|\\[,;: \[\]()]|\$|\{\}"
+            r"|\\(?:q?quad|nonumber|notag|displaystyle|limits|allowdisplaybreaks|allowbreak)(?![A-Za-z])"
+            rf"|{_SIZE}\s*\.|\\text\{{\s*(?:for|if)\s*\}}:?",
+            "row": r"\\\\\*?(?:\[[0-9.]+(?:pt|ex|em|mm)\])?",
+            "bar": r"\\(?P<side>left|right|[bB]igg?[lr])\s*\|",
+            "size": _SIZE,
+            "font": rf"{_FONT}\s*\{{\s*(?P<styled>[A-Za-z](?:[A-Za-z0-9]|\\_)*)\s*\}}"
+            r"|\{\\(?:rm|cal)\s+(?P<roman>[A-Za-z]+)\}",
+            "command": r"\\(?:[A-Za-z]+|[{}])",
+            "raised": f"[{''.join(_SUPERSCRIPTS)}]+",
+            "sign": r"\*\*|[<>=!]=|&&|\.\.\.|(?s:.)",
+        }.items()
+    )
+)
+_SUBSCRIPT = re.compile(r"[₀-₉]+|_(?:\{(?:[^{}]|\{[^{}]*\}){1,100}\}|\\[A-Za-z]+|[0-9]+|[^\W\d_]+[0-9]*)")
+_DIGITS = re.compile(r"1p(?=\()|[0-9]+")
+_OPENING = re.compile(rf"(?:\s|\\!|{_SIZE})*[(\[]")
+
+
+def error_at(source: str, position: int, problem: str) -> InputError:
+    """An error of one line that shows the place by an arrow."""
+    before, after = source[max(0, position - 30) : position], source[position : position + 30]
+    excerpt = f"{'...' * (position > 30)}{before} --> {after}{'...' * (len(source) > position + 30)}"
+    visible = " ".join("".join(c if c.isprintable() else " " for c in excerpt).split())
+    line = source.count("\n", 0, position) + 1
+    column = position - source.rfind("\n", 0, position)
+    place = f"line {line}, column {column}" if line > 1 else f"column {column}"
+    return InputError(f"{problem} (at {place}: {visible})")
+
+
+def tokenize(source: str, start: int, end: int, whole_words: Collection[str] = ()) -> list[Token]:
+    """The tokens of source[start:end]. In LaTeX `ax` is a times x, unless it is one of `whole_words`."""
+    return _Scanner(source, start, end, whole_words).run()
+
+
+class _Scanner:
+    def __init__(self, source: str, start: int, end: int, whole_words: Collection[str]) -> None:
+        self.source, self.position, self.end, self.whole_words = source, start, end, whole_words
+        self.tokens: list[Token] = []
+        self.start, self.gap = start, Gap.NONE
+        self.in_cases = False
+        body = source[start:end]
+        self.latex = "\\" in body or ("^{" in body and "*" not in body)
+
+    def run(self) -> list[Token]:
+        while found := _PATTERN.match(self.source, self.position, self.end):
+            self.start, self.position = found.span()
+            self._take(str(found.lastgroup), found)
+        self.start = self.end
+        self._emit("end", "")
+        return self.tokens
+
+    def _emit(self, kind: str, text: str | None = None) -> None:
+        self.tokens.append(Token(kind, kind if text is None else text, self.start, self.position, self.gap))
+        self.gap = Gap.NONE
+
+    def _take(self, kind: str, found: re.Match[str]) -> None:
+        text = found[0]
+        match kind:
+            case "space":
+                self.gap = max(self.gap, Gap.SPACE)
+            case "number":
+                self._number(text)
+            case "symbol":
+                self._emit("symbol" if text[0] == "S" else "function", found["quoted"])
+            case "word":
+                self._word(text)
+            case "cases":
+                self.in_cases = found["edge"] == "begin"
+                self._emit("cases" if self.in_cases else "end cases")
+            case "row" if self.in_cases:
+                self._emit("row")
+            case "row" | "layout":
+                self.gap = Gap.WIDE
+            case "bar":
+                self._emit("(|" if found["side"] == "left" or found["side"][-1] == "l" else "|)")
+            case "font":
+                self._name((found["styled"] or found["roman"]).replace("\\_", "_"))
+            case "raised":
+                self._raised(text)
+            case "command" | "sign":
+                self._sign(text)
+
+    def _wants_one_character(self) -> bool:
+        r"""\frac12 is a half."""
+        last = [token.kind for token in self.tokens[-2:]]
+        return "frac" in last and last[-1] != "{"
+
+    def _number(self, text: str) -> None:
+        if self._wants_one_character() and text[0] != ".":
+            text, self.position = text[0], self.start + 1
+        self._emit("number", text.replace("*^", "e").replace("−", "-"))
+
+    def _word(self, word: str) -> None:
+        if word in _SIGNS:
+            self._emit(_SIGNS[word])
+            return
+        known = word in self.whole_words or word in CONSTANTS or word in GREEK or word.lower() in PREFIX
+        called = find_function(word) and _OPENING.match(self.source, self.position)
+        if self.latex and len(word) <= 3 and not known and not called:
+            word, self.position = word[0], self.start + 1
+        self._name(word, digits_attach=not self.latex)
+
+    def _sign(self, text: str) -> None:
+        command = text[1:].removeprefix("var") if text[0] == "\\" else ""
+        if text in ("&", "~") and self.latex:
+            if text == "&" and self.in_cases:
+                self._emit("column")
+            self.gap = Gap.WIDE
+        elif text == "%" and self.latex:
+            line_end = self.source.find("\n", self.position, self.end)
+            self.position = self.end if line_end < 0 else line_end
+        elif text in _SIGNS:
+            self._emit(_SIGNS[text])
+        elif text in ("″", "‴", '"'):
+            for _ in range(3 if text == "‴" else 2):
+                self._emit("'")
+        elif text in _LETTERS:
+            self._name(_LETTERS[text], digits_attach=text not in "π∞")
+        elif command in GREEK or command in ("infty", "ell") or find_function(command):
+            self._name(command)
+        elif len(text) == 1 and unicodedata.name(text, "").startswith("VULGAR FRACTION"):
+            self._emit("number", unicodedata.normalize("NFKC", text).replace("⁄", "/"))
+        else:
+            problem = f"unknown LaTeX command {text[:30]}" if command else f"unexpected character {text!r}"
+            raise error_at(self.source, self.start, problem)
+
+    def _raised(self, text: str) -> None:
+        self._emit("^")
+        self._emit("{")
+        for piece in re.findall(r"[0-9]+|.", "".join(_SUPERSCRIPTS[c] for c in text)):
+            self._emit("number" if piece.isdigit() else "name" if piece.isalpha() else piece, piece)
+        self._emit("}")
+
+    def _name(self, name: str, digits_attach: bool = False) -> None:
+        """A name with its subscripts: m1, m_1, m_{1} and m₁ are all m1."""
+        digits = _DIGITS.match(self.source, self.position, self.end) if digits_attach else None
+        if digits and (name.lower() not in PREFIX or self._is_call(name + digits[0], digits.end())):
+            name, self.position = name + digits[0], digits.end()
+        while subscript := _SUBSCRIPT.match(self.source, self.position, self.end):
+            indexed = name in INDEXED and _OPENING.match(self.source, subscript.end())
+            if subscript[0][0] == "_" and (indexed or name == "log"):
+                self._emit("indexed", name)
+                return
+            name, self.position = name + self._suffix(subscript[0]), subscript.end()
+        capital_pi = name == "Pi" and self.source[self.start] != "P"
+        self._emit("symbol" if capital_pi else "name", name)
+
+    def _is_call(self, name: str, end: int) -> bool:
+        return bool(find_function(name) and _OPENING.match(self.source, end))
+
+    def _suffix(self, subscript: str) -> str:
+        bare = re.sub(rf"{_FONT}|\\rm\b|[\\{{}}\s]", "", subscript.lstrip("_")).translate(_SUBSCRIPTS)
+        spelt = "".join(GREEK_LETTERS.get(c, c) for c in bare)
+        if not re.fullmatch(r"\w+", spelt, re.ASCII):
+            raise error_at(self.source, self.position, "a subscript must be letters or digits")
+        return spelt if spelt.isdigit() else "_" + spelt
