@@ -1,7 +1,19 @@
 """Given a definition and monomials, measure their coefficients; then give verdicts."""
 
+from asymptotix.verify.comparison import compare
 from asymptotix.verify.definitions import Definition, Limit, SlowLimit
 from asymptotix.verify.report import Comparison, Report, Row, Verdict
 from asymptotix.verify.verdicts import check, verify
 
-__all__ = ["Comparison", "Definition", "Limit", "Report", "Row", "SlowLimit", "Verdict", "check", "verify"]
+__all__ = [
+    "Comparison",
+    "Definition",
+    "Limit",
+    "Report",
+    "Row",
+    "SlowLimit",
+    "Verdict",
+    "check",
+    "compare",
+    "verify",
+]

@@ -1,0 +1,93 @@
+"""Two numbers side by side: to how many digits they agree, or the first digit that differs."""
+
+import os.path
+import re
+from dataclasses import replace
+from decimal import Decimal
+
+import mpmath
+import sympy as sp
+
+from asymptotix.errors import Undecided
+from asymptotix.numerics import Value
+from asymptotix.runtime.limits import DEFAULT_DIGITS, checked_digits
+from asymptotix.runtime.precision import bits_for, working_precision
+from asymptotix.verify.decimals import decimal, digits_within, error_text, is_zero, value_of
+from asymptotix.verify.report import Comparison
+
+_GUARD_DIGITS = 5
+_PRINTED = re.compile(r"[-+−]?((?:\d+\.\d*|\.\d+)(?:e[-+]?\d+)?|\d+e-\d+)(?:\.\.\.|…)?", re.IGNORECASE)
+
+
+def compare(
+    claim: sp.Expr, against: sp.Expr | Value, digits: int = DEFAULT_DIGITS, printed: str | None = None
+) -> Comparison:
+    """Compare `claim` with `against`, a formula without symbols or a value already computed.
+
+    `printed` is the text of the claim. If it is a decimal, the claim is about the digits printed, all of them
+    and no more, and they may have been rounded or cut off. Any other claim must hold to `digits` digits.
+    """
+    match = _PRINTED.fullmatch(printed.strip()) if printed else None
+    layout = Decimal(match[1]).as_tuple() if match else None
+    wanted = checked_digits(len(layout.digits) if layout else digits)
+    shown = max(checked_digits(digits), wanted + 3) if layout else wanted
+    claimed = value_of(claim, shown + 2 * _GUARD_DIGITS)
+    try:
+        value = against if isinstance(against, Value) else value_of(against, shown + _GUARD_DIGITS)
+    except Undecided as shortfall:
+        if not (isinstance(shortfall.best, Value) and shortfall.best.digits):
+            raise
+        value = shortfall.best
+    with working_precision(bits_for(shown + 4 * _GUARD_DIGITS)):
+        texts = (decimal(claimed, wanted), decimal(value, shown), error_text(value, shown))
+        reason = f"only {value.digits} digits could be computed, too few to tell"
+        open_case = Comparison(*texts, value.proved, 0, "undecided", reason=reason)
+        if layout:
+            return _as_printed(claimed, value, wanted, int(layout.exponent), open_case)
+        return _as_exact(claimed, value, wanted, open_case)
+
+
+def _as_exact(claimed: Value, value: Value, digits: int, open_case: Comparison) -> Comparison:
+    gap, error = abs(claimed.value - value.value), claimed.error + value.error
+    size = mpmath.mpf(1) if is_zero(claimed) and is_zero(value) else abs(value.value)
+    agreed = digits_within(size, gap + error, digits)
+    if agreed == digits:
+        return replace(open_case, digits=digits, verdict="verified", reason=None)
+    if gap > 10 * error:
+        return _refuted(claimed, value, digits, open_case)
+    return replace(open_case, digits=agreed)
+
+
+def _as_printed(claimed: Value, value: Value, digits: int, place: int, open_case: Comparison) -> Comparison:
+    """The last of the `digits` digits printed is worth 10^`place`."""
+    unit = mpmath.mpf(10) ** place
+    excess = (value.value.real - claimed.value) * (mpmath.sign(claimed.value or value.value.real) or 1) / unit
+    blur = (value.error + claimed.error) / unit
+    if abs(value.value.imag) > value.error or not -0.5 - blur <= excess < 1 + blur:
+        return _refuted(claimed, value, digits, open_case)
+    # A value that ends exactly at the last digit printed, or at half of it, lies on an edge of the intervals.
+    rounded, cut = abs(excess) <= 0.5 + blur, -blur <= excess < 1 - blur
+    if blur > 0.01 and not -0.5 + blur <= excess < 1 - blur:
+        return replace(open_case, digits=min(value.digits, digits - 1))
+    if not (rounded or cut):
+        return _refuted(claimed, value, digits, open_case)
+    verified = replace(open_case, digits=digits, verdict="verified", reason=None)
+    return replace(
+        verified, met="rounded or cut off" if rounded and cut else "rounded" if rounded else "cut off"
+    )
+
+
+def _refuted(claimed: Value, value: Value, digits: int, open_case: Comparison) -> Comparison:
+    # 0.19999 and 0.20000 share no digit as text, yet they agree to four.
+    close = digits_within(abs(value.value), abs(claimed.value - value.value), digits)
+    agreed = min(max(close, _shared_digits(claimed.value, value.value, digits + 3)), digits - 1)
+    reason = f"digit {agreed + 1} differs"
+    return replace(open_case, digits=agreed, verdict="refuted", first_difference=agreed + 1, reason=reason)
+
+
+def _shared_digits(first: mpmath.mpf, second: mpmath.mpf, most: int) -> int:
+    if first.imag or second.imag:
+        return 0
+    texts = (mpmath.nstr(x, most, strip_zeros=False, min_fixed=0, max_fixed=0) for x in (first, second))
+    mantissas, _, exponents = zip(*(text.partition("e") for text in texts), strict=True)
+    return sum(map(str.isdigit, os.path.commonprefix(mantissas))) if len(set(exponents)) == 1 else 0

@@ -1,0 +1,48 @@
+"""Numbers as the reports print them, and the count of digits on which two agree."""
+
+import mpmath
+import sympy as sp
+from flint import acb, arb
+
+from asymptotix.errors import Undecided
+from asymptotix.numerics import Value, evaluate
+from asymptotix.numerics.value import to_ball
+
+
+def ball_of(value: Value) -> acb:
+    """A value as a ball whose radius is its error."""
+    margin = arb(0, to_ball(value.error).real) if mpmath.isfinite(value.error) else arb("nan")
+    return to_ball(value.value) + acb(margin, margin if value.value.imag else 0)
+
+
+def value_of(expression: sp.Expr, digits: int) -> Value:
+    """`evaluate`, which also accepts a value that is zero to `digits` decimal places."""
+    try:
+        return evaluate(expression, digits)
+    except Undecided as shortfall:
+        best = shortfall.best
+        if isinstance(best, Value) and abs(best.value) <= best.error < mpmath.mpf(10) ** -digits:
+            return best
+        raise
+
+
+def is_zero(value: Value) -> bool:
+    """Whether the value cannot be told from zero."""
+    return bool(abs(value.value) <= value.error)
+
+
+def decimal(value: Value, digits: int) -> str:
+    return "0" if is_zero(value) else value.text(digits)
+
+
+def error_text(value: Value, digits: int) -> str:
+    """The error of `decimal(value, digits)`, which includes its rounding."""
+    rounding = 5 * abs(value.value) * mpmath.mpf(10) ** -max(1, min(digits, value.digits))
+    return mpmath.nstr(value.error + rounding, 2, min_fixed=0, max_fixed=0)
+
+
+def digits_within(size: mpmath.mpf, gap: mpmath.mpf, most: int) -> int:
+    """The number of digits of `size` that a change by `gap` leaves alone, up to `most`."""
+    if not gap:
+        return most
+    return min(most, int(mpmath.log10(size / gap))) if size > gap else 0
