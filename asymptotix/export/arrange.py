@@ -1,0 +1,165 @@
+"""What goes outside a bracket: the arrangement of a series that every notation shares.
+
+13θ²/32 - θ/4 becomes θ(13θ - 8)/32, and a factor common to a whole block is written once.
+"""
+
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from functools import lru_cache, reduce
+from typing import NamedTuple
+
+import sympy as sp
+from flint import fmpq
+
+from asymptotix.series.layout import Block, Factors, Polynomial, Term
+
+ONE = fmpq(1)
+
+
+class Product(NamedTuple):
+    """rational * factors * (above) / (below) * monomial, where an empty bracket is 1."""
+
+    rational: fmpq
+    factors: Factors = ()
+    above: Polynomial = ()
+    below: Polynomial = ()
+    monomial: Factors = ()
+
+
+def factors_of(expr: sp.Expr) -> Factors:
+    return tuple(_factor(factor) for factor in sp.Mul.make_args(expr) if factor != 1)
+
+
+def _factor(factor: sp.Expr) -> tuple[sp.Expr, int | Fraction]:
+    if not (factor.is_Pow and factor.exp.is_Rational):
+        return factor, 1
+    return factor.base, int(factor.exp) if factor.exp.is_Integer else Fraction(factor.exp.p, factor.exp.q)
+
+
+def polynomial_of(expr: sp.Expr) -> Polynomial:
+    parts = (term.as_coeff_Mul(rational=True) for term in sp.Add.make_args(expr))
+    return tuple((fmpq(number.p, number.q), factors_of(rest)) for number, rest in parts if number != 0)
+
+
+def arranged(term: Term) -> Product:
+    rational, factors, above = _with_content_outside(term.numerator)
+    if term.denominator is None:
+        return Product(rational, factors, above, (), term.monomial)
+    divisor, under, below = _with_content_outside(term.denominator)
+    factors = times(factors, _inverse(under))
+    return Product(rational / divisor, factors, above, below, term.monomial)
+
+
+def times(first: Factors, second: Factors) -> Factors:
+    powers = dict(first)
+    for base, power in second:
+        powers[base] = powers.get(base, 0) + power
+    return tuple((base, power) for base, power in powers.items() if power)
+
+
+def _inverse(factors: Factors) -> Factors:
+    return tuple((base, -power) for base, power in factors)
+
+
+def _with_content_outside(polynomial: Polynomial) -> tuple[fmpq, Factors, Polynomial]:
+    if len(polynomial) < 2:
+        return (*polynomial[0], ()) if polynomial else (fmpq(0), (), ())
+    common = _common_powers([factors for _, factors in polynomial])
+    if common:
+        polynomial = tuple((c, times(factors, _inverse(common))) for c, factors in polynomial)
+    terms = sorted(polynomial, key=lambda term: _highest_first(term[1]))
+    if terms[0][0] < 0 < terms[-1][0]:
+        terms.reverse()
+    content = _content([c for c, _ in terms]) * (-1 if terms[0][0] < 0 else 1)
+    return content, common, tuple((c / content, factors) for c, factors in terms)
+
+
+def _highest_first(factors: Factors) -> tuple[int | Fraction, list[tuple[tuple, int | Fraction]]]:
+    return -sum(power for _, power in factors), sorted((_place(base), -power) for base, power in factors)
+
+
+_place = lru_cache(maxsize=1024)(sp.default_sort_key)
+
+
+def _common_powers(products: Sequence[Factors]) -> Factors:
+    """The powers that divide every product without changing sides of the fraction bar."""
+    common = dict(products[0])
+    for factors in products[1:]:
+        powers = dict(factors)
+        common = {b: min(p, powers[b], key=abs) for b, p in common.items() if p * powers.get(b, 0) > 0}
+    return tuple(common.items())
+
+
+def _content(rationals: Sequence[fmpq]) -> fmpq:
+    """The greatest common divisor, or 1 if taking it out would make the numbers much longer."""
+    content = fmpq(
+        reduce(lambda a, b: a.gcd(b), (abs(c.p) for c in rationals)),
+        reduce(lambda a, b: a.lcm(b), (c.q for c in rationals)),
+    )
+    before = _bits(rationals)
+    return (
+        content if _bits([content, *(c / content for c in rationals)]) <= before + before // 4 + 10 else ONE
+    )
+
+
+def _bits(rationals: Iterable[fmpq]) -> int:
+    return sum(c.p.bit_length() + c.q.bit_length() for c in rationals)
+
+
+def shared(products: Iterable[Factors]) -> Factors:
+    """The factors that every product has, to the same power."""
+    remaining = iter(products)
+    common = next(remaining, ())
+    for factors in remaining:
+        if not common:
+            break
+        common = tuple(factor for factor in common if factor in factors)
+    return common
+
+
+def without(factors: Factors, common: Factors) -> Factors:
+    return tuple(factor for factor in factors if factor not in common)
+
+
+def factored(block: Block) -> tuple[Product | None, Block]:
+    """What multiplies the whole block, if anything, and the block without it, starting from 1 if it can."""
+    terms = [term for order in block.orders for term in order]
+    if len(terms) + (block.remainder is not None) < 2:
+        return None, _multiplied_out(block)
+    common = shared(factors for term in terms for _, factors in term.numerator) if len(terms) > 1 else ()
+    if not (common or block.factor):
+        return None, block
+    starts_alone = len(block.orders[0]) == len(terms[0].numerator) == 1
+    leading = terms[0].numerator[0][0] if starts_alone else ONE
+
+    def reduced(term: Term) -> Term:
+        return term._replace(numerator=tuple((c / leading, without(f, common)) for c, f in term.numerator))
+
+    orders = tuple(tuple(map(reduced, order)) for order in block.orders)
+    return Product(leading, common, monomial=block.factor), Block((), orders, block.remainder)
+
+
+def _multiplied_out(block: Block) -> Block:
+    orders = tuple(
+        tuple(term._replace(monomial=times(block.factor, term.monomial)) for term in order)
+        for order in block.orders
+    )
+    return Block((), orders, None if block.remainder is None else times(block.factor, block.remainder))
+
+
+def has_symbolic_exponent(base: sp.Expr) -> bool:
+    return isinstance(base, sp.exp) or (base.is_Pow and not base.exp.is_Rational)
+
+
+def with_exponents_joined(factors: Factors) -> Factors:
+    """(t^θ)² / t² as t^(2θ - 2)."""
+    roots = {base.as_base_exp()[0] for base, _ in factors if has_symbolic_exponent(base)}
+    exponents: dict[sp.Expr, sp.Expr] = {}
+    kept = []
+    for base, power in factors:
+        root, exponent = base.as_base_exp()
+        if root in roots and (exponent == 1 or power.denominator == 1):
+            exponents[root] = exponents.get(root, 0) + exponent * sp.Rational(power)
+        else:
+            kept.append((base, power))
+    return (*kept, *(f for root, exponent in exponents.items() for f in factors_of(root**exponent)))

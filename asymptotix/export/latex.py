@@ -1,0 +1,165 @@
+"""A series, its steps and its report as LaTeX. A fragment needs amsmath and no other package."""
+
+import re
+from collections.abc import Iterable
+
+from asymptotix.export.breaking import LINE, broken, width
+from asymptotix.export.display import (
+    Display,
+    Step,
+    footnotes,
+    remarks,
+    shared_samples,
+    side_of,
+    summary,
+    term_of,
+)
+from asymptotix.export.escaping import escape
+from asymptotix.export.plain import leading
+from asymptotix.export.typeset import Typesetter, latex_expr
+from asymptotix.series.layout import Layout
+from asymptotix.verify.report import Report, Row
+
+_PREAMBLE = r"""\documentclass[11pt]{article}
+\usepackage[T1]{fontenc}
+\usepackage{lmodern}
+\usepackage[a4paper,margin=28mm]{geometry}
+\usepackage{amsmath}
+\usepackage{longtable}
+\setlength{\parindent}{0pt}
+\setlength{\parskip}{0.5\baselineskip}
+\sloppy
+\begin{document}"""
+_WIDEST_LABEL = 7.0
+# The columns of a report, in ems: the term, the two values, the digits and the verdict.
+_TERM, _VALUES, _DIGITS, _VERDICT = 7.5, 20.5, 3.0, 4.7
+
+
+def document(fragments: Iterable[str]) -> str:
+    """A whole document. The title of a fragment, a comment that starts with %%, becomes a heading."""
+    body = re.sub(
+        r"^%% (.*)", r"\\subsection*{\\boldmath\\raggedright \1}", "\n\n".join(fragments), flags=re.M
+    )
+    return f"{_PREAMBLE}\n\n{body}\n\n\\end{{document}}"
+
+
+def as_latex(result: Display | Report) -> str:
+    if isinstance(result, Report):
+        return _report(result)
+    heading = _heading(result)
+    series = align(_label(result), _series(result), numbered=True)
+    parts = [f"%% {heading}\n{series}" if heading else series]
+    parts += (_step(number, step) for number, step in enumerate(result.steps, 1))
+    if result.report:
+        parts.append(_report(result.report))
+    return "\n\n".join(parts)
+
+
+def as_math(display: Display) -> str:
+    """The series alone, for a notebook."""
+    rows = " \\\\\n".join(_rows(_label(display), _series(display)))
+    return f"$\\displaystyle \\begin{{aligned}}\n{rows}\n\\end{{aligned}}$"
+
+
+def _heading(display: Display) -> str:
+    parts = [escape(display.title)]
+    if display.limit is not None:
+        variable, point, direction = display.limit
+        target, side = latex_expr(point), side_of(point, direction)
+        if side:
+            target = f"{{{target}}}^{side}"
+        parts.append(rf"as ${latex_expr(variable)} \to {target}$")
+    return ", ".join(filter(None, parts))
+
+
+def _label(display: Display) -> str | None:
+    return None if display.label is None else latex_expr(display.label)
+
+
+def _series(display: Display) -> str:
+    return Typesetter().series(display.shown) + (r" + \cdots" if display.trails_off else "")
+
+
+def _rows(left: str | None, right: str) -> list[str]:
+    if left is None:
+        return ["& " + line for line in broken(right, LINE)]
+    if width(left) <= _WIDEST_LABEL or width(left) + width(right) < LINE - 3:
+        first, *others = broken(right, LINE - width(left) - 1.4)
+        return [f"{left} &= {first}", *("& " + line for line in others)]
+    first, *others = broken(right, LINE - 1.4)
+    return [*("& " + line for line in broken(left, LINE)), f"&= {first}", *("& " + line for line in others)]
+
+
+def align(left: str | None, right: str, numbered: bool = False) -> str:
+    """The display of `left = right`, both in LaTeX, over as many lines and pages as it needs."""
+    environment, row_end = ("align", " \\nonumber\\\\\n") if numbered else ("align*", " \\\\\n")
+    rows = _rows(left, right)
+    display = f"\\begin{{{environment}}}\n{row_end.join(rows)}\n\\end{{{environment}}}"
+    return f"\\begingroup\\allowdisplaybreaks\n{display}\n\\endgroup" if len(rows) > 3 else display
+
+
+def paragraph(text: str) -> str:
+    """Prose in which a long formula or number may break."""
+    breakable = re.sub(
+        r"\S{24,}", lambda word: "\0".join(re.findall(r".{1,12}", word[0])), text.replace("\0", "")
+    )
+    return r"\allowbreak{}".join(_keeping_spaces(part) for part in breakable.split("\0"))
+
+
+def _keeping_spaces(text: str) -> str:
+    return " " * text[:1].isspace() + escape(text) + " " * text[-1:].isspace()
+
+
+def _step(number: int, step: Step) -> str:
+    prose = rf"\noindent\textit{{Step {number}.}} {paragraph(step.text)}"
+    left, right = (None, step.left) if step.right is None else (step.left, step.right)
+    if right is None:
+        return prose
+    formula = Typesetter().series(right) if isinstance(right, Layout) else latex_expr(right)
+    return f"{prose}\n{align(None if left is None else latex_expr(left), formula)}"
+
+
+def latex_decimal(text: str) -> str:
+    """A decimal string such as 1.5e-7, or a complex one such as 1.5 + 2.5*I."""
+    powers = re.sub(r"[eE]\+?(-?)0*(\d+)", r" \\times 10^{\1\2}", text)
+    return powers.replace("*I", r"\,i").replace("inf", r"\infty")
+
+
+def _report(report: Report) -> str:
+    """A table in `tabbing`, which needs no package and breaks over pages, even inside one coefficient."""
+    typesetter, shared = Typesetter(), shared_samples(report)
+    stops = "".join(rf"\hspace{{{size}em}}\=" for size in (_TERM, _VALUES, _DIGITS)) + r"\kill"
+    rule = rf"\rule[0.6ex]{{{_TERM + _VALUES + _DIGITS + _VERDICT:g}em}}{{0.4pt}}"
+    header = r"Term \> Exact value, then measured value \> Digits \> Verdict \\[-1ex]"
+    rows = (" \\\\\n".join(_row(row, typesetter, shared)) + r" \\[1ex]" for row in report.rows)
+    table = [r"\begin{tabbing}", stops, header, rule + r"\\", *rows, rule, r"\end{tabbing}"]
+    closing = " ".join(map(paragraph, [summary(report), *footnotes(report)]))
+    return "\n".join(
+        [r"\begingroup\small\sloppy", *(table if report.rows else []), rf"\noindent {closing}\par\endgroup"]
+    )
+
+
+def _row(row: Row, typesetter: Typesetter, shared: tuple[str, ...]) -> list[str]:
+    term = term_of(row)
+    monomial = typesetter.magnitude(term.monomial)
+    values = broken(leading(typesetter.term(term._replace(monomial=()))), _VALUES + 0.5)
+    if row.numeric is not None:
+        values += broken(latex_decimal(row.numeric), _VALUES + 0.5)
+    lines = [rf"\> {_math(value)}" for value in values]
+    lines[0] += rf" \> {row.digits} \> {row.verdict}"
+    if width(monomial) < _TERM:
+        lines[0] = f"{_math(monomial)} {lines[0]}"
+    else:
+        lines[:0] = map(_math, broken(monomial, LINE))
+    notes = [paragraph(remark) for remark in remarks(row, shared)]
+    if row.guess is not None:
+        notes.append(f"guess, not proved: ${latex_expr(row.guess)}$")
+    room = _VALUES + _DIGITS + _VERDICT
+    return lines + [
+        rf"\> \parbox[t]{{{room:g}em}}{{\raggedright\footnotesize {note}\strut}}" for note in notes
+    ]
+
+
+def _math(latex: str) -> str:
+    strut = r"\rule[-2.2ex]{0pt}{5.6ex}" if r"\frac" in latex else ""
+    return rf"{strut}$\displaystyle {latex}$"

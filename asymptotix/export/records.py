@@ -1,0 +1,85 @@
+"""JSON records. Numbers that may exceed a double are strings, and `sympify` reads every expression."""
+
+import json
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from asymptotix.export.display import Display, side_of, term_of
+from asymptotix.export.plain import Notation, leading, sympy_expr
+from asymptotix.series.layout import Layout, Term
+from asymptotix.verify.report import Report, Row
+
+SCHEMA = 1
+# Python's compiler, which sympify uses, overflows its stack on a flat sum of a few thousand terms.
+_LONGEST_FLAT_SUM = 200
+
+
+def json_text(records: Iterable[Mapping[str, Any]]) -> str:
+    return json.dumps([{"schema": SCHEMA, **record} for record in records], indent=1)
+
+
+def as_record(result: Display | Report) -> dict[str, Any]:
+    display = result if isinstance(result, Display) else Display(None, report=result)
+    notation = Notation(for_sympy=True)
+    terms = [term._replace(monomial=block.factor + term.monomial) for block, term in display.shown.terms()]
+    record: dict[str, Any] = {"schema": SCHEMA, **_context(display)}
+    record["expression"] = _sum([" ".join(notation.term(term)) for term in terms])
+    record["remainder"] = None if display.trails_off else _remainder(display.shown, notation)
+    if report := display.report:
+        record["terms"] = [_term(term_of(row), notation) | _measurement(row) for row in report.rows]
+        record |= {"verdict": report.verdict, "digits": report.digits, "notes": list(report.notes)}
+    else:
+        record["terms"] = [_term(term, notation) for term in terms]
+    if display.steps:
+        record["steps"] = [
+            {"text": step.text, "left": _side(step.left, notation), "right": _side(step.right, notation)}
+            for step in display.steps
+        ]
+    return record | dict(display.extra)
+
+
+def _context(display: Display) -> dict[str, str]:
+    context = {"title": display.title, "method": display.method}
+    if display.label is not None:
+        context["label"] = sympy_expr(display.label)
+    if display.limit is not None:
+        variable, point, direction = display.limit
+        context |= {
+            "variable": sympy_expr(variable),
+            "point": sympy_expr(point),
+            "side": side_of(point, direction),
+        }
+    return {key: value for key, value in context.items() if value}
+
+
+def _sum(signed: list[str]) -> str:
+    if len(signed) <= _LONGEST_FLAT_SUM:
+        return leading(" ".join(signed)) if signed else "0"
+    starts = range(0, len(signed), _LONGEST_FLAT_SUM)
+    return _sum([f"+ ({_sum(signed[start : start + _LONGEST_FLAT_SUM])})" for start in starts])
+
+
+def _remainder(layout: Layout, notation: Notation) -> str:
+    sizes = (block.factor + block.remainder for block in layout.blocks if block.remainder is not None)
+    return _sum(["+ " + notation.magnitude(size) for size in sizes])
+
+
+def _term(term: Term, notation: Notation) -> dict[str, Any]:
+    return {
+        "coefficient": " ".join(notation.coefficient(term)),
+        "monomial": notation.magnitude(term.monomial),
+    }
+
+
+def _measurement(row: Row) -> dict[str, Any]:
+    guess = None if row.guess is None else sympy_expr(row.guess)
+    optional = {"samples": list(row.samples), "reason": row.reason, "guess": guess}
+    fields = {"numeric": row.numeric, "error": row.error, "digits": row.digits, "verdict": row.verdict}
+    return fields | {key: value for key, value in optional.items() if value}
+
+
+def _side(side: Any, notation: Notation) -> str | None:
+    if not isinstance(side, Layout):
+        return None if side is None else sympy_expr(side)
+    terms = (term._replace(monomial=block.factor + term.monomial) for block, term in side.terms())
+    return _sum([" ".join(notation.term(term)) for term in terms])

@@ -1,0 +1,340 @@
+r"""Formulas in LaTeX as a physicist writes them, each on one line that `breaking` can split.
+
+That asks for two habits: signs between terms have a space on each side, and a fraction, root or
+exponent too wide for a line is written with brackets instead, as (a + b)/(c + d) or exp(...).
+"""
+
+import re
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import Any
+
+import sympy as sp
+from flint import fmpq
+from sympy.core.function import AppliedUndef
+from sympy.printing.latex import LatexPrinter
+
+from asymptotix.export.arrange import (
+    ONE,
+    Product,
+    arranged,
+    factored,
+    has_symbolic_exponent,
+    polynomial_of,
+    shared,
+    with_exponents_joined,
+    without,
+)
+from asymptotix.export.breaking import WIDEST_PIECE, width
+from asymptotix.export.escaping import GREEK, escape
+from asymptotix.export.plain import MOST_PRIMES, CheapOrder, as_derivative, is_time, leading
+from asymptotix.series.layout import Block, Factors, Layout, Polynomial, Term
+
+_COMMANDS = ("sin", "cos", "tan", "cot", "sec", "csc", "sinh", "cosh", "tanh", "coth")
+_FUNCTION_NAMES = {
+    **{name: "\\" + name for name in _COMMANDS},
+    **{f"a{name}": rf"\arc{name}" for name in ("sin", "cos", "tan")},
+    **{"log": r"\ln", "exp": r"\exp", "Min": r"\min", "Max": r"\max", "zeta": r"\zeta", "BigO": "O"},
+    **{"gamma": r"\Gamma", "uppergamma": r"\Gamma", "lowergamma": r"\gamma"},
+    **{"airyai": r"\operatorname{Ai}", "airybi": r"\operatorname{Bi}"},
+}
+# The first argument of these is a subscript.
+_INDEXED = {sp.besselj: "J", sp.bessely: "Y", sp.besseli: "I", sp.besselk: "K", sp.expint: "E"}
+_INDEXED |= {sp.polylog: r"\operatorname{Li}"}
+_ENCLOSED = {sp.Abs: ("|", "|"), sp.floor: (r"\lfloor ", r"\rfloor"), sp.ceiling: (r"\lceil ", r"\rceil")}
+_BARE_LOGARITHM = re.compile(r"\\ln(\^\{[^{}]*\})? ")
+
+
+def latex_expr(expr: sp.Expr) -> str:
+    """LaTeX for math mode, which `read_formula` reads back."""
+    return Typesetter().doprint(expr)
+
+
+def bracket(latex: str) -> str:
+    """Plain parentheses round what is short and low; those that grow, and may break, round the rest."""
+    is_small = len(latex) < 40 and not re.search(r"\\(frac|int|sum|left|sqrt)|\^", latex)
+    return f"({latex})" if is_small else rf"\left({latex}\right)"
+
+
+def _name(name: str) -> str:
+    parts = re.fullmatch(r"([A-Za-z]+)(?:_?([0-9]+)|_([A-Za-z0-9]+))?", GREEK.get(name, name))
+    if parts is None:
+        return rf"\text{{{escape(name)}}}"
+    subscript = parts[2] or (parts[3] and _word(parts[3], "mathrm"))
+    return _word(parts[1], "mathit") + (f"_{{{subscript}}}" if subscript else "")
+
+
+def _word(word: str, font: str) -> str:
+    return "\\" + word if word in GREEK.values() else word if len(word) == 1 else rf"\{font}{{{word}}}"
+
+
+def _rank(base: sp.Expr) -> int:
+    """Factors run: numbers, π, symbols, derivatives, functions, logarithms, then what follows a fraction."""
+    if has_symbolic_exponent(base) or isinstance(base, sp.sin | sp.cos) and not base.is_number:
+        return 7 if has_symbolic_exponent(base) else 8
+    if isinstance(base, sp.Integral | sp.Sum):
+        return 9
+    kinds = (sp.Number, sp.NumberSymbol | type(sp.I), sp.Symbol, AppliedUndef, sp.Derivative)
+    return next(
+        (rank for rank, kind in enumerate(kinds) if isinstance(base, kind)), 5 + isinstance(base, sp.log)
+    )
+
+
+def _juxtaposed(parts: Iterable[str]) -> str:
+    text = previous = ""
+    for part in filter(None, parts):
+        if not previous:
+            gap = ""
+        elif part[0].isdigit():
+            gap = r" \cdot "
+        elif previous.isdigit() or previous.startswith(r"\frac"):
+            gap = (
+                " "
+                if part.startswith((r"\left", "(")) or (previous.isdigit() and len(previous) < 20)
+                else r"\,"
+            )
+        else:
+            is_compound = "(" in part or "(" in previous or _BARE_LOGARITHM.match(previous)
+            gap = r"\," if is_compound or part.startswith((r"\frac", r"\int", r"\sum", "e^")) else " "
+        text, previous = text + gap + part, part
+    return text
+
+
+def _signed(rational: fmpq, latex: str) -> str:
+    return ("- " if rational < 0 else "+ ") + latex
+
+
+class Typesetter(CheapOrder, LatexPrinter):
+    def __init__(self) -> None:
+        super().__init__()
+        self._powers: dict[tuple[sp.Expr, int | Fraction], tuple[int, str]] = {}
+
+    def series(self, layout: Layout) -> str:
+        return leading(" ".join(filter(None, map(self._block, layout.blocks))) or "+ 0")
+
+    def _block(self, block: Block) -> str:
+        outside, inside = factored(block)
+        terms = [self._order(order) for order in inside.orders if order]
+        if inside.remainder is not None:
+            terms.append("+ O" + bracket(self.magnitude(inside.remainder)))
+        if outside is None:
+            return " ".join(terms)
+        factor = self.magnitude(outside.factors + outside.monomial, outside.rational, whole=True)
+        return _signed(outside.rational, _juxtaposed([factor, rf"\left[{leading(' '.join(terms))}\right]"]))
+
+    def _order(self, terms: tuple[Term, ...]) -> str:
+        """The terms of one order, in a bracket behind the factors that they share."""
+        if len(terms) == 1:
+            return self.term(terms[0])
+        products = [arranged(term) for term in terms]
+        in_factors, in_monomial = shared(p.factors for p in products), shared(p.monomial for p in products)
+        sign = -ONE if products[0].rational < 0 else ONE
+        inside = " ".join(
+            self._product(
+                p._replace(
+                    rational=p.rational * sign,
+                    factors=without(p.factors, in_factors),
+                    monomial=without(p.monomial, in_monomial),
+                )
+            )
+            for p in products
+        )
+        outside = self.magnitude(in_factors + in_monomial) if in_factors or in_monomial else ""
+        opening, closing = "[]" if any(p.above for p in products) else "()"
+        return _signed(sign, _juxtaposed([outside, rf"\left{opening}{leading(inside)}\right{closing}"]))
+
+    def term(self, term: Term) -> str:
+        """A term with its sign in front."""
+        return self._product(arranged(term))
+
+    def _product(self, product: Product) -> str:
+        rational, factors = product.rational, product.factors + product.monomial
+        if not (product.above or product.below):
+            return _signed(rational, self.magnitude(factors, rational))
+        if abs(rational) == 1 and not factors and not product.below:
+            return self._terms(product.above, rational)
+        above, below = (leading(self._terms(p)) if p else "" for p in (product.above, product.below))
+        top, bottom, tail = self._sides(factors, rational)
+        if not bottom and not below:
+            (before, _, late), (after, _, last) = (
+                self._sides(product.factors, rational),
+                self._sides(product.monomial),
+            )
+            return _signed(rational, _juxtaposed([*before, *late, bracket(above), *after, *last]))
+        numerator = _juxtaposed([*top, above and bracket(above)]) if top else above
+        denominator = _juxtaposed([*bottom, below and bracket(below)]) if bottom else below
+        if (below or r"\frac" not in above) and max(width(numerator), width(denominator)) <= WIDEST_PIECE:
+            return _signed(rational, _juxtaposed([rf"\frac{{{numerator or 1}}}{{{denominator}}}", *tail]))
+        front = _quotient(top, bottom, tail)
+        parts = [
+            bracket(front) if " / " in front else front * (front != "1" or not above),
+            above and bracket(above),
+        ]
+        return _signed(rational, _juxtaposed(parts) + (f" / {bracket(below)}" if below else ""))
+
+    def _terms(self, polynomial: Polynomial, sign: fmpq = ONE) -> str:
+        return " ".join(_signed(c * sign, self.magnitude(factors, c)) for c, factors in polynomial)
+
+    def magnitude(self, factors: Factors, rational: fmpq = ONE, whole: bool = False) -> str:
+        """A product without its sign. Unless it is to stay `whole`, exponentials follow the fraction."""
+        top, bottom, tail = self._sides(factors, rational)
+        text = _quotient(top + tail, bottom, []) if whole else _quotient(top, bottom, tail)
+        return bracket(text) if whole and " / " in text else text
+
+    def _sides(self, factors: Factors, rational: fmpq = ONE) -> tuple[list[str], list[str], list[str]]:
+        """The factors above the fraction bar, below it, and after it."""
+        if any(self._ranked(*factor)[0] == 7 for factor in factors):
+            factors = with_exponents_joined(factors)
+        top = [str(abs(rational.p))] * (abs(rational.p) != 1)
+        bottom = [str(rational.q)] * (rational.q != 1)
+        tail: list[str] = []
+        for base, power in sorted(_with_roots_joined(factors), key=lambda factor: self._ranked(*factor)[0]):
+            rank, text = self._ranked(base, power)
+            (bottom if power < 0 else tail if rank >= 7 else top).append(text)
+        return top, bottom, tail
+
+    def _ranked(self, base: sp.Expr, power: int | Fraction) -> tuple[int, str]:
+        if (base, power) not in self._powers:
+            self._powers[base, power] = _rank(base), self._power(base, sp.Rational(abs(power)))
+        return self._powers[base, power]
+
+    def _power(self, base: sp.Expr, exponent: sp.Expr) -> str:
+        text = self._print(base)
+        if exponent == 1:
+            is_sum = base.is_Add or text[0] == "-" or isinstance(base, sp.Sum) or " / " in text
+            return bracket(text) if is_sum else text
+        if exponent is sp.S.Half and width(text) < WIDEST_PIECE - 2:
+            return rf"\sqrt{{{text}}}"
+        raised = self._script(exponent)
+        if isinstance(base, sp.log | sp.sin | sp.cos) and exponent.is_Integer and exponent > 0:
+            return re.sub(r"^\\[a-z]+", lambda name: f"{name[0]}^{{{raised}}}", text)
+        derivative = as_derivative(base)
+        is_single = base.is_Symbol or base.is_NumberSymbol or text.isdigit() or isinstance(base, AppliedUndef)
+        is_call = isinstance(base, sp.Function) and text[-1] == ")" and not isinstance(base, sp.log)
+        if derivative and derivative[1] > MOST_PRIMES:
+            text = rf"\bigl({text}\bigr)"
+        elif not (is_single or is_call or derivative) or len(text) > 40 and text.isdigit():
+            text = bracket(text)
+        return f"{text}^{{{raised}}}"
+
+    def _script(self, expr: sp.Expr) -> str:
+        """In an exponent, a fraction of a few letters takes a slash."""
+        text = self._print(expr)
+        simple = re.fullmatch(r"(-?)\\frac\{([^+()/-]+)\}\{(\d+|[a-zA-Z]|\\[a-zA-Z]+)\}", text)
+        return f"{simple[1]}{simple[2]}/{simple[3]}" if simple and r"\ln" not in text else text
+
+    def _print(self, expr: Any, **settings: Any) -> str:
+        if derivative := as_derivative(expr):
+            name, order, argument = derivative
+            is_unknown = expr.has(AppliedUndef)
+            marks = "'" * order if order <= MOST_PRIMES or not is_unknown else f"^{{({order})}}"
+            head = (_name(name) if is_unknown else _function_name(name)) + marks
+            return head if is_unknown and is_time(argument) else head + bracket(self._print(argument))
+        if isinstance(expr, sp.Function | sp.Min | sp.Max) and not isinstance(expr, sp.Piecewise):
+            return self._call(expr)
+        return super()._print(expr, **settings)
+
+    def _call(self, call: sp.Function) -> str:
+        kind, first = type(call), call.args[0] if call.args else sp.S.One
+        arguments = [
+            self._print(argument) for argument in (call.pargs if kind is sp.Heaviside else call.args)
+        ]
+        if isinstance(call, AppliedUndef):
+            is_bare = len(arguments) == 1 and is_time(first)
+            return _name(call.name) + ("" if is_bare else bracket(", ".join(arguments)))
+        if kind is sp.exp and width(arguments[0]) <= 9 and r"\frac" not in (script := self._script(first)):
+            return f"e^{{{script}}}"
+        if kind is sp.log and (first.is_Symbol or first.is_NumberSymbol or first.is_Integer):
+            return rf"\ln {arguments[0]}"
+        if kind in _ENCLOSED:
+            return rf"\left{_ENCLOSED[kind][0]}{arguments[0]}\right{_ENCLOSED[kind][1]}"
+        if kind is sp.binomial:
+            return rf"\binom{{{arguments[0]}}}{{{arguments[1]}}}"
+        if kind in (sp.factorial, sp.factorial2):
+            operand = arguments[0] if first.is_Symbol else bracket(arguments[0])
+            return operand + ("!" if kind is sp.factorial else "!!")
+        if kind in _INDEXED:
+            return f"{_INDEXED[kind]}_{{{self._script(first)}}}{bracket(arguments[1])}"
+        if kind is sp.polygamma and first.is_Integer:
+            marks = "'" * int(first) if first <= MOST_PRIMES else f"^{{({first})}}"
+            return rf"\psi{marks}{bracket(arguments[1])}"
+        return _function_name(kind.__name__) + bracket(", ".join(arguments))
+
+    def _print_Symbol(self, expr: sp.Symbol, style: str = "plain") -> str:
+        return _name(expr.name)
+
+    _print_Dummy = _print_Symbol
+
+    def _print_EulerGamma(self, expr: sp.Expr) -> str:
+        return r"\gamma_{\mathrm{E}}"
+
+    def _print_Catalan(self, expr: sp.Expr) -> str:
+        return r"\mathrm{Catalan}"
+
+    def _print_GoldenRatio(self, expr: sp.Expr) -> str:
+        return r"\mathrm{GoldenRatio}"
+
+    def _print_Add(self, expr: sp.Add, order: str | None = None) -> str:
+        terms = (self._print(term) for term in self._as_ordered_terms(expr))
+        return leading(" ".join("- " + text[1:] if text[0] == "-" else "+ " + text for text in terms))
+
+    def _print_Mul(self, expr: sp.Expr) -> str:
+        ((rational, factors),) = polynomial_of(expr) or ((fmpq(0), ()),)
+        return leading(_signed(rational, self.magnitude(factors, rational)))
+
+    _print_Rational = _print_Mul
+
+    def _print_Pow(self, expr: sp.Pow) -> str:
+        return self._print_Mul(expr) if expr.exp.is_Rational else self._power(expr.base, expr.exp)
+
+    def _print_Integral(self, expr: sp.Integral) -> str:
+        text = self._power(expr.function, sp.S.One)
+        for variable, *ends in expr.limits:
+            limits = "".join(
+                f"{mark}{{{self._script(end)}}}" for mark, end in zip("^_", ends[::-1], strict=False)
+            )
+            text = rf"\int{limits or ' '}{text}\,\mathrm{{d}}{self._print(variable)}"
+        return text
+
+    def _print_Sum(self, expr: sp.Sum) -> str:
+        text = self._power(expr.function, sp.S.One)
+        for index, first, last in expr.limits:
+            text = rf"\sum_{{{self._print(index)}={self._print(first)}}}^{{{self._print(last)}}}{text}"
+        return text
+
+
+def _function_name(name: str) -> str:
+    return _FUNCTION_NAMES.get(name) or rf"\operatorname{{{escape(name)}}}"
+
+
+def _quotient(top: list[str], bottom: list[str], tail: list[str]) -> str:
+    if not bottom:
+        return _juxtaposed(top + tail) or "1"
+    numerator, denominator = (_unbracketed(side) for side in (top, bottom))
+    if max(width(numerator), width(denominator)) <= WIDEST_PIECE:
+        if not top and len(tail) == 1 and tail[0].startswith(("e^", r"\sin", r"\cos")) and width(tail[0]) < 6:
+            return rf"\frac{{{tail[0]}}}{{{denominator}}}"
+        return _juxtaposed([rf"\frac{{{numerator or 1}}}{{{denominator}}}", *tail])
+    if width(denominator) <= WIDEST_PIECE and not numerator.isdigit():
+        return _juxtaposed([rf"\frac{{1}}{{{denominator}}}", *top, *tail])
+    divisor = bottom[0] if len(bottom) == 1 else rf"\left({denominator}\right)"
+    return f"{_juxtaposed(top + tail) or 1} / {divisor}"
+
+
+def _unbracketed(parts: list[str]) -> str:
+    """A lone sum needs no brackets over or under a fraction bar."""
+    lone = re.fullmatch(r"\\left\((.*)\\right\)|\((.*)\)", parts[0]) if len(parts) == 1 else None
+    return (lone[1] or lone[2]) if lone else _juxtaposed(parts)
+
+
+def _with_roots_joined(factors: Factors) -> Factors:
+    """√2 √π √x as √(2πx), which holds whatever the sign of x."""
+    if all(power.denominator != 2 for _, power in factors):
+        return factors
+    for half in (Fraction(1, 2), Fraction(-1, 2)):
+        roots = [factor for factor in factors if factor[1] == half]
+        joined = [(base, half) for base, _ in roots if base.is_Integer and base > 0 or base is sp.pi]
+        joined += [(base, half) for base, _ in roots if base.is_Symbol][:1]
+        if len(joined) > 1:
+            factors = (*without(factors, tuple(joined)), (sp.Mul(*(base for base, _ in joined)), half))
+    return factors

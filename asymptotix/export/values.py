@@ -1,0 +1,94 @@
+"""A number with its error, and the comparison of two numbers, as text, LaTeX and JSON records.
+
+The error that is printed covers the rounding of the digits that are printed.
+"""
+
+from typing import Any
+
+import mpmath
+import sympy as sp
+from flint import acb, arb
+
+from asymptotix.export.latex import align, latex_decimal, paragraph
+from asymptotix.export.records import SCHEMA
+from asymptotix.export.typeset import latex_expr
+from asymptotix.numerics.value import Value, to_ball
+from asymptotix.runtime.precision import bits_for, working_precision
+from asymptotix.verify.report import Comparison
+
+
+def printed(value: Value, digits: int) -> tuple[str, str]:
+    """The digits that are right, at most `digits` of them, and a bound on their distance from the truth."""
+    text = value.text(digits) if value.digits else "0"
+    parts = text.replace("- ", "-").replace("+ ", "").split()
+    with working_precision(bits_for(len(text)) + 64):
+        shown = sum((acb(0, arb(p[:-2])) if p.endswith("*I") else acb(arb(p)) for p in parts), acb(0))
+        distance = (shown - to_ball(value.value)).abs_upper()
+        return text, _rounded_up(distance + to_ball(value.error).real) if mpmath.isfinite(
+            value.error
+        ) else "inf"
+
+
+def _rounded_up(bound: arb) -> str:
+    """Two digits, never below `bound`."""
+    if bound.is_zero():
+        return "0"
+    middle, radius, exponent = (int(part) for part in bound.mid_rad_10exp(3))
+    upper = middle + radius
+    surplus = len(str(upper)) - 2
+    leading = str(-(-upper // 10**surplus))
+    return f"{leading[0]}.{leading[1]}e{exponent + surplus + len(leading) - 1:+d}"
+
+
+def _kind(proved: bool) -> str:
+    return "proved" if proved else "estimated"
+
+
+def value_text(value: Value, digits: int, name: str | None = None) -> str:
+    text, error = printed(value, digits)
+    return f"{f'{name} = ' if name else ''}{text}\nerror: {error} ({_kind(value.proved)})"
+
+
+def value_latex(value: Value, digits: int, label: sp.Expr | None = None) -> str:
+    text, error = printed(value, digits)
+    equation = align(None if label is None else latex_expr(label), latex_decimal(text))
+    return f"{equation}\nThe error is at most ${latex_decimal(error)}$ ({_kind(value.proved)})."
+
+
+def value_record(value: Value, digits: int, name: str | None = None) -> dict[str, Any]:
+    text, error = printed(value, digits)
+    record = {"schema": SCHEMA, **({"name": name} if name else {}), "value": text, "error": error}
+    return record | {"proved": value.proved, "digits": min(digits, value.digits)}
+
+
+def _finding(comparison: Comparison) -> str:
+    clauses = [f"{comparison.digits} {'digit agrees' if comparison.digits == 1 else 'digits agree'}"]
+    if comparison.first_difference is not None:
+        clauses.append(f"significant digit {comparison.first_difference} is the first to differ")
+    if comparison.met:
+        clauses.append(f"the decimal is the value {comparison.met}")
+    if comparison.reason:
+        clauses.append(comparison.reason.removesuffix("."))
+    return f"Verdict: {comparison.verdict}. {'; '.join(clauses)}."
+
+
+def comparison_text(comparison: Comparison) -> str:
+    return "\n".join(
+        [
+            f"claimed:  {comparison.claimed}",
+            f"computed: {comparison.value}",
+            f"error:    {comparison.error} ({_kind(comparison.proved)})",
+            _finding(comparison),
+        ]
+    )
+
+
+def comparison_latex(comparison: Comparison) -> str:
+    numbers = {"claimed": comparison.claimed, "computed": comparison.value}
+    equations = (align(rf"\text{{{name}}}", latex_decimal(text)) for name, text in numbers.items())
+    error = f"The error is at most ${latex_decimal(comparison.error)}$ ({_kind(comparison.proved)})."
+    return "\n".join([*equations, error, paragraph(_finding(comparison))])
+
+
+def comparison_record(comparison: Comparison) -> dict[str, Any]:
+    return {"schema": SCHEMA} | {key: field for key, field in vars(comparison).items() if field is not None}
