@@ -3,14 +3,17 @@
 from asymptotix.reading.formula import read_claim, read_formula, read_name
 from asymptotix.reading.names import BigO
 from asymptotix.reading.options import Condition, read_conditions, read_point, read_settings
+from asymptotix.reading.table import Table, read_table
 
 __all__ = [
     "BigO",
     "Condition",
+    "Table",
     "read_claim",
     "read_conditions",
     "read_formula",
     "read_name",
     "read_point",
     "read_settings",
+    "read_table",
 ]
