@@ -11,7 +11,8 @@ import sympy as sp
 from flint import acb
 
 from asymptotix.errors import InputError, Undecided
-from asymptotix.numerics.formula import Opaque, Scope, canonical, compiled
+from asymptotix.numerics.definitions import canonical
+from asymptotix.numerics.formula import Opaque, Scope, compiled
 from asymptotix.numerics.quadrature import GUARD_BITS, Quadrature
 from asymptotix.numerics.value import Value, to_exact
 from asymptotix.runtime.precision import bits_for, working_precision
@@ -27,7 +28,7 @@ class NumericFunction:
         missing = {s.name for s in expression.free_symbols} - {s.name for s in self.symbols}
         if missing:
             raise InputError(f"no value for {', '.join(sorted(missing))}")
-        self._closed = _enclosed(expression)
+        self._closed = closed_form(expression)
         self._exact = not self._closed.has(Opaque)
         compiled(self._closed)
 
@@ -35,15 +36,16 @@ class NumericFunction:
         return NumericFunction, (self.expression, self.symbols)
 
     def __call__(self, args: Sequence[Any], digits: int, *, certify: bool = False) -> Value:
-        """The value at `args`, which are exact rationals or binary floating-point numbers."""
+        """The value at `args`, which are exact rationals, binary floating-point numbers or Values."""
         by_name = {symbol.name: to_exact(x) for symbol, x in zip(self.symbols, args, strict=True)}
         scope = Scope({symbol: by_name[symbol.name] for symbol in self._closed.free_symbols}, certify)
+        proved = (certify or self._exact) and all(x.proved for x in args if isinstance(x, Value))
         goal = bits_for(digits) + _SPARE_BITS
         bits, most = goal + GUARD_BITS + 8, 20 * goal + 20_000 if self._exact else 3 * goal + 1000
         while True:
             with working_precision(bits):
                 ball = scope.ball(self._closed)
-                value = Value.from_ball(ball, certify or self._exact)
+                value = Value.from_ball(ball, proved)
             if value.digits > digits + 1 or ball == 0 or ball.rel_accuracy_bits() >= goal:
                 return value
             if bits >= most:
@@ -71,17 +73,17 @@ def _shortfall(ball: acb, value: Value, digits: int) -> str:
     return f"only {value.digits} of {digits} digits survive the cancellation"
 
 
-def _enclosed(expression: sp.Expr) -> sp.Expr:
+def closed_form(expression: sp.Expr) -> sp.Expr:
     """The expression with each integral and sum replaced by a function of its free symbols."""
     if not expression.has(sp.Integral, sp.Sum):
         return expression
     if not isinstance(expression, sp.Integral | sp.Sum):
-        return expression.func(*map(_enclosed, expression.args))
+        return expression.func(*map(closed_form, expression.args))
     *inner, limits = expression.limits
     if len(limits) != 3:
         raise InputError(f"the integral over {limits[0]} needs both of its limits")
     body = expression.func(expression.function, *inner) if inner else expression.function
-    body, low, high = (canonical(_enclosed(part)) for part in (body, *limits[1:]))
+    body, low, high = (canonical(closed_form(part)) for part in (body, *limits[1:]))
     symbols = tuple(sorted(expression.free_symbols, key=sp.default_sort_key))
     compute = Quadrature(body, limits[0], low, high)
     name = sp.Dummy(expression.func.__name__).name + str(id(compute))

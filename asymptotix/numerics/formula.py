@@ -15,7 +15,8 @@ import sympy as sp
 from flint import acb, ctx, fmpq
 
 from asymptotix.errors import InputError, Undecided
-from asymptotix.numerics.functions import CONSTANTS, DEFINITIONS, Rule, arguments_of, power, rule_of
+from asymptotix.numerics.definitions import canonical
+from asymptotix.numerics.functions import CONSTANTS, Rule, arguments_of, power, rule_of
 
 # An exact number, or a function that encloses one to the current precision.
 Number = fmpq | acb | Callable[[], acb]
@@ -58,21 +59,6 @@ class Step(NamedTuple):
     varies: bool
     operation: Any = None
     rule: Rule | None = None
-
-
-def canonical(expression: sp.Expr) -> sp.Expr:
-    """The same formula in terms of the functions that have rules."""
-    if not expression.args or isinstance(expression, sp.Integral | sp.Sum | sp.Product):
-        return sp.Rational(expression) if expression.is_Float else expression
-    if isinstance(expression, sp.Derivative | sp.Subs):
-        done = expression.doit(deep=False)
-        return expression if done.has(sp.Derivative) else canonical(done)
-    args = [canonical(argument) for argument in expression.args]
-    if expression.func in DEFINITIONS:
-        return DEFINITIONS[expression.func](*args)
-    if expression.func is sp.log and len(args) == 2:
-        return sp.log(args[0]) / sp.log(args[1])
-    return expression if args == list(expression.args) else expression.func(*args)
 
 
 class Formula:
@@ -169,15 +155,15 @@ class Formula:
             else step.operation
         )
 
-    def function(self, scope: Scope) -> Callable[[acb], acb]:
-        """The evaluator at a point, for use at the current precision."""
+    def function(self, scope: Scope) -> Callable[[acb], list[acb]]:
+        """From a point to the values of all steps, at the current precision. Each call reuses the list."""
         slots, variable = list(self.constants(scope)), self.slot or 0
         code = []
         for slot, step in self.varying:
             first, second, *more = (*step.inputs, None)
             code.append((slot, self.operation(step, scope), first, second, more[:-1]))
 
-        def at(point: acb) -> acb:
+        def at(point: acb) -> list[acb]:
             slots[variable] = point
             for slot, operation, first, second, more in code:
                 if second is None:
@@ -186,7 +172,7 @@ class Formula:
                     slots[slot] = operation(slots[first], slots[second], *(slots[k] for k in more))
                 else:
                     slots[slot] = operation(slots[first], slots[second])
-            return slots[-1]
+            return slots
 
         return at
 

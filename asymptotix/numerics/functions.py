@@ -1,6 +1,6 @@
 """What the evaluators know about each function: its value on a ball, and where it is analytic.
 
-To add a function, give it a `Rule` here, or a definition in terms of others in `DEFINITIONS`.
+To add a function, give it a `Rule` here, or define it by others in `definitions.py`.
 """
 
 from collections.abc import Callable
@@ -12,6 +12,7 @@ from flint import acb, arb
 
 NAN = acb(arb.nan(), arb.nan())
 EITHER = acb(arb(0.5, 0.5))  # the truth value of a condition that the precision does not settle
+_WIDE_BITS = 24
 
 
 @dataclass(frozen=True)
@@ -22,7 +23,7 @@ class Rule:
     analytic: Callable[[acb], bool] | None = lambda z: True  # on a whole box; None for nowhere
     singular: tuple[int, ...] = ()  # the real branch points
     slope: int = 0  # 1 if it rises wherever it is real, -1 if it falls
-    elementary: bool = False  # Arb encloses it tightly on wide balls too
+    elementary: bool = False  # `value` is tight on wide balls too
 
 
 class Confluent(sp.Function):
@@ -35,9 +36,58 @@ class Confluent(sp.Function):
         return a * c / z**2 * Confluent(a + 1, c + 1, z)
 
 
+class Exp(sp.Function):
+    """The exponential of a sum that SymPy must not take apart."""
+
+    def fdiff(self, argindex: int = 1) -> sp.Expr:
+        return self
+
+
+class Positive(sp.Function):
+    """1 if the argument is positive, else 0."""
+
+    @classmethod
+    def eval(cls, x: sp.Expr) -> sp.Expr | None:
+        return sp.Integer(x.p > 0) if x.is_Rational else None
+
+
+class Choose(sp.Function):
+    """The second argument if the first is 1, the third if it is 0."""
+
+    @classmethod
+    def eval(cls, condition: sp.Expr, chosen: sp.Expr, otherwise: sp.Expr) -> sp.Expr | None:
+        return {sp.S.One: chosen, sp.S.Zero: otherwise}.get(condition)
+
+
+class Rgamma(sp.Function):
+    """1/Γ, which has no poles."""
+
+    def fdiff(self, argindex: int = 1) -> sp.Expr:
+        return -self * sp.polygamma(0, self.args[0])
+
+
+def confluent_constant(a: acb, c: acb, least: arb) -> arb:
+    """K such that |Confluent(a, c, z) - 1| ≤ K/|z| for |z| ≥ `least` and |arg z| ≤ 3π/4.
+
+    For a > 0 the function is the mean of (1 + τ/z)^(-c) over the Gamma law of shape a, and
+    1/√2 ≤ |1 + τ/z| ≤ exp(τ/|z|) in that sector.
+    """
+    if not (a.imag == c.imag == 0):
+        return arb.nan()
+    high, low = a.real.max(c.real), a.real.min(c.real)
+    growth = (-low - 1).max(0)
+    if not (high > 0 and 2 * growth < least):
+        return arb.nan()
+    return high * abs(low) * 2 ** ((low + 1).max(0) / 2) / (1 - growth / least) ** (high + 1)
+
+
 def _confluent(a: acb, c: acb, z: acb) -> acb:
-    value = z**a * z.hypgeom_u(a, a - c + 1)
-    return acb(value.real) if a.imag == c.imag == z.imag == 0 and z.real > 0 else value
+    if z.rel_accuracy_bits() > _WIDE_BITS:
+        return z**a * z.hypgeom_u(a, a - c + 1)
+    if not z.real.lower() + z.imag.abs_lower() >= 0:
+        return NAN
+    margin = arb(0, (confluent_constant(a, c, z.abs_lower()) / z.abs_lower()).abs_upper())
+    return acb(1 + margin, 0 if z.imag == 0 else margin)
 
 
 def _off_cut(low: int | None, high: int | None) -> Callable[[acb], bool]:
@@ -85,16 +135,13 @@ def power(base: acb, exponent: acb) -> acb:
     return base**exponent
 
 
-Positive: Any = sp.Function("Positive")  # 1 if its argument is positive, else 0
-Choose: Any = sp.Function("Choose")  # its second argument if the first is 1, its third if it is 0
-Rgamma: Any = sp.Function("Rgamma")  # 1/Γ, which has no poles
-
 _RIGHT_OF_0 = _off_cut(0, None)
 _LEFT_OF_1 = _off_cut(None, 1)
 _WITHIN_1 = _off_cut(-1, 1)
 
 RULES: dict[Any, Rule] = {
     sp.exp: Rule(acb.exp, slope=1, elementary=True),
+    Exp: Rule(acb.exp, slope=1, elementary=True),
     sp.log: Rule(acb.log, _RIGHT_OF_0, (0,), 1, True),
     sp.sin: Rule(acb.sin, elementary=True),
     sp.cos: Rule(acb.cos, elementary=True),
@@ -145,8 +192,7 @@ RULES: dict[Any, Rule] = {
     sp.legendre: Rule(lambda n, z: z.legendre_p(n), _off_cut(-1, None), (-1,)),
     sp.hermite: Rule(lambda n, z: z.hermite_h(n)),
     sp.laguerre: Rule(lambda n, z: z.laguerre_l(n)),
-    Confluent: Rule(_confluent, _RIGHT_OF_0, (0,)),
-    sp.Pow: Rule(power, None),
+    Confluent: Rule(_confluent, _RIGHT_OF_0, elementary=True),
     sp.Abs: Rule(lambda z: acb(abs(z)), None),
     sp.re: Rule(lambda z: acb(z.real), None, slope=1),
     sp.im: Rule(lambda z: acb(z.imag), None),
@@ -154,8 +200,6 @@ RULES: dict[Any, Rule] = {
     sp.conjugate: Rule(acb.conjugate, None, slope=1),
     sp.sign: Rule(acb.sgn, None, slope=1),
     sp.floor: Rule(_on_reals(arb.floor), None, slope=1),
-    sp.Max: Rule(_on_reals(arb.max), None),
-    sp.atan2: Rule(_on_reals(arb.atan2), None),
     Positive: Rule(_on_reals(_positive), None, slope=1),
     Choose: Rule(_choose, None),
 }
@@ -195,85 +239,3 @@ def rule_of(call: sp.Expr) -> Rule | None:
 
 def arguments_of(call: sp.Expr) -> tuple[sp.Expr, ...]:
     return (*call.ap, *call.bq, call.argument) if isinstance(call, sp.hyper) else call.args
-
-
-def _held(function: Any, *args: sp.Expr) -> sp.Expr:
-    """SymPy would work out Γ(10^9) exactly."""
-    return function(*args, evaluate=False)
-
-
-def _harmonic(n: sp.Expr, order: sp.Expr = sp.S.One) -> sp.Expr:
-    if order == 1:
-        return _held(sp.polygamma, sp.S.Zero, n + 1) + sp.EulerGamma
-    return sp.zeta(order) - _held(sp.zeta, order, n + 1)
-
-
-def _binomial(n: sp.Expr, k: sp.Expr) -> sp.Expr:
-    if n.is_negative and n.is_integer:
-        return (-1) ** k * _binomial(k - n - 1, k)
-    return _held(sp.gamma, n + 1) * Rgamma(k + 1) * Rgamma(n - k + 1)
-
-
-def _piecewise(*pieces: tuple[sp.Expr, sp.Basic]) -> sp.Expr:
-    result = sp.nan
-    for expression, condition in reversed(pieces):
-        result = Choose(_truth(condition), expression, result)
-    return result
-
-
-def _truth(condition: sp.Basic) -> sp.Expr:
-    """A condition as a formula with the values 1 and 0."""
-    if condition in (sp.true, sp.false):
-        return sp.Integer(bool(condition))
-    if not condition.is_Relational:
-        condition = condition.to_nnf()
-        parts = [_truth(part) for part in condition.args]
-        return sp.Mul(*parts) if condition.func is sp.And else 1 - sp.Mul(*(1 - part for part in parts))
-    excess = condition.lhs - condition.rhs
-    above, below = Positive(excess), Positive(-excess)
-    truths = {">": above, "<": below, ">=": 1 - below, "<=": 1 - above, "!=": above + below}
-    return truths.get(condition.rel_op, 1 - above - below)
-
-
-def _maximum(first: sp.Expr, *others: sp.Expr) -> sp.Expr:
-    return _held(sp.Max, first, _maximum(*others)) if others else first
-
-
-DEFINITIONS: dict[Any, Callable[..., sp.Expr]] = {
-    sp.tan: lambda z: sp.sin(z) / sp.cos(z),
-    sp.cot: lambda z: sp.cos(z) / sp.sin(z),
-    sp.sec: lambda z: 1 / sp.cos(z),
-    sp.csc: lambda z: 1 / sp.sin(z),
-    sp.coth: lambda z: 1 / sp.tanh(z),
-    sp.sech: lambda z: 1 / sp.cosh(z),
-    sp.csch: lambda z: 1 / sp.sinh(z),
-    sp.acot: lambda z: sp.atan(1 / z),
-    sp.asec: lambda z: sp.acos(1 / z),
-    sp.acsc: lambda z: sp.asin(1 / z),
-    sp.acoth: lambda z: sp.atanh(1 / z),
-    sp.asech: lambda z: sp.acosh(1 / z),
-    sp.acsch: lambda z: sp.asinh(1 / z),
-    sp.exp_polar: sp.exp,
-    sp.factorial: lambda n: _held(sp.gamma, n + 1),
-    sp.binomial: _binomial,
-    sp.beta: lambda a, b=None: _held(sp.gamma, a) * _held(sp.gamma, b or a) * Rgamma(a + (b or a)),
-    sp.catalan: lambda n: _binomial(2 * n, n) / (n + 1),
-    sp.FallingFactorial: lambda z, n: _held(sp.RisingFactorial, z - n + 1, n),
-    sp.harmonic: _harmonic,
-    sp.digamma: lambda z: _held(sp.polygamma, sp.S.Zero, z),
-    sp.trigamma: lambda z: _held(sp.polygamma, sp.S.One, z),
-    sp.dirichlet_eta: lambda s: (1 - 2 ** (1 - s)) * sp.zeta(s),
-    sp.li: lambda z: sp.Ei(sp.log(z)),
-    sp.Li: lambda z: sp.Ei(sp.log(z)) - sp.Ei(sp.log(2)),
-    sp.hankel1: lambda n, z: sp.besselj(n, z) + sp.I * sp.bessely(n, z),
-    sp.hankel2: lambda n, z: sp.besselj(n, z) - sp.I * sp.bessely(n, z),
-    sp.jn: lambda n, z: sp.sqrt(sp.pi / (2 * z)) * sp.besselj(n + sp.S.Half, z),
-    sp.yn: lambda n, z: sp.sqrt(sp.pi / (2 * z)) * sp.bessely(n + sp.S.Half, z),
-    sp.ceiling: lambda x: -_held(sp.floor, -x),
-    sp.frac: lambda x: x - _held(sp.floor, x),
-    sp.Mod: lambda x, period: x - period * _held(sp.floor, x / period),
-    sp.Heaviside: lambda x, at_zero=sp.S.Half: at_zero * (1 - Positive(-x)) + (1 - at_zero) * Positive(x),
-    sp.Max: _maximum,
-    sp.Min: lambda *args: -_maximum(*(-x for x in args)),
-    sp.Piecewise: _piecewise,
-}

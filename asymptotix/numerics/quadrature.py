@@ -36,7 +36,7 @@ class Quadrature:
         with working_precision(ctx.prec + 100):
             for part in self.parts:
                 function = part.function(scope)
-                piece = tanh_sinh(lambda x, _, f=function: f(x), goal, abs(total).mid() * arb((1, -goal)))
+                piece = tanh_sinh(lambda x, _, f=function: f(x)[-1], goal, abs(total).mid() * arb((1, -goal)))
                 if piece is None:
                     raise Undecided("the quadrature does not converge")
                 total += piece

@@ -11,7 +11,7 @@ from itertools import count
 
 from flint import acb, arb, ctx
 
-from asymptotix.numerics.value import magnitude
+from asymptotix.numerics.value import magnitude, widened
 from asymptotix.runtime.precision import working_precision
 
 _FARTHEST = 400  # in τ
@@ -73,9 +73,3 @@ def _next_change(earlier: arb | None, change: arb, result: acb) -> arb:
         return change
     before, now = (magnitude(result) - magnitude(x) for x in (earlier, change))
     return change * arb((1, -int(0.6 * now))) if before > 12 and now > 1.7 * before else change
-
-
-def widened(ball: acb, error: arb) -> acb:
-    """`ball` with a further error; it stays real if it was."""
-    margin = arb(0, error.abs_upper())
-    return ball + (acb(margin) if ball.imag == 0 else acb(margin, margin))

@@ -80,7 +80,10 @@ def to_ball(number: mpf | mpc) -> acb:
 
 
 def to_exact(number: Any) -> fmpq | acb:
-    """A rational of Python, SymPy or flint, or a binary floating-point number, as flint holds it."""
+    """A rational of Python or SymPy, a binary floating-point number or a `Value`, as flint holds it."""
+    if isinstance(number, Value):
+        centre, error = to_ball(number.value), to_ball(number.error).real
+        return acb(arb(centre.real, error), arb(centre.imag, error) if number.value.imag else 0)
     if isinstance(number, fmpq | arb | acb):
         return number if isinstance(number, fmpq) else acb(number)
     if hasattr(number, "denominator"):
@@ -96,3 +99,9 @@ def magnitude(ball: arb | acb) -> int:
     """The least whole n with |ball| < 2^n. The ball must be finite."""
     mantissa, exponent = ball.abs_upper().man_exp()
     return int(exponent) + mantissa.bit_length()
+
+
+def widened(ball: acb, error: arb) -> acb:
+    """`ball` with a further error; it stays real if it was."""
+    margin = arb(0, error.abs_upper())
+    return ball + (acb(margin) if ball.imag == 0 else acb(margin, margin))

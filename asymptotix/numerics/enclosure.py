@@ -1,0 +1,328 @@
+"""Bounds on a formula over a real interval or a complex box: what sampling cannot see.
+
+Plain interval arithmetic overestimates x·(log t - t) near its maximum by x times the width, which is
+useless for large x. So the argument g of a function is also enclosed by g(m) + g'(X)·(X - m), whose
+excess shrinks with the square of the width.
+
+Arb's special functions return little on wide balls. Unless a proof is asked for, their range is taken
+from their values round the edge of the box that holds their argument; the box itself is still a bound.
+"""
+
+from collections import Counter
+from collections.abc import Callable
+from functools import lru_cache, reduce
+from typing import Any
+
+import sympy as sp
+from flint import acb, arb, ctx
+
+from asymptotix.numerics.formula import Formula, Scope, Step, compiled
+from asymptotix.numerics.functions import NAN, Choose, Exp, Positive
+from asymptotix.numerics.span import (
+    LINE,
+    ONE,
+    ZERO,
+    Range,
+    Span,
+    add,
+    as_ball,
+    as_range,
+    modulus,
+    multiply,
+)
+from asymptotix.numerics.value import magnitude
+from asymptotix.runtime.precision import working_precision
+
+SWITCHES = (Positive, sp.floor, sp.sign, sp.Abs)
+EXPONENTIALS = (sp.exp, Exp)
+
+_ROUGH_BITS = 72
+_SLOPE_DEPTH = 2
+_WAVE = Span.of(-1).hull(ONE)
+
+
+@lru_cache(maxsize=2048)
+def derivative(expression: sp.Expr, variable: sp.Symbol) -> sp.Expr | None:
+    """The derivative, if it can be evaluated like any other formula."""
+    slope = expression.diff(variable)
+    return None if slope.has(sp.Derivative, sp.Subs, sp.meijerg, sp.DiracDelta) else slope
+
+
+def is_blind(step: Step, formula: Formula) -> bool:
+    """Whether nothing is known of the step off the real axis."""
+    if step.kind != "call":
+        return step.kind == "opaque"
+    assert step.rule is not None
+    return step.rule.analytic is None or any(formula.steps[slot].varies for slot in step.inputs[:-1])
+
+
+@lru_cache(maxsize=2048)
+def _centred_slots(formula: Formula) -> frozenset[int]:
+    """The smooth arguments of functions, and the result, where they hold the variable more than once."""
+    uses: Counter[int] = Counter({formula.slot or 0: 1})
+    rough, arguments = set(), {len(formula.steps) - 1}
+    for slot, step in formula.varying:
+        uses[slot] = sum(uses[k] for k in step.inputs)
+        if is_blind(step, formula) or rough.intersection(step.inputs):
+            rough.add(slot)
+        if step.kind not in ("add", "mul"):
+            arguments.update(step.inputs)
+    return frozenset(s for s in arguments - rough if uses[s] > 1 and formula.steps[s].kind in ("add", "mul"))
+
+
+class Enclosure:
+    """Bounds on `formula` with the parameters of `scope`, at the precision in force when it is made."""
+
+    def __init__(self, formula: Formula, scope: Scope, *, whole: bool = False, depth: int = 0) -> None:
+        """`whole` spends a derivative on the result too, as a search for zeros needs."""
+        self.formula, self.scope, self.depth = formula, scope, depth
+        self.constants = formula.constants(scope)
+        self.ranges: list[Any] = [None if x is None else as_range(x) for x in self.constants]
+        self.guessed = False  # whether some bound rests on values on the real axis alone
+        self._centred = _centred_slots(formula) if depth < _SLOPE_DEPTH else frozenset()
+        if not whole:
+            self._centred -= {len(formula.steps) - 1}
+        self._slopes: dict[int, Enclosure | None] = {}
+        self._samples: dict[tuple[int, Any], acb] = {}
+
+    def spans(self, low: arb, high: arb) -> list[Range]:
+        """The range of each step as the variable runs from `low` to `high`."""
+        interval = Span.between(low, high)
+        slots = list(self.ranges)
+        slots[self.formula.slot or 0] = interval
+        for slot, step in self.formula.varying:
+            if step.kind == "opaque":
+                slots[slot] = as_range(self._sampled(slot, interval))
+                continue
+            slots[slot] = values = apply(step, [slots[k] for k in step.inputs], self.scope)
+            if slot in self._centred and isinstance(values, Span) and _is_loose(values.ball()):
+                slots[slot] = self._centred_span(slot, values, interval)
+        return slots
+
+    def span(self, low: arb, high: arb) -> Range:
+        return self.spans(low, high)[-1]
+
+    def box(self, box: acb, axis: Span | None = None) -> acb:
+        """The range over a box; not finite unless the formula is analytic there.
+
+        `axis` is a real interval inside the box, on which steps may be sampled as a last resort.
+        """
+        slots = list(self.constants)
+        slots[self.formula.slot or 0] = box
+        for slot, step in self.formula.varying:
+            value = self._on_box(slot, step, slots, axis)
+            if not value.is_finite():
+                return NAN
+            if slot in self._centred and _is_loose(value):
+                value = self._centred_box(slot, value, box)
+            slots[slot] = value
+        return slots[-1]
+
+    def _on_box(self, slot: int, step: Step, slots: list[acb], axis: Span | None) -> acb:
+        args = [slots[k] for k in step.inputs]
+        if step.kind in ("add", "mul"):
+            return step.operation(*args)
+        if step.kind == "power":
+            base, exponent = args
+            if not (exponent.imag == 0 and exponent.real.is_integer()):
+                return step.operation(*args) if base.imag != 0 or base.real > 0 else NAN
+            if exponent.real < 0 and base.rel_accuracy_bits() < 1:
+                reach = arb(0, (self._least(step.inputs[0], slots) ** exponent.real).abs_upper())
+                return acb(reach, reach)
+            return step.operation(*args)
+        if not is_blind(step, self.formula):
+            assert step.rule is not None and step.rule.analytic is not None
+            if step.rule.analytic(args[-1]):
+                return _call_on_box(step, args, self.scope)
+            if axis is None or not self._runs_along_cut(step, axis):
+                return NAN
+        if axis is None:
+            return NAN
+        values = self._sampled(slot, axis)
+        return values + acb(0, arb(0, values.rad()))
+
+    def _runs_along_cut(self, step: Step, axis: Span) -> bool:
+        assert step.rule is not None and step.rule.analytic is not None
+        argument = self.spans(*axis)[step.inputs[-1]]
+        return isinstance(argument, Span) and not any(step.rule.analytic(acb(end)) for end in argument)
+
+    def _least(self, slot: int, slots: list[acb]) -> arb:
+        """A lower bound on the modulus. The box round 1 + exp(z) holds zero long before the function does."""
+        step, least = self.formula.steps[slot], slots[slot].abs_lower()
+        if not (step.varies and step.inputs):
+            return least
+        first, last = step.inputs[0], step.inputs[-1]
+        if step.kind == "mul":
+            other = self._least(first, slots) * self._least(last, slots)
+        elif step.kind == "add":
+            other = self._least(first, slots) - slots[last].abs_upper()
+            other = other.max(self._least(last, slots) - slots[first].abs_upper())
+        elif step.kind == "power" and slots[last].imag == 0 and slots[last].real > 0:
+            other = self._least(first, slots) ** slots[last].real
+        elif step.expression.func in EXPONENTIALS:
+            other = slots[last].real.lower().exp()
+        elif step.expression.func in (sp.sinh, sp.cosh):
+            other = slots[last].real.abs_lower().sinh()
+        else:
+            return least
+        return other.lower() if other > least else least
+
+    def _sampled(self, slot: int, axis: Span) -> acb:
+        step = self.formula.steps[slot]
+        name = "an inner integral or sum" if step.kind == "opaque" else step.expression.func.__name__
+        self.scope.estimate(f"Arb has no analytic bound on {name} here")
+        self.guessed = True
+        part = compiled(step.expression, self.formula.variable)
+        values = []
+        for point in (axis.low, ((axis.low + axis.high) / 2).mid(), axis.high):
+            key = (slot, point.man_exp())
+            if key not in self._samples:
+                with working_precision(_ROUGH_BITS + min(max(0, axis.ball().rel_accuracy_bits()), ctx.prec)):
+                    self._samples[key] = part.function(self.scope)(acb(point))[-1]
+            values.append(self._samples[key])
+        return _hull(values)
+
+    def _slope(self, slot: int) -> "Enclosure | None":
+        if slot not in self._slopes:
+            slope = derivative(self.formula.steps[slot].expression, self.formula.variable)
+            formula = None if slope is None else compiled(slope, self.formula.variable)
+            self._slopes[slot] = formula and Enclosure(formula, self.scope, whole=True, depth=self.depth + 1)
+        return self._slopes[slot]
+
+    def _at(self, slot: int, point: acb) -> acb:
+        return compiled(self.formula.steps[slot].expression, self.formula.variable).function(self.scope)(
+            point
+        )[-1]
+
+    def _centred_span(self, slot: int, values: Span, interval: Span) -> Span:
+        slope = self._slope(slot) if interval.is_finite() else None
+        slopes = slope.span(*interval) if slope else None
+        if not (isinstance(slopes, Span) and slopes.is_finite()):
+            return values
+        if slopes.sign:
+            ends = [as_range(self._at(slot, acb(end))) for end in interval]
+            other = ends[0].hull(ends[1]) if all(isinstance(end, Span) for end in ends) else values
+        else:
+            centre = interval.ball().mid()
+            other = add(as_range(self._at(slot, centre)), slopes.times(interval.plus(Span.of(-centre.real))))
+        return values.meet(other) if isinstance(other, Span) else values
+
+    def _centred_box(self, slot: int, value: acb, box: acb) -> acb:
+        slope = self._slope(slot)
+        if slope is None:
+            return value
+        other = self._at(slot, box.mid()) + slope.box(box) * (box - box.mid())
+        if not other.is_finite():
+            return value
+        return acb(value.real.intersection(other.real), value.imag.intersection(other.imag))
+
+
+def _is_loose(ball: acb) -> bool:
+    return not (ball.rad() < 1 and ball.rel_accuracy_bits() > 0)
+
+
+def _hull(values: list[acb]) -> acb:
+    """A ball round the values, a little wider than they are spread."""
+    hull = reduce(acb.union, values)
+    return hull + (hull - hull.mid()) / 8
+
+
+def _call_on_box(step: Step, args: list[acb], scope: Scope) -> acb:
+    assert step.rule is not None
+    if step.rule.elementary:
+        return step.operation(*args)
+    *fixed, box = args
+    if not box.is_finite():
+        return NAN
+    if scope.certify or box.rel_accuracy_bits() > ctx.prec // 2:
+        with working_precision(min(ctx.prec, 2 * _ROUGH_BITS + max(0, box.rel_accuracy_bits()))):
+            return step.operation(*args)
+    across, up = box.real.rad(), box.imag.rad()
+    points = [(box.mid() + acb(i * across, j * up)).mid() for i in (-1, 0, 1) for j in (-1, 0, 1)]
+    bits = _ROUGH_BITS + max(0, box.rel_accuracy_bits())
+    return _hull([_roughly(step.operation, [*fixed, point], bits) for point in points])
+
+
+def _roughly(function: Callable[..., acb], args: list[acb], bits: int) -> acb:
+    """A value to a few digits. Arb may lose many more than that on the way."""
+    for factor in (1, 4, 16):
+        with working_precision(factor * bits):
+            value = function(*args)
+        if value.rel_accuracy_bits() > bits - _ROUGH_BITS + 10:
+            break
+    return value
+
+
+def apply(step: Step, args: list[Range], scope: Scope) -> Range:
+    """The range of one step, from the ranges of its inputs."""
+    if step.kind in ("add", "mul"):
+        return add(*args) if step.kind == "add" else multiply(*args)
+    function, last = step.expression.func, args[-1]
+    if function is Choose:
+        return _choice(*args)
+    if function is sp.Abs:
+        return modulus(last)
+    if step.kind == "power" and isinstance(args[0], Span) and isinstance(last, Span):
+        return args[0].power(last.ball().real)
+    if step.kind == "call" and isinstance(last, Span):
+        values = _real_call(step, [as_ball(x) for x in args[:-1]], last, scope)
+        if values is not None:
+            return values
+    return as_range(step.operation(*map(as_ball, args)))
+
+
+def _choice(condition: Range, chosen: Range, otherwise: Range) -> Range:
+    if isinstance(condition, Span) and condition in (ONE, ZERO):
+        return chosen if condition == ONE else otherwise
+    if isinstance(chosen, Span) and isinstance(otherwise, Span):
+        return chosen.hull(otherwise)
+    return as_ball(chosen).union(as_ball(otherwise))
+
+
+def _real_call(step: Step, fixed: list[acb], argument: Span, scope: Scope) -> Range | None:
+    function, rule = step.expression.func, step.rule
+    assert rule is not None
+    if function in EXPONENTIALS:
+        return argument.exp()
+    if function is sp.log and argument.low >= 0:
+        return argument.log()
+    if function in (sp.sin, sp.cos) and not argument.width < 7:
+        return _WAVE
+    if function in (sp.cosh, sp.sinh) and not argument.width < 1:
+        down = argument.negated().exp()
+        return argument.exp().plus(down if function is sp.cosh else down.negated()).times(Span.of(0.5))
+    if function in (Positive, sp.sign):
+        return argument.image(lambda end: arb(1 if end > 0 else -1 if end < 0 and function is sp.sign else 0))
+    narrow = all(x.rel_accuracy_bits() > _ROUGH_BITS // 2 for x in fixed)
+    if rule.slope and narrow and not any(argument.low < point < argument.high for point in rule.singular):
+        ends = [as_range(_at_end(step, fixed, end, argument)) for end in argument]
+        if isinstance(ends[0], Span) and isinstance(ends[1], Span):
+            return ends[0].hull(ends[1])
+    if rule.elementary or rule.analytic is None or scope.certify or not narrow:
+        return None
+    centre = argument.ball()
+    square = centre + acb(0, arb(0, centre.rad()))
+    if not (square.is_finite() and rule.analytic(square)):
+        return None
+    values = _call_on_box(step, [*fixed, square], scope)
+    if not values.is_finite():
+        return LINE
+    return (
+        Span.of(values.real)
+        if _roughly(step.operation, [*fixed, centre.mid()], _ROUGH_BITS).imag == 0
+        else values
+    )
+
+
+def _at_end(step: Step, fixed: list[acb], end: arb, argument: Span) -> acb:
+    assert step.rule is not None
+    if not end.is_finite():
+        return acb(step.operation(acb(end)).real) if step.expression.func in (sp.atan, sp.tanh) else NAN
+    if step.rule.elementary or step.expression.func is sp.floor:
+        return step.operation(*fixed, acb(end))
+    resolution = (
+        magnitude(end) - magnitude(argument.width)
+        if argument.is_finite() and argument.width > 0
+        else ctx.prec
+    )
+    return _roughly(step.operation, [*fixed, acb(end)], _ROUGH_BITS + min(max(0, resolution), ctx.prec))
