@@ -11,9 +11,10 @@ import sympy as sp
 from flint import acb
 
 from asymptotix.errors import InputError, Undecided
+from asymptotix.numerics.adaptive import GUARD_BITS
 from asymptotix.numerics.definitions import canonical
 from asymptotix.numerics.formula import Opaque, Scope, compiled
-from asymptotix.numerics.quadrature import GUARD_BITS, Quadrature
+from asymptotix.numerics.quadrature import Quadrature
 from asymptotix.numerics.value import Value, to_exact
 from asymptotix.runtime.precision import bits_for, working_precision
 

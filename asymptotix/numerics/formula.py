@@ -65,11 +65,11 @@ class Formula:
     """`expression` as a function of `variable`; the last step holds the result."""
 
     def __init__(self, expression: sp.Expr, variable: sp.Symbol | None) -> None:
-        self.expression, self.variable = expression, variable
+        self.canonical, self.variable = canonical(expression), variable
         self.steps: list[Step] = []
         self._slots: dict[sp.Expr, int] = {}
         self.slot = self._emit(variable) if variable is not None else None
-        result = self._emit(canonical(expression))
+        result = self._emit(self.canonical)
         if result != len(self.steps) - 1:
             self._append(expression, "add", (result, self._emit(sp.S.Zero)), operator.add)
         self.varying = [(slot, step) for slot, step in enumerate(self.steps) if step.varies and step.inputs]

@@ -1,0 +1,327 @@
+"""How a formula behaves on the whole way to an end: u → 0 or u → ∞, with x = 1/u or x = u.
+
+Each step of the formula gets a germ: a limit plus a term that vanishes, or else a single term. Keeping
+the limit apart lets 1 - cos u and log(1 + 1/u) keep their order, by Taylor's theorem. A germ gives a
+bound on the tail of an integral, or shows that it diverges.
+
+A step has *settled* beyond the edge if its argument hardly moves there, or is led by one term and keeps
+away from the places where the function changes its manner. No peak or pole hides beyond such an edge.
+"""
+
+from functools import lru_cache
+from math import factorial
+from typing import NamedTuple
+
+import sympy as sp
+from flint import acb, arb
+
+from asymptotix.numerics.enclosure import EXPONENTIALS, SWITCHES, Enclosure, apply, derivative, is_blind
+from asymptotix.numerics.formula import Formula, Scope, Step, compiled
+from asymptotix.numerics.functions import Choose, Confluent, confluent_constant
+from asymptotix.numerics.growth import FLAT, LOGARITHM, Beyond, Growth, Term
+from asymptotix.numerics.span import (
+    ONE,
+    ZERO,
+    Range,
+    Span,
+    add,
+    as_ball,
+    as_range,
+    modulus,
+    multiply,
+    sign_of,
+)
+
+_ARGUMENT = sp.Dummy("z")
+_TAYLOR_DEPTH = 4
+_TURN = acb(arb(0, 1), arb(0, 1))  # holds every number of modulus 1
+_NOTHING = Term(ZERO, Growth(Span.of(-1)))
+
+
+class Germ(NamedTuple):
+    """`limit` + `rest`. The limit is zero unless the rest vanishes."""
+
+    limit: Range
+    rest: Term
+
+    @classmethod
+    def of(cls, term: Term | None) -> "Germ | None":
+        return None if term is None else cls(ZERO, term)
+
+    @property
+    def converges(self) -> bool:
+        return self.rest.growth.vanishes
+
+
+def _is_zero(values: Range) -> bool:
+    return isinstance(values, Span) and values == ZERO
+
+
+@lru_cache(maxsize=1024)
+def _taylor_formula(step_expression: sp.Expr, order: int) -> Formula | None:
+    """A derivative of the step's function by its varying argument."""
+    if step_expression.is_Pow:
+        function = _ARGUMENT**step_expression.exp
+    else:
+        function = step_expression.func(*step_expression.args[:-1], _ARGUMENT)
+    for _ in range(order):
+        function = None if function is None else derivative(function, _ARGUMENT)
+    return None if function is None else compiled(function, _ARGUMENT)
+
+
+class Germs:
+    """The germs of all steps of `formula` for x ≥ `edge`; None where no rule gives one.
+
+    `vanishing` holds expressions in the parameters that are known to be zero.
+    """
+
+    def __init__(
+        self, formula: Formula, scope: Scope, edge: arb, outward: bool, vanishing: tuple[sp.Expr, ...] = ()
+    ) -> None:
+        self.formula, self.scope, self.outward, self.vanishing = formula, scope, outward, vanishing
+        self.beyond = Beyond(edge)
+        self.unsettled: set[int] = set()
+        self.turning: set[int] = set()  # the steps that oscillate without end
+        self.germs = [None if x is None else Germ(as_range(x), _NOTHING) for x in formula.constants(scope)]
+        self.germs[formula.slot or 0] = Germ(ZERO, Term(ONE, Growth(Span.of(1 if outward else -1))))
+        self._terms: dict[int, Term | None] = {}
+        for slot, step in formula.varying:
+            self.germs[slot] = self._germ(slot, step)
+
+    def term(self, slot: int = -1) -> Term | None:
+        if slot not in self._terms:
+            self._terms[slot] = self._merged(self.germs[slot])
+        return self._terms[slot]
+
+    def range(self, slot: int) -> Range | None:
+        term = self.term(slot)
+        return None if term is None else self.beyond.range(term)
+
+    def sign(self, slot: int, level: int = 0) -> int:
+        """The sign of the step less `level`, or 0 if it may change."""
+        term = self._less(slot, level)
+        return 0 if term is None else sign_of(term.factor)
+
+    def integrand(self) -> Term | None:
+        """The result, times du/dx."""
+        term = self.term()
+        return (
+            term if term is None or self.outward else self.beyond.times(term, Term(ONE, Growth(Span.of(-2))))
+        )
+
+    def _merged(self, germ: Germ | None) -> Term | None:
+        if germ is None or _is_zero(germ.limit):
+            return germ and germ.rest
+        return Term(
+            germ.limit if _is_zero(germ.rest.factor) else add(germ.limit, self.beyond.range(germ.rest))
+        )
+
+    def _less(self, slot: int, level: int) -> Term | None:
+        if not level or (germ := self.germs[slot]) is None:
+            return self.term(slot)
+        expression = self.formula.steps[slot].expression - level
+        return self._merged(self._sum(germ, Germ(Span.of(-level), _NOTHING), expression))
+
+    def _germ(self, slot: int, step: Step) -> Germ | None:
+        germs = [self.germs[k] for k in step.inputs]
+        if step.kind in ("add", "mul"):
+            a, b = germs
+            if a is None or b is None:
+                return None
+            return self._sum(a, b, step.expression) if step.kind == "add" else self._product(step, a, b)
+        if step.kind == "opaque" or (is_blind(step, self.formula) and step.expression.func not in SWITCHES):
+            return self._blind(step)
+        source = step.inputs[0 if step.kind == "power" else -1]
+        settled = self._has_settled(step, source)
+        if not settled:
+            self.unsettled.add(slot)
+        germ, term = self.germs[source], self.term(source)
+        if germ is not None and germ.converges and settled and (smooth := self._taylor(step, source)):
+            return smooth
+        if term is None:
+            return Germ.of(self._bounded(step, source))
+        if step.expression.func in EXPONENTIALS:
+            return Germ.of(self._exponential(slot, source))
+        if step.expression.func is Confluent:
+            return self._confluent(step, term)
+        if step.expression.func in (sp.sin, sp.cos) and (
+            term.growth.power.low > 0 or term.growth.rate.low > 0
+        ):
+            self.turning.add(slot)
+        return Germ.of(self._scaled(step, term) or self._bounded(step, source))
+
+    def _plus(self, a: Term | None, b: Term | None) -> Term | None:
+        if a is None or b is None:
+            return None
+        return a if _is_zero(b.factor) else b if _is_zero(a.factor) else self.beyond.plus(a, b)
+
+    def _sum(self, a: Germ, b: Germ, expression: sp.Expr) -> Germ | None:
+        if not (a.converges and b.converges):
+            return Germ.of(self._plus(self._merged(a), self._merged(b)))
+        rest = self._plus(a.rest, b.rest)
+        if rest is None or not rest.growth.vanishes:
+            return Germ.of(self._plus(self._merged(a), self._merged(b)))
+        return Germ(self._cleared(add(a.limit, b.limit), expression), rest)
+
+    def _cleared(self, limit: Range, expression: sp.Expr) -> Range:
+        """A limit that rounding alone keeps from being zero is zero; for a proof, SymPy must agree."""
+        if _is_zero(limit) or not (limit.is_finite() and as_ball(limit).contains(0)):
+            return limit
+        if self.scope.certify:
+            exact = expression.doit().xreplace({self.formula.variable: sp.oo if self.outward else sp.S.Zero})
+            if not (
+                sp.expand(exact) == 0 or any((exact / known).cancel().is_Rational for known in self.vanishing)
+            ):
+                return limit
+        return ZERO
+
+    def _product(self, step: Step, a: Germ, b: Germ) -> Germ | None:
+        if a.converges and b.converges:
+            rest: Term | None = self.beyond.times(a.rest, b.rest)
+            for one, other in ((a, b), (b, a)):
+                rest = self._plus(rest, Term(multiply(one.limit, other.rest.factor), other.rest.growth))
+            if rest is not None and _is_zero(rest.factor):
+                rest = _NOTHING
+            if rest is not None and rest.growth.vanishes:
+                return Germ(multiply(a.limit, b.limit), rest)
+        first, second = (self.term(k) for k in step.inputs)
+        return Germ.of(first and second and self.beyond.times(first, second))
+
+    def _has_settled(self, step: Step, source: int) -> bool:
+        term, function = self.term(source), step.expression.func
+        if step.kind == "power" and step.expression.exp.is_Integer and step.expression.exp > 0:
+            return True
+        if term is None:
+            return False
+        if function is sp.floor:
+            return self.floor(source) is not None
+        if function in SWITCHES:
+            return self.sign(source) != 0
+        if step.kind == "power" or function is sp.log:
+            return term.is_tight
+        assert step.rule is not None
+        values = self.beyond.range(term)
+        if as_ball(values).rad() < 1:
+            return all((near := self._less(source, point)) and near.is_tight for point in step.rule.singular)
+        return term.is_tight and (
+            term.growth == LOGARITHM or bool(modulus(values).low >= 1 and not values.is_finite())
+        )
+
+    def floor(self, slot: int) -> int | None:
+        values = self.range(slot)
+        if not (isinstance(values, Span) and values.width < 0.5):
+            return None
+        nearest = int((values.low + 0.5).mid().floor().unique_fmpz())
+        side = self.sign(slot, nearest)
+        return None if not side else nearest if side > 0 else nearest - 1
+
+    def _taylor(self, step: Step, source: int) -> Germ | None:
+        """f(c + r) = f(c) + f^(k)(c + θr)·r^k/k!, for the first derivative that is not zero at c."""
+        germ, values = self.germs[source], self.range(source)
+        assert germ is not None and values is not None
+        if step.expression.func in SWITCHES or isinstance(step.expression, sp.hyper):
+            return None
+        if not (isinstance(germ.limit, Span) and isinstance(values, Span)):
+            return None
+        values = values.hull(germ.limit)
+        limit = apply(step, [germ.limit if k == source else self.range(k) for k in step.inputs], self.scope)
+        if not limit.is_finite() or (step.kind == "power" and _is_zero(germ.limit)):
+            return None
+        rest = germ.rest
+        for order in range(1, _TAYLOR_DEPTH + 1):
+            formula = _taylor_formula(step.expression, order)
+            if formula is None:
+                return None
+            slope = Enclosure(formula, self.scope)
+            at_limit = formula.canonical.xreplace({_ARGUMENT: self.formula.steps[source].expression})
+            if order == _TAYLOR_DEPTH or not _is_zero(self._cleared(slope.span(*germ.limit), at_limit)):
+                break
+            rest = self.beyond.times(rest, germ.rest)
+        slopes = multiply(slope.span(*values), Span.of(1 / arb(factorial(order))))
+        if not slopes.is_finite():
+            return None
+        return Germ(self._cleared(limit, step.expression), Term(multiply(slopes, rest.factor), rest.growth))
+
+    def _bounded(self, step: Step, source: int) -> Term | None:
+        args = [self.range(k) for k in step.inputs]
+        if any(values is None for values in args):
+            return None
+        values = apply(step, args, self.scope)
+        return Term(values) if values.is_finite() else None
+
+    def _blind(self, step: Step) -> Germ | None:
+        if step.expression.func is not Choose:
+            return None if step.kind == "opaque" else Germ.of(self._bounded(step, step.inputs[-1]))
+        condition, chosen, otherwise = (self.term(k) for k in step.inputs)
+        if condition is None or chosen is None or otherwise is None:
+            return None
+        either = (Term(multiply(term.factor, ZERO.hull(ONE)), term.growth) for term in (chosen, otherwise))
+        return Germ.of(self._plus(*either))
+
+    def _scaled(self, step: Step, term: Term) -> Term | None:
+        """Powers, moduli, logarithms and floors, which have an order even if their argument is unbounded."""
+        function, growth = step.expression.func, term.growth
+        if step.kind == "power":
+            exponent = self.range(step.inputs[1])
+            factor = apply(step, [term.factor, exponent], self.scope)
+            if isinstance(exponent, Span) and (factor.is_finite() or isinstance(factor, Span)):
+                return Term(factor, growth if growth is FLAT else growth.raised(exponent))
+        elif function is sp.Abs:
+            return Term(modulus(term.factor), growth)
+        elif function is sp.floor and not self.beyond.range(term).is_finite():
+            return self._plus(term, Term(Span.of(-1).hull(ZERO)))
+        elif function is sp.log and modulus(term.factor).low > 0:
+            return self._logarithm(apply(step, [term.factor], self.scope), growth)
+        return None
+
+    def _logarithm(self, constant: Range, growth: Growth) -> Term | None:
+        total = self._plus(Term(constant), Term(growth.power, LOGARITHM))
+        if growth.logs != ZERO:  # 0 ≤ log log x ≤ (8/e)·(log x)^(1/8)
+            loglog = Span.between(self.beyond.log_edge.log().min(1), arb(3))
+            total = self._plus(total, Term(growth.logs.times(loglog), Growth(logs=ZERO.hull(Span.of(0.125)))))
+        return self._plus(total, Term(growth.rate, Growth(Span.of(growth.order))))
+
+    def _exponential(self, slot: int, source: int) -> Term | None:
+        """The exponential of a sum is a product, which keeps more, unless the large terms compete."""
+        step, term = self.formula.steps[source], self.term(source)
+        if term is None:
+            return None
+        if step.kind == "add" and step.varies:
+            first, second = (self._exponential(slot, k) for k in step.inputs)
+            if first and second:
+                product = self.beyond.times(first, second)
+                if product.factor.is_finite() and (product.growth.rate.sign or product.growth.rate == ZERO):
+                    return product
+        values = self.beyond.range(term)
+        if values.is_finite():
+            return Term(values.exp())
+        real, factor = term.factor, ONE
+        if not isinstance(real, Span):
+            real, factor = Span.of(real.real), _TURN
+            self.turning.update([slot] if term.growth != LOGARITHM else [])
+        if real == ZERO or term.growth == LOGARITHM:
+            return Term(factor, Growth(real))
+        growth = term.growth
+        if growth.rate.low > 0 or (growth.rate == ZERO and growth.power.low > 0):
+            order = growth.power.low if growth.rate == ZERO else growth.order
+            if growth.rate == ZERO and growth.logs.low < 0:
+                order /= 2
+            scale = Growth(Span.of(order))
+        else:
+            order, scale = None, LOGARITHM
+        rate = real.times(self.beyond.values(self.beyond.product(growth, scale.reciprocal())))
+        return Term(factor, Growth(rate) if order is None else Growth(rate=rate, order=order))
+
+    def _confluent(self, step: Step, term: Term) -> Germ | None:
+        z, least = as_ball(term.factor), modulus(self.beyond.range(term)).low
+        size = modulus(term.factor).low
+        if not (
+            least > 0 and size > 0 and (sign_of(term.factor) > 0 or z.real.lower() + z.imag.abs_lower() >= 0)
+        ):
+            return None
+        a, c = (as_ball(self.range(k)) for k in step.inputs[:2])
+        margin = arb(0, (confluent_constant(a, c, least) / size).abs_upper())
+        if not (margin.is_finite() and term.growth.reciprocal().vanishes):
+            return None
+        factor = Span.of(margin) if isinstance(term.factor, Span) else acb(margin, margin)
+        return Germ(ONE, Term(factor, term.growth.reciprocal()))

@@ -1,0 +1,141 @@
+"""Fast oscillation, at a cost that does not grow with the frequency.
+
+The integrand is written as Σ A(u)·exp(iφ(u)). By Cauchy's theorem each wave may leave the real axis for
+the side on which it decays, run along at the height where it is negligible, and come back; only the
+vertical legs count. The path rises only over rectangles in which the bounds show the wave to be
+analytic, and stays on the axis round stationary points.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import sympy as sp
+from flint import acb, arb
+
+from asymptotix.numerics.adaptive import MAX_PIECES, Integrand, Work, cut
+from asymptotix.numerics.enclosure import EXPONENTIALS, Enclosure, derivative
+from asymptotix.numerics.formula import compiled
+from asymptotix.numerics.functions import Exp
+from asymptotix.numerics.panels import Panel
+from asymptotix.numerics.rewriting import HAS_FAR_FORM, U, far_form, waves
+from asymptotix.numerics.span import Span, as_ball, modulus, sign_of
+
+_OSCILLATING = frozenset({sp.besselj, sp.bessely, sp.airyai, sp.Si, sp.Ci, sp.sinc}) & HAS_FAR_FORM
+_FAR = 8  # the argument from which such a function is taken apart
+_LONG = 6  # a detour pays if it is this many times as long as it is high
+
+
+def decay_needed(goal: int) -> arb:
+    """The e-folds that make a wave negligible."""
+    return arb(0.7 * goal + 30)
+
+
+class Wave(NamedTuple):
+    integrand: Integrand
+    amplitude: sp.Expr
+    slope: sp.Expr  # of the phase
+
+    def height(self, low: arb, high: arb, goal: int) -> arb | None:
+        """The signed height of a path above [low, high] on which the wave is negligible."""
+        slopes = self.slopes(low, high)
+        if not sign_of(slopes):
+            return None
+        height = (sign_of(slopes) * decay_needed(goal) / modulus(slopes).low).mid()
+        across, enclosure = low.union(high), self.integrand.enclosure
+        if not enclosure.box(acb(across, height.union(0))).is_finite():
+            return None
+        top, bottom = (enclosure.box(acb(across, y)).abs_upper() for y in (height, 0))
+        return height if top <= bottom * arb((1, -goal // 2)) else None
+
+    def slopes(self, low: arb, high: arb) -> Span | acb:
+        return Enclosure(compiled(self.slope, U), self.integrand.scope, whole=True).span(low, high)
+
+
+def split_into_waves(integrand: Integrand, far: sp.Expr, fast: set[sp.Expr], real: bool) -> list[Wave]:
+    """The waves of `far`, a form of the integrand; one of each conjugate pair if it is `real`."""
+    parts = waves(far, frozenset(fast))
+    found = []
+    for phase, amplitude in parts.items():
+        paired = real and phase != 0 and -phase in parts
+        slope = derivative(phase, U)
+        if slope is None:
+            return []
+        if not (paired and phase.could_extract_minus_sign()):
+            expression = amplitude * Exp(sp.I * phase) if phase != 0 else amplitude
+            found.append(
+                Wave(
+                    replace(integrand, expression=expression, paired=paired or integrand.paired),
+                    amplitude,
+                    slope,
+                )
+            )
+    return found if any(wave.slope != 0 for wave in found) else []
+
+
+class WavyPanel(Panel):
+    """A panel on the real axis that leaves it if it holds many oscillations."""
+
+    def refine(self, work: Work) -> None:
+        found = self._waves(_LONG * decay_needed(work.goal))
+        if not found:
+            super().refine(work)
+        for wave in found:
+            add_detour(wave, self.start.real, self.end.real, work)
+
+    def _waves(self, many: arb) -> list[Wave]:
+        integrand, ends = self.integrand, (self.start.real, self.end.real)
+        calls = [step for _, step in integrand.formula.varying if step.kind == "call"]
+        if not any(
+            step.expression.func in (sp.sin, sp.cos, *_OSCILLATING) or step.expression.has(sp.I)
+            for step in calls
+        ):
+            return []
+        spans = integrand.enclosure.spans(*ends)
+        signs = set()
+        for step in calls:
+            argument = spans[step.inputs[-1]]
+            if step.expression.func in _OSCILLATING and isinstance(argument, Span) and argument.width > many:
+                if not argument.absolute().low > _FAR:
+                    return []
+                signs.add((step.expression, argument.sign))
+        far = integrand.rewritten(far_form(integrand.expression, frozenset(signs)))
+        arguments = far.enclosure.spans(*ends) if signs else spans
+        fast = set()
+        for _, step in far.formula.varying:
+            argument, function = as_ball(arguments[step.inputs[-1]]), step.expression.func
+            angle = argument.real if function in (sp.sin, sp.cos) else argument.imag
+            if function in (sp.sin, sp.cos, *EXPONENTIALS) and 2 * angle.rad() > many:
+                fast.add(step.expression)
+        real = all(isinstance(values, Span) for values in spans)
+        return split_into_waves(integrand, far.expression, fast, real) if fast else []
+
+
+def add_detour(wave: Wave, low: arb, high: arb, work: Work) -> None:
+    """Add the panels of a path from `low` to `high`."""
+    corners = [acb(low)]
+    for start, end, height in _heights(wave, low, high, work.goal):
+        if height == 0 and len(corners) > 1 and corners[-2].imag == 0 == corners[-1].imag:
+            corners.pop()
+        elif height != corners[-1].imag:
+            corners.append(acb(start, height))
+        corners.append(acb(end, height))
+    if corners[-1].imag != 0:
+        corners.append(acb(high))
+    work.add(*(Panel(wave.integrand, start, end) for start, end in zip(corners, corners[1:], strict=False)))
+
+
+def _heights(wave: Wave, low: arb, high: arb, goal: int) -> Iterator[tuple[arb, arb, arb]]:
+    pending, tries = [(low, high)], 0
+    while pending:
+        start, end = pending.pop()
+        tries += 1
+        turns = modulus(wave.slopes(start, end)).high * (end - start)
+        if turns < decay_needed(goal) or tries > MAX_PIECES // 4:
+            yield start, end, arb(0)
+        elif (height := wave.height(start, end, goal)) is not None:
+            yield start, end, height
+        elif start < (middle := cut(start, end)) < end:
+            pending += [(middle, end), (start, middle)]
+        else:
+            yield start, end, arb(0)

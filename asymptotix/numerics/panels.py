@@ -1,0 +1,135 @@
+"""Gauss-Legendre quadrature on a segment, with the degree chosen from a bound.
+
+If |f| ≤ M in the ellipse with foci ±1 and half-axes adding up to ρ, the n-point rule errs by at most
+64·M / (15·(ρ - 1)·ρ^(2n - 1)) (Petras 2002; Johansson, "Numerical integration in arbitrary-precision
+ball arithmetic", 2018). A peak too narrow for the nodes makes M huge, so the segment is divided.
+"""
+
+import math
+from functools import lru_cache
+
+from flint import acb, arb, ctx
+
+from asymptotix.errors import Undecided
+from asymptotix.numerics.adaptive import Integrand, Work, cut
+from asymptotix.numerics.span import Span, as_ball, multiply
+from asymptotix.numerics.value import magnitude, widened
+from asymptotix.runtime.precision import working_precision
+
+_ELLIPSES = (2.0, 2.75, 4.0, 5.5, 8.0, 16.0, 48.0, 256.0, 2.0**16)
+_DEGREES = sorted({4, 6, *(8 * round(1.3**k) for k in range(18))})
+
+
+@lru_cache(maxsize=256)
+def _nodes(degree: int, bits: int) -> list[tuple[acb, acb]]:
+    """The positive nodes of an even degree, with their weights."""
+    with working_precision(bits):
+        pairs = (arb.legendre_p_root(degree, k, weight=True) for k in range(degree // 2))
+        return [(acb(node), acb(weight)) for node, weight in pairs]
+
+
+class Panel:
+    """The integral along the segment between two exact points, where the integrand has no break point."""
+
+    def __init__(self, integrand: Integrand, start: acb, end: acb) -> None:
+        self.integrand, self.start, self.end = integrand, start, end
+        self.axis = Span(start.real, end.real) if start.imag == 0 and end.imag == 0 else None
+        if self.axis is None:
+            self.crude = integrand.enclosure.box(start.union(end)) * (end - start)
+        else:
+            self.crude = as_ball(
+                multiply(integrand.enclosure.span(*self.axis), Span.of(end.real - start.real))
+            )
+
+    def trouble(self) -> str:
+        return f"the integrand varies too fast for the work allowed, near {self.integrand.where(self.start.real)}"
+
+    def refine(self, work: Work) -> None:
+        if not self.finish(work):
+            work.add(*self.halves())
+
+    def halves(self) -> tuple["Panel", "Panel"]:
+        start, end = self.start, self.end
+        if magnitude(start) - magnitude(end - start) > ctx.prec - 16 or magnitude(
+            end
+        ) < -64 * ctx.prec < magnitude(start):
+            raise Undecided(f"the integrand is singular or undefined near {self.integrand.where(start.real)}")
+        middle = acb(cut(*self.axis)) if self.axis else ((start + end) / 2).mid()
+        return type(self)(self.integrand, start, middle), type(self)(self.integrand, middle, end)
+
+    def finish(self, work: Work) -> bool:
+        """Work out the integral, if a rule of modest degree can."""
+        if (
+            not self.crude.is_finite()
+            and not self.integrand.enclosure.box(self.start.union(self.end), self.axis).is_finite()
+        ):
+            return False
+        centre, half = (self.start + self.end) / 2, (self.end - self.start) / 2
+        sample = self.integrand.within(centre.mid(), work.tolerance / abs(half), 8) * half
+        work.spend(self.integrand, 4)
+        if not sample.is_finite():
+            return False
+        tolerance = work.tolerance_beside(sample)
+        if sample.contains(0):
+            tolerance = max(tolerance, (self.integrand.at(centre) * half).rad())
+        choice = self._degree(centre, half, tolerance, work.goal) if tolerance > 0 else None
+        if choice is None:
+            return False
+        degree, error = choice
+        value = self._rule(degree, tolerance, work)
+        if self.integrand.enclosure.guessed:
+            lower = _DEGREES[max(0, _DEGREES.index(degree) - 1)] if degree > _DEGREES[0] else 2
+            change = (value - self._rule(lower, tolerance, work)).abs_lower()
+            if not change < tolerance * 2 ** arb(work.goal // 8):
+                return False
+        if not value.is_finite():
+            return False
+        margin = arb(0, error)
+        work.settle(self.integrand, widened(value, error) if self.axis else value + acb(margin, margin))
+        return True
+
+    def _degree(self, centre: acb, half: acb, tolerance: arb, goal: int) -> tuple[int, arb] | None:
+        """The least degree that meets the tolerance, and its error."""
+        best: tuple[float, arb, arb] | None = None
+        for size in _ELLIPSES:
+            rho = arb(size)
+            ellipse = acb(arb(0, (rho + 1 / rho) / 2), arb(0, (rho - 1 / rho) / 2))
+            bound = self.integrand.enclosure.box(centre + half * ellipse, self.axis)
+            if not bound.is_finite():
+                break
+            scale = bound.abs_upper() * abs(half) * 64 * rho / (15 * (rho - 1))
+            needed = min(magnitude(scale / tolerance), 1 << 30) / (2 * math.log2(size))
+            if best is not None and needed >= best[0]:
+                break
+            best = needed, scale, rho
+            if self.integrand.enclosure.guessed and size >= 4:
+                break
+        if best is None or best[0] > min(0.42 * goal + 12, _DEGREES[-1]):
+            return None
+        degree = next(n for n in _DEGREES if n >= best[0])
+        return degree, (best[1] / best[2] ** (2 * degree)).abs_upper()
+
+    def _rule(self, degree: int, tolerance: arb, work: Work) -> acb:
+        """The rule, at a precision that keeps its rounding error within the tolerance."""
+        bits, at = ctx.prec, self.integrand.at
+        for _ in range(4):
+            work.spend(self.integrand, degree)
+            with working_precision(bits):
+                centre, half = (self.start + self.end) / 2, (self.end - self.start) / 2
+                total = acb(0)
+                for node, weight in _nodes(degree, _rounded_up(bits)):
+                    offset = half * node
+                    total += weight * (at(centre + offset) + at(centre - offset))
+                total *= half
+            allowed = 16 * max(tolerance, work.tolerance_beside(total.abs_lower()))
+            if total.rad() <= allowed or bits > 4 * ctx.prec:
+                break
+            lost = magnitude(total.rad() / allowed) if total.is_finite() else bits
+            bits = _rounded_up(bits + min(lost, 2 * bits) + 16)
+        return total
+
+
+def _rounded_up(bits: int) -> int:
+    """One of a few precisions, so that the nodes are shared."""
+    step = max(64, 1 << (bits.bit_length() - 3))
+    return -(-bits // step) * step
