@@ -1,0 +1,7 @@
+"""The chain under any protocol: its state at given times, its stationary states and its equilibrium."""
+
+from asymptotix.glauber.dynamics.balance import equilibrium
+from asymptotix.glauber.dynamics.evaluation import evaluate
+from asymptotix.glauber.dynamics.states import Equilibrium, State
+
+__all__ = ["Equilibrium", "State", "equilibrium", "evaluate"]

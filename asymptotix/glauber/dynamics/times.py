@@ -1,0 +1,109 @@
+"""Times and other numbers as users give them: one, a list, or a linear or logarithmic range."""
+
+import math
+import re
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+from typing import Any
+
+import sympy as sp
+from flint import arb, fmpq
+
+from asymptotix.errors import InputError, Undecided
+from asymptotix.numerics import evaluate
+from asymptotix.numerics.value import to_exact
+from asymptotix.reading import read_formula
+from asymptotix.runtime.limits import whole_number
+from asymptotix.runtime.precision import working_precision
+
+MAX_TIMES = 1_000_000
+_DECADES = 100  # a number other than 0 lies between 10^-100 and 10^100
+_RANGE_DIGITS = 12  # of the times of a logarithmic range, so that each can be printed in full
+
+Values = Mapping[str, sp.Expr]
+
+
+def listed(source: Any) -> list[Any]:
+    """The items of a list, of a text with commas between them, or one item."""
+    if isinstance(source, str):
+        items, depth = [""], 0
+        for character in source.strip().removeprefix("[").removesuffix("]"):
+            depth += (character in "([{") - (character in ")]}")
+            if character == "," and depth == 0:
+                items.append("")
+            else:
+                items[-1] += character
+        return [item.strip() for item in items]
+    return list(source) if isinstance(source, Iterable) and getattr(source, "ndim", 1) else [source]
+
+
+def read_number(source: Any, name: str, values: Values) -> sp.Expr:
+    """A real constant of moderate size."""
+    number = read_formula(source, symbols=values)
+    if number.free_symbols:
+        raise InputError(
+            f"the {name} {number} holds {min(map(str, number.free_symbols))}, which has no value"
+        )
+    if number.is_extended_real is False or number.is_finite is False or number is sp.nan:
+        raise InputError(f"the {name} must be a finite real number, not {number}")
+    if number != 0 and not 10.0**-_DECADES <= abs(float(_rational(number, 15))) <= 10.0**_DECADES:
+        raise InputError(f"the size of a {name} must lie between 1e-{_DECADES} and 1e{_DECADES}")
+    return number
+
+
+def read_times(source: Any, values: Values, digits: int) -> list[fmpq]:
+    """Exact times; an irrational one is rounded far below what `digits` could feel."""
+    times: list[fmpq] = []
+    for item in listed(source):
+        if isinstance(item, str) and ":" in item:
+            times += _range(item, values, digits)
+        else:
+            times.append(_time(item, values, digits))
+        whole_number("the number of times", len(times), 1, MAX_TIMES)
+    if not times:
+        raise InputError("give at least one time")
+    return times
+
+
+def _time(source: Any, values: Values, digits: int) -> fmpq:
+    if isinstance(source, fmpq):
+        return source
+    if isinstance(source, float | int) and 10.0**-_DECADES < source < 10.0**_DECADES:
+        return to_exact(Fraction(str(source))) if isinstance(source, float) else fmpq(source)
+    if hasattr(source, "_mpf_") and not isinstance(source, sp.Expr) and math.isfinite(source):
+        source = sp.Rational(*map(int, _ratio(to_exact(source).real)))
+    return _rational(read_number(source, "time", values), 2 * digits + _DECADES)
+
+
+def _rational(number: sp.Expr, digits: int) -> fmpq:
+    if number.is_Rational or number.is_Float:
+        return to_exact(sp.Rational(number))
+    try:
+        value = evaluate(number, digits).value
+    except Undecided as error:
+        raise InputError(f"cannot use the number {number}: {error}") from None
+    if value.imag or abs(value) > 10**1000 or abs(value) < sp.Rational(1, 10**1000):
+        raise InputError(f"{number} is not a real number of moderate size")
+    return fmpq(*_ratio(to_exact(value).real))
+
+
+def _ratio(ball: arb) -> tuple[int, int]:
+    exact = ball.mid().fmpq()
+    return exact.p, exact.q
+
+
+def _range(text: str, values: Values, digits: int) -> list[fmpq]:
+    parts = [part.strip() for part in text.split(":")]
+    spacing = [part.lower() for part in parts if re.fullmatch("(?i)log|lin|linear", part)]
+    numbers = [part for part in parts if part.lower() not in spacing]
+    if len(numbers) != 3 or len(spacing) > 1 or not re.fullmatch("[0-9]{1,18}", numbers[2]):
+        raise InputError(f"a range is START:STOP:COUNT or START:STOP:COUNT:log, not {text[:40]!r}")
+    first, last = (_time(number, values, digits) for number in numbers[:2])
+    steps = whole_number("the count of a range", int(numbers[2]), 2, MAX_TIMES) - 1
+    if spacing != ["log"]:
+        return [first + (last - first) * fmpq(k, steps) for k in range(steps + 1)]
+    if first <= 0 or last <= 0:
+        raise InputError(f"a logarithmic range needs positive ends, unlike {text[:40]!r}")
+    with working_precision(128):
+        inner = (first * arb(last / first) ** fmpq(k, steps) for k in range(1, steps))
+        return [first, *(to_exact(Fraction(f"{float(time):.{_RANGE_DIGITS}g}")) for time in inner), last]

@@ -1,0 +1,141 @@
+"""Two arithmetics behind one set of array operations: doubles for a few digits, Arb's numbers for more.
+
+Both use NumPy arrays. Arb serves as plain floating point here; radii are dropped where they would pile up.
+"""
+
+import math
+from collections.abc import Callable, Iterable
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from flint import arb, arb_mat, ctx
+from numpy.typing import NDArray
+
+from asymptotix.numerics.memory.kernels import Kernels
+
+Array = NDArray[Any]
+
+# A kernel is analytic in the right half-plane, so on an octave of lags each term gains a factor of 5.8.
+_TERMS_PER_OCTAVE = 19
+_OCTAVES = 1100  # of a double, on either side of 1
+
+
+def ladder(order: float) -> int:
+    """The next of a few orders, so that rules are shared."""
+    step = max(2, 2 ** (math.ceil(order).bit_length() - 3))
+    return step * max(1, math.ceil(order / step))
+
+
+@lru_cache(maxsize=64)
+def _gauss(order: int, bits: int) -> tuple[list[arb], list[arb]]:
+    upper = [arb.legendre_p_root(order, k, weight=True) for k in range(order // 2)]
+    pairs = upper + [(-node, weight) for node, weight in upper]
+    return [node.mid() for node, _ in pairs], [weight.mid() for _, weight in pairs]
+
+
+@lru_cache(maxsize=64)
+def _chebyshev(order: int, bits: int) -> tuple[list[arb], arb_mat]:
+    cosines = [(arb(k) / (2 * order)).cos_pi() for k in range(4 * order)]
+    scaled = [2 * cosine / order for cosine in cosines]
+    rows = [[scaled[k * (2 * j + 1) % (4 * order)] for j in range(order)] for k in range(1, order)]
+    return cosines[1 : 2 * order : 2], arb_mat([[arb(1) / order] * order, *rows])
+
+
+def chebyshev_rule(order: int) -> tuple[list[arb], arb_mat]:
+    """The zeros of T_order, and the matrix from values there to Chebyshev coefficients."""
+    return _chebyshev(order, ctx.prec)
+
+
+class Balls:
+    """Arb's numbers, at the current precision."""
+
+    def __init__(self, kernels: Kernels, nats: float) -> None:
+        self.kernels, self.nats = kernels, nats
+        self._function = kernels.function()
+        self._rules: dict[tuple[str, int], tuple[Array, Array]] = {}
+
+    number: Callable[[Any], Any] = arb
+    dtype: type = object
+
+    def array(self, numbers: Iterable[Any]) -> Array:
+        return np.fromiter(map(self.number, numbers), self.dtype)
+
+    def logs(self, array: Array) -> Array:
+        """log |x| in doubles, whatever the size of x."""
+        logs = [-math.inf if x.is_zero() else float(x.abs_upper().log()) for x in array.flat]
+        return np.reshape(logs, array.shape)
+
+    def dot(self, left: Array, right: Array) -> Array:
+        first, second = (arb_mat(*matrix.shape, matrix.ravel().tolist()) for matrix in (left, right))
+        return np.fromiter((first * second).mid().entries(), object).reshape(len(left), -1)
+
+    def kernel_values(self, lags: Array) -> Array:
+        """The kernels along a new first axis."""
+        values = np.array([self._function(lag.mid()) for lag in lags.flat], object)
+        return values.T.reshape(-1, *lags.shape)
+
+    def gauss(self, order: int) -> tuple[Array, Array]:
+        """Nodes and weights on [-1, 1], for an even order."""
+        if ("gauss", order) not in self._rules:
+            nodes, weights = _gauss(order, ctx.prec)
+            self._rules["gauss", order] = self.array(nodes), self.array(weights)
+        return self._rules["gauss", order]
+
+    def chebyshev(self, order: int) -> tuple[Array, Array]:
+        if ("chebyshev", order) not in self._rules:
+            nodes, matrix = chebyshev_rule(order)
+            self._rules["chebyshev", order] = (
+                self.array(nodes),
+                self.array(matrix.entries()).reshape(order, -1),
+            )
+        return self._rules["chebyshev", order]
+
+    def basis(self, points: Array, count: int) -> Array:
+        """A row of T_k(`points`) for each k below `count`."""
+        rows, doubled = [np.full_like(points, self.number(1)), points], points + points
+        while len(rows) < count:
+            rows.append(doubled * rows[-1] - rows[-2])
+        return np.array(rows[:count])
+
+
+class Doubles(Balls):
+    """Machine numbers. The kernels come from polynomials, fitted to Arb's values an octave at a time."""
+
+    number = float
+    dtype = float
+
+    def __init__(self, kernels: Kernels, nats: float) -> None:
+        super().__init__(kernels, nats)
+        self._fits = np.zeros((_TERMS_PER_OCTAVE, len(kernels.floors), 2 * _OCTAVES))
+        self._fitted = np.zeros(2 * _OCTAVES, bool)
+
+    def logs(self, array: Array) -> Array:
+        return np.log(np.abs(array))
+
+    def dot(self, left: Array, right: Array) -> Array:
+        return np.einsum("ij,jk->ik", left, right)  # BLAS would wake its threads for these small products
+
+    def kernel_values(self, lags: Array) -> Array:
+        mantissas, exponents = np.frexp(lags + self.kernels.offset)
+        octaves, x = exponents + _OCTAVES, 4 * mantissas - 3
+        fitted = self._fitted[octaves]
+        if not fitted.all():
+            self._fit(np.unique(octaves[~fitted]))
+        values = self._fits[-1].take(octaves, axis=1)
+        for coefficients in self._fits[-2::-1]:
+            values *= x
+            values += coefficients.take(octaves, axis=1)
+        return np.where(mantissas > 0, values, np.nan)
+
+    def _fit(self, octaves: Array) -> None:
+        nodes, _ = self.chebyshev(_TERMS_PER_OCTAVE)
+        powers = np.vander(nodes, increasing=True)
+        for octave in octaves:
+            lags = np.ldexp((nodes + 3) / 4, octave - _OCTAVES) - self.kernels.offset
+            values = np.array([self._function(arb(lag)) for lag in lags], object).astype(float)
+            self._fits[:, :, octave] = np.linalg.solve(powers, values)
+        self._fitted[octaves] = True
+
+
+Arithmetic = Balls | Doubles

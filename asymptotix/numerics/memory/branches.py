@@ -1,0 +1,129 @@
+"""The shape of a formula in time: its period, and the analytic branch that it follows up to a given time."""
+
+from functools import lru_cache, reduce
+
+import sympy as sp
+from flint import acb, arb, fmpq
+
+from asymptotix.numerics.enclosure import SWITCHES, Enclosure, derivative
+from asymptotix.numerics.features import zeros
+from asymptotix.numerics.formula import Scope, compiled
+from asymptotix.numerics.functions import Choose, Positive
+from asymptotix.numerics.span import Span, sign_of
+from asymptotix.numerics.value import magnitude, to_exact
+from asymptotix.runtime.precision import working_precision
+
+_ROLLE_DEPTH = 2
+
+
+def period_of(expression: sp.Expr, time: sp.Symbol) -> sp.Expr | None:
+    """A period of a canonical formula, if its sines, cosines and floors give it one."""
+    periods: list[sp.Expr] = []
+    if _drift(expression, time, periods) != 0 or not periods:
+        return None
+    ratios = [period / periods[0] for period in periods]
+    return periods[0] * reduce(sp.lcm, ratios) if all(ratio.is_Rational for ratio in ratios) else None
+
+
+def _drift(e: sp.Expr, time: sp.Symbol, periods: list[sp.Expr]) -> sp.Expr:
+    """The s with e(t + P) = e(t) + sP, where P is a multiple of all the `periods`; nan if there is none."""
+    if e == time or not e.has(time):
+        return sp.Integer(e == time)
+    drifts = [_drift(argument, time, periods) for argument in e.args]
+    if e.is_Add or all(drift == 0 for drift in drifts):
+        return sp.Add(*drifts)
+    if e.is_Mul and sum(argument.has(time) for argument in e.args) == 1:
+        return sp.Add(*drifts) * e.as_independent(time)[0]
+    if e.func in (sp.sin, sp.cos, sp.floor) and drifts[0].is_real and drifts[0].is_nonzero:
+        periods.append((1 if e.func is sp.floor else 2 * sp.pi) / abs(drifts[0]))
+        return drifts[0] if e.func is sp.floor else sp.S.Zero
+    return sp.nan
+
+
+class _OnASwitch(Exception):
+    pass
+
+
+class Branch:
+    """From `start` to `end`, a canonical formula equals `expression`, which has no jumps or kinks of its own.
+
+    A switch at a rational time is met exactly. Any other is fenced in by a stretch about `resolution` long,
+    on which the branch is not `settled`.
+    """
+
+    def __init__(self, formula: sp.Expr, time: sp.Symbol, end: fmpq, resolution: fmpq) -> None:
+        self.start, self.end = fmpq(0), end
+        self._time, self._resolution = time, resolution
+        try:
+            with working_precision(2 * max(magnitude(arb(end / resolution)), 0) + 64):
+                self.expression, self.settled = self._followed(formula), True
+        except _OnASwitch:
+            self.start = max(self.start, end - 4 * resolution)
+            self.expression, self.settled = formula, False
+
+    def _followed(self, e: sp.Expr) -> sp.Expr:
+        if not _has_switches(e):
+            return e
+        if e.func is Choose:
+            return self._followed(e.args[1 if self._followed(e.args[0]) == 1 else 2])
+        arguments = [self._followed(argument) for argument in e.args]
+        if e.func not in SWITCHES:
+            return e.func(*arguments)
+        if e.func is sp.floor:
+            return self._floor(arguments[0])
+        sign = self._sign(arguments[0])
+        return {Positive: sp.Integer(sign > 0), sp.sign: sp.Integer(sign), sp.Abs: sign * arguments[0]}[
+            e.func
+        ]
+
+    def _floor(self, argument: sp.Expr) -> sp.Expr:
+        value = compiled(argument, self._time).function(Scope())(acb(self.end))[-1].real
+        if not (value.is_finite() and value.rad() < 0.25):
+            raise _OnASwitch
+        nearest = int((value.mid() + 0.5).mid().floor().unique_fmpz())
+        whole = nearest if self._sign(argument - nearest) >= 0 else nearest - 1
+        if self._sign(argument - whole) < 0 or self._sign(argument - whole - 1) >= 0:
+            raise _OnASwitch
+        return sp.Integer(whole)
+
+    def _sign(self, switch: sp.Expr) -> int:
+        """The sign just before `end`; `start` moves up to where it was last different."""
+        if (line := _line(switch, self._time)) is not None:
+            slope, value = line[0], line[0] * self.end + line[1]
+            if slope and (crossing := -line[1] / slope) < self.end:
+                self.start = max(self.start, crossing)
+            value = value or -slope
+            return (value > 0) - (value < 0)
+        nearby = Enclosure(compiled(switch, self._time), Scope(), whole=True)
+        sign = sign_of(nearby.span(arb(self.end - 2 * self._resolution), arb(self.end)))
+        if not sign or self.end - self.start <= 4 * self._resolution:
+            raise _OnASwitch
+        if not sign_of(nearby.span(arb(self.start), arb(self.end))):
+            self.start = self._last_zero(switch)
+        return sign
+
+    def _last_zero(self, switch: sp.Expr) -> fmpq:
+        """Just after it, or as far back as there is seen to be none."""
+        width = self.end - self.start - self._resolution
+        while width > 2 * self._resolution:
+            stretch = Span.between(arb(self.end - width), arb(self.end))
+            found = zeros(switch, self._time, Scope(), stretch, _ROLLE_DEPTH)
+            if found is not None:
+                return found[-1]().real.upper().fmpq() + self._resolution if found else self.end - width
+            width /= 2
+        return self.end - 2 * self._resolution
+
+
+@lru_cache(maxsize=4096)
+def _has_switches(expression: sp.Basic) -> bool:
+    return expression.func in (*SWITCHES, Choose) or any(map(_has_switches, expression.args))
+
+
+@lru_cache(maxsize=4096)
+def _line(expression: sp.Expr, time: sp.Symbol) -> tuple[fmpq, fmpq] | None:
+    """The slope and the intercept, if both are rational."""
+    slope = derivative(expression, time)
+    if slope is None or not slope.is_Rational:
+        return None
+    intercept = expression.xreplace({time: sp.S.Zero})
+    return (to_exact(slope), to_exact(intercept)) if intercept.is_Rational else None

@@ -1,0 +1,156 @@
+"""The means of some kernels at some times, with their errors.
+
+A periodic rate is resolved over two periods only. The masses of 2^k earlier periods come from those of
+2^(k-1) by one shift, so a time of 10^12 periods, or the stationary state, costs forty shifts.
+"""
+
+import math
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from flint import arb, fmpq
+
+from asymptotix.errors import InputError
+from asymptotix.numerics.memory.arithmetic import Arithmetic, Balls, Doubles
+from asymptotix.numerics.memory.kernels import Kernels
+from asymptotix.numerics.memory.masses import Masses, gathered, joined, start_mass
+from asymptotix.numerics.memory.panels import Densities, Panel
+from asymptotix.numerics.memory.rates import Rate
+from asymptotix.numerics.memory.sweep import Moment, Sums, offsets, sweep
+from asymptotix.numerics.memory.walk import Walk
+from asymptotix.numerics.value import magnitude
+from asymptotix.runtime.precision import bits_for, working_precision
+from asymptotix.runtime.progress import tracked
+
+DOUBLE_DIGITS = 13  # the finest goal that machine numbers can serve
+_SAFETY = 10  # the error of a sum, in units of the goal of each of its steps
+_MOST_PERIODS = 2**1000
+
+
+class Mean(NamedTuple):
+    value: arb | float
+    error: arb | float
+
+
+def memory_means(
+    rate: Rate, kernels: Kernels, times: Sequence[fmpq], digits: int, *, stationary: bool = False
+) -> list[list[Mean]]:
+    """For each time, the mean of each kernel; every step aims at `digits`, and about one is lost.
+
+    The times are distinct, ascending and positive. If `stationary`, the rate is periodic and has run forever,
+    and the times are any phases.
+    """
+    nats = digits * math.log(10)
+    # Arb's radii grow along the Chebyshev recurrence, and it rounds a product to the radius of its factors.
+    bits = -(-(2 * bits_for(digits) + 20) // 64) * 64
+    with working_precision(bits), np.errstate(all="ignore"):
+        arithmetic = (Doubles if digits <= DOUBLE_DIGITS else Balls)(kernels, nats)
+        sums = dict(tracked(_sums(rate, times, arithmetic, bits, stationary), "Evaluating", len(times)))
+        step = arithmetic.number(arb(-nats).exp() * _SAFETY)
+        return [_with_errors(sums[time], kernels.floors, step) for time in times]
+
+
+def _with_errors(sums: Sums, floors: Sequence[float], step: arb | float) -> list[Mean]:
+    relative = step + abs(sums.defect)
+    triples = zip(sums.means, sums.sizes, floors, strict=True)
+    return [Mean(mean, relative * (size + floor)) for mean, size, floor in triples]
+
+
+def _sums(
+    rate: Rate, times: Sequence[fmpq], arithmetic: Arithmetic, bits: int, stationary: bool
+) -> Iterator[tuple[fmpq, Sums]]:
+    period = _period(rate, max(map(abs, times)), bits)
+    early = 0 if stationary else len(times) if period is None else bisect_right(times, 2 * period)
+    if early:
+        for run in Walk(rate, times[:early], arithmetic.nats, bits).runs:
+            within = _within(run, times[:early])
+            yield from zip(within, sweep(run, start_mass(arithmetic), within, arithmetic), strict=True)
+    if early < len(times):
+        assert period is not None
+        yield from _periodic_sums(rate, period, times[early:], arithmetic, bits, stationary)
+
+
+def _within(run: Sequence[Panel], times: Sequence[fmpq]) -> Sequence[fmpq]:
+    return times[bisect_right(times, run[0].start) : bisect_right(times, run[-1].end)]
+
+
+def _period(rate: Rate, latest: fmpq, bits: int) -> fmpq | None:
+    """So closely that no phase up to `latest` suffers."""
+    rough = rate.period()
+    if rough is None:
+        return None
+    with working_precision(2 * bits + magnitude(arb(1 + latest / rough))):
+        return rate.period()
+
+
+def _periodic_sums(
+    rate: Rate, period: fmpq, times: Sequence[fmpq], arithmetic: Arithmetic, bits: int, stationary: bool
+) -> Iterator[tuple[fmpq, Sums]]:
+    """Each time is moved into the second period, and the periods so skipped go before the start."""
+    skipped = [int((time / period).ceil()) - 2 for time in times]
+    moved = [time - count * period for time, count in zip(times, skipped, strict=True)]
+    repeats = 2**10 if stationary else skipped[-1] + 2
+    while True:
+        walk = Walk(rate, moved, arithmetic.nats, bits, repeats, stop=period)
+        first = [panel for panel in walk.runs[0] if panel.end <= period] if walk.runs[0][0].start == 0 else []
+        exposure = sum((panel.exposure for panel in first), arb(0))
+        enough = _periods_within(walk.cutoff, exposure) if first else 0
+        if not stationary or enough <= repeats:
+            break
+        if repeats >= _MOST_PERIODS:
+            raise InputError(f"the rate that {rate.control.name} sets is zero, so no state is stationary")
+        repeats = min(2 * enough, repeats**2)
+
+    groups: dict[int, dict[fmpq, list[fmpq]]] = defaultdict(lambda: defaultdict(list))
+    for time, count, place in zip(times, skipped, moved, strict=True):
+        groups[enough if stationary else min(count, enough)][place].append(time)
+    past = _Periods(first, arithmetic) if first else None
+    for count, originals in groups.items():
+        places = sorted(originals)
+        for run in walk.runs:
+            older = past.masses(count) if past and run[0].start == 0 else start_mass(arithmetic)
+            within = _within(run, places)
+            for place, sums in zip(within, sweep(run, older, within, arithmetic), strict=True):
+                yield from ((time, sums) for time in originals[place])
+
+
+def _periods_within(cutoff: float, exposure: arb) -> int:
+    if not exposure * _MOST_PERIODS > cutoff:
+        return _MOST_PERIODS**2
+    mantissa, exponent = (cutoff / exposure).upper().ceil().mid().man_exp()
+    return int(mantissa) << int(exponent)
+
+
+class _Periods:
+    """Whole periods of a rate, as masses to be used at least one period after their end."""
+
+    def __init__(self, panels: Sequence[Panel], arithmetic: Arithmetic) -> None:
+        self._arithmetic = arithmetic
+        last = panels[-1]
+        self._exposure = arithmetic.number(panels[0].depth + panels[0].exposure - last.depth)
+        self._lag = arithmetic.number(last.end) - self._exposure * arithmetic.kernels.drag
+        lags, exposures = offsets(panels, Moment(last.end, last.depth), arithmetic)
+        nodes = Densities(panels, arithmetic).far_masses(lags, exposures, self._lag)
+        self._blocks = [gathered(nodes, arithmetic, self._lag)]
+
+    def masses(self, count: int) -> Masses:
+        """The last `count` periods and the start before them, in blocks no longer than they are distant."""
+        parts, done = [], 0
+        while done < count:
+            doublings = min(done + 1, count - done).bit_length() - 1
+            parts.append(self._aged(self._block(doublings), done))
+            done += 2**doublings
+        return joined([*parts, self._aged(start_mass(self._arithmetic), count)])
+
+    def _block(self, doublings: int) -> Masses:
+        while len(self._blocks) <= doublings:
+            half, length = self._blocks[-1], 2 ** (len(self._blocks) - 1)
+            both = joined([half, self._aged(half, length)])
+            self._blocks.append(gathered(both, self._arithmetic, 2 * length * self._lag))
+        return self._blocks[doublings]
+
+    def _aged(self, masses: Masses, periods: int) -> Masses:
+        return masses.aged(periods * self._lag, periods * self._exposure)

@@ -1,0 +1,114 @@
+"""A rate from a Python function, known only where it is sampled.
+
+Jumps and kinks show in the samples and are hunted down. A pulse that falls between two samples leaves no
+trace; nothing can be done about that, except to sample densely and to be told where to look.
+"""
+
+import math
+import numbers
+from bisect import bisect_left
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import mpmath
+from flint import arb, fmpq
+
+from asymptotix.errors import InputError, Undecided
+from asymptotix.numerics.memory.rates import Control, Goal, PrecisionLost, interpolate, shown
+from asymptotix.numerics.value import to_exact, to_mpf
+from asymptotix.runtime.precision import working_precision
+
+FLOAT_DIGITS = 12  # the most that a function in double precision can give
+_LEAST_PANELS = 32  # between 0 and a time
+
+
+class CallableRate:
+    """`function` takes an mpf if it can. It is called on one side of each of `breaks` at a time."""
+
+    trials = 20_000
+
+    def __init__(
+        self, control: Control, function: Callable[[Any], Any], breaks: Sequence[fmpq], probe: fmpq
+    ) -> None:
+        self.control, self.function, self.breaks = control, function, sorted({fmpq(0), *breaks})
+        with working_precision(64):
+            try:
+                self.in_floats = _is_float(function(to_mpf(arb(probe * fmpq(618, 1001)))))
+            except (TypeError, AttributeError):
+                self.in_floats = True
+
+    def check(self, end: fmpq) -> None:
+        """Each sample is checked as it is taken."""
+
+    def period(self) -> None:
+        return None
+
+    def piece_before(self, end: fmpq, resolution: fmpq) -> "_Stretch":
+        return _Stretch(self, self.breaks[bisect_left(self.breaks, end) - 1])
+
+    def at(self, time: arb) -> arb:
+        try:
+            result = self.function(float(time) if self.in_floats else to_mpf(time))
+        except (ArithmeticError, ValueError) as error:
+            raise InputError(f"{self.control.name} fails at t = {shown(time)}: {error}") from error
+        value = self._ball(result, time)
+        if complaint := self.control.complaint(value):
+            raise InputError(f"{complaint} at t = {shown(time)}")
+        return self.control.real_rate(value)
+
+    def _ball(self, result: Any, time: arb) -> arb:
+        if isinstance(result, numbers.Rational):
+            return arb(to_exact(result))
+        if not (_is_float(result) or hasattr(result, "_mpf_")) or math.isnan(result):
+            raise InputError(f"{self.control.name} is {result!r} at t = {shown(time)}, not a real number")
+        if math.isinf(result):
+            return arb(float(result))
+        if not _is_float(result):
+            return to_exact(result).real
+        rounding = math.ulp(result) if isinstance(result, float) else abs(result) * 2.0**-23
+        return arb(float(result), float(rounding) / 2 if result else 0)
+
+
+def _is_float(number: Any) -> bool:
+    return (
+        isinstance(number, float)
+        or hasattr(number, "dtype")
+        and number.dtype.kind == "f"
+        and not number.shape
+    )
+
+
+class _Stretch(NamedTuple):
+    rate: CallableRate
+    start: fmpq
+
+    def fit(self, start: fmpq, end: fmpq, goal: Goal) -> list[arb] | None:
+        width, rate = end - start, self.rate
+        if width * _LEAST_PANELS > end + goal.distance:
+            return None
+        nudge = width * goal.relative / 1000
+        if rate.in_floats:
+            spacing = arb(math.ulp(float(end)))
+            if width < 16 * spacing:
+                return self._between_floats(start, end, goal)
+            nudge = nudge.max(spacing)
+        ends = [rate.at(start + nudge), rate.at(end - nudge)]
+        try:
+            return interpolate(rate.at, start, end, goal.order, goal, ends)
+        except PrecisionLost:
+            if mpmath.mp.prec > 20 * goal.nats + 500 or rate.in_floats:
+                raise self._too_coarse(end) from None
+            raise
+
+    def _between_floats(self, start: fmpq, end: fmpq, goal: Goal) -> list[arb]:
+        """A jump, located as closely as doubles allow."""
+        first, last = (self.rate.at(arb(time)) * (end - start) for time in (start, end))
+        if not abs(last - first) < 10 * goal.relative * arb(goal.distance / (end + goal.distance)).sqrt():
+            raise self._too_coarse(end)
+        return [(first + last) / 4]
+
+    def _too_coarse(self, time: fmpq) -> Undecided:
+        return Undecided(
+            f"the function for {self.rate.control.name} works in double precision, which is too coarse near "
+            f"t = {shown(time)} for these digits; ask for fewer, name its jumps in breaks, or give a formula"
+        )
