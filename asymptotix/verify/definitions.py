@@ -26,15 +26,3 @@ class Limit:
     phase: sp.Expr | None = None
     integer: bool = False
     sampler: Sampler | None = None
-
-
-@dataclass(frozen=True)
-class SlowLimit:
-    """`expression`, whose unknown functions of `time` vary slowly."""
-
-    expression: sp.Expr
-    time: sp.Symbol
-    ranges: Mapping[sp.Symbol, tuple[sp.Expr, sp.Expr]] = field(default_factory=dict)
-
-
-Definition = Limit | SlowLimit

@@ -1,0 +1,75 @@
+"""The boundary between claims and measurement.
+
+A definition is handed a `Question` and answers with a `Survey` for each sample of its parameters. A question
+holds monomials and no coefficient, so no measurement can lean on the value that it is to confirm.
+"""
+
+from collections.abc import Mapping, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass, field
+from typing import Protocol
+
+import mpmath
+import sympy as sp
+
+from asymptotix.numerics import Value
+
+Range = tuple[sp.Expr, sp.Expr]
+Sample = Mapping[sp.Expr, sp.Rational]
+
+
+@dataclass(frozen=True)
+class Question:
+    """What multiplies each of `shapes` at each of `samples`, and what else is there above `remainder`?
+
+    A shape is a monomial without its constant factors. With no remainder, the smallest shape is the horizon.
+    """
+
+    shapes: tuple[sp.Expr, ...]
+    remainder: sp.Expr | None
+    samples: tuple[Sample, ...]
+    digits: int
+
+
+@dataclass(frozen=True)
+class Reading:
+    """A measured coefficient, or None and the reason. A zero counts its digits against `neighbour`."""
+
+    value: Value | None
+    neighbour: mpmath.mpf = mpmath.mp.one
+    reason: str | None = None
+
+
+@dataclass(frozen=True)
+class Survey:
+    """A reading for each shape asked about, and for every other shape above the horizon that was looked at."""
+
+    asked: Mapping[sp.Expr, Reading]
+    others: Mapping[sp.Expr, Reading] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+
+    @classmethod
+    def failed(cls, shapes: Sequence[sp.Expr], reason: str) -> "Survey":
+        return cls(dict.fromkeys(shapes, Reading(None, reason=reason)))
+
+
+class Definition(Protocol):
+    """A quantity and a limit in which its expansion can be measured. Instances must pickle."""
+
+    def variables(self) -> frozenset[sp.Expr]:
+        """The symbols of which shapes are made."""
+
+    def parameters(self) -> Mapping[sp.Expr, Range]:
+        """What needs a value before anything can be measured, and the open interval to take it from."""
+
+    def unit_parameters(self) -> frozenset[sp.Expr]:
+        """The parameters whose powers belong to the monomials rather than to the coefficients."""
+
+    def summands(self, claim: sp.Expr) -> list[sp.Expr]:
+        """The claim multiplied out, each summand a constant times a shape."""
+
+    def split(self, summand: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+        """The constant factor and the shape."""
+
+    def measure(self, question: Question, executor: Executor | None) -> list[Survey]:
+        """One survey for each sample."""

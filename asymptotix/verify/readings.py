@@ -1,0 +1,51 @@
+"""From measured balls to readings, and how many digits each still lacks."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import TypeVar
+
+import mpmath
+from flint import acb
+
+from asymptotix.numerics import Value
+from asymptotix.verify.decimals import is_zero
+from asymptotix.verify.question import Reading
+
+Key = TypeVar("Key")
+
+_HOPELESS = 10_000
+
+
+def readings_of(
+    balls: Mapping[Key, acb], place: Callable[[Key], float], digits: int, unsettled: str
+) -> dict[Key, Reading]:
+    """The neighbour of a term is the largest of the nearest ones that are clearly not zero; else 1.
+
+    `place` is a term's position in the series, and `unsettled` the reason given when digits are lacking.
+    """
+    values = {key: Value.from_ball(ball, proved=False) for key, ball in balls.items()}
+    sizes: dict[float, mpmath.mpf] = {}
+    for key, value in values.items():
+        if value.digits >= 3 and value.value:
+            sizes[place(key)] = max(sizes.get(place(key), 0), abs(value.value))
+    readings = {}
+    for key, value in values.items():
+        here = place(key)
+        nearest = min(sizes, key=lambda there: (abs(there - here), there), default=None)
+        reading = Reading(value, mpmath.mpf(1) if nearest is None else sizes[nearest])
+        if not mpmath.isfinite(value.error):
+            reading = Reading(None)
+        readings[key] = replace(reading, reason=unsettled) if shortfall(reading, digits) else reading
+    return readings
+
+
+def shortfall(reading: Reading, digits: int) -> int:
+    """How many more digits the reading needs to have `digits` of them."""
+    if reading.value is None:
+        return _HOPELESS
+    if not reading.value.error:
+        return 0
+    size = reading.neighbour if is_zero(reading.value) else abs(reading.value.value)
+    lacking = digits + mpmath.log10(reading.value.error / size)
+    return math.ceil(min(max(lacking, 0), _HOPELESS))

@@ -1,0 +1,102 @@
+"""Generic values for free parameters.
+
+Each value is a fraction with a prime denominator of its own, so that no two exponents coincide by accident.
+"""
+
+import math
+from collections.abc import Mapping
+from itertools import count
+
+import sympy as sp
+
+from asymptotix.errors import InputError
+from asymptotix.verify.question import Range, Sample
+
+_GOLDEN = (math.sqrt(5) - 1) / 2
+_REACH = 3  # how far values go into a range that is open on one side
+
+
+def range_of(symbol: sp.Symbol, ranges: Mapping[sp.Symbol, Range]) -> Range:
+    """The range given under the symbol's name, narrowed by the symbol's own assumptions."""
+    low, high = next((r for s, r in ranges.items() if s.name == symbol.name), (-sp.oo, sp.oo))
+    low, high = sp.sympify(low, strict=True), sp.sympify(high, strict=True)
+    return (
+        sp.Max(low, 0) if symbol.is_nonnegative else low,
+        sp.Min(high, 0) if symbol.is_nonpositive else high,
+    )
+
+
+def generic_samples(parameters: Mapping[sp.Expr, Range], wanted: int) -> tuple[Sample, ...]:
+    """`wanted` samples, or fewer if the ranges hold no more. The first ones do not depend on `wanted`."""
+    samples: list[Sample] = []
+    primes = (sp.Integer(n) for n in count(23) if sp.isprime(n))
+    for index in range(wanted):
+        values: dict[sp.Expr, sp.Rational] = {}
+        for place, parameter in enumerate(_in_order_of_dependence(parameters)):
+            low, high = _bounds(parameter, parameters[parameter], values)
+            if parameter.is_integer:
+                values[parameter] = _whole(parameter, low, high, index + place * (index + 1))
+            else:
+                fraction = 0.1 + 0.8 * ((0.17 + index * _GOLDEN + place * (index + 1) * math.sqrt(2)) % 1)
+                values[parameter] = _fraction(low, high, fraction, next(primes))
+        if values not in samples:
+            samples.append(values)
+    return tuple(samples)
+
+
+def sample_text(sample: Sample) -> str:
+    return ", ".join(f"{parameter}={value}" for parameter, value in sample.items())
+
+
+def degree_bound(coefficient: sp.Expr, parameter: sp.Expr) -> int:
+    """The degree of a polynomial or of a fraction's numerator; a function counts one more than its argument."""
+
+    def bound(e: sp.Expr) -> int:
+        if e == parameter or not e.has(parameter):
+            return int(e == parameter)
+        if e.is_Pow and e.exp.is_Integer:
+            return abs(int(e.exp)) * bound(e.base)
+        degrees = [bound(argument) for argument in e.args]
+        return sum(degrees) if e.is_Mul else max(degrees) + (not e.is_Add)
+
+    return bound(coefficient.as_numer_denom()[0]) if coefficient.has(parameter) else 0
+
+
+def _in_order_of_dependence(parameters: Mapping[sp.Expr, Range]) -> list[sp.Expr]:
+    return sorted(parameters, key=lambda p: (len(sp.Tuple(*parameters[p]).free_symbols), str(p)))
+
+
+def _bounds(parameter: sp.Expr, bounds: Range, values: Sample) -> Range:
+    by_name = {str(known): value for known, value in values.items()}
+    low, high = (end.xreplace({s: by_name.get(s.name, s) for s in end.free_symbols}) for end in bounds)
+    if not (high - low).is_extended_positive or low.free_symbols or high.free_symbols:
+        raise InputError(f"found no value for {parameter} between {bounds[0]} and {bounds[1]}")
+    return low, high
+
+
+def _fraction(low: sp.Expr, high: sp.Expr, position: float, denominator: sp.Integer) -> sp.Rational:
+    if high.is_infinite:
+        # Unless told otherwise, formulas are meant for positive parameters.
+        low = sp.S.Zero if low.is_infinite else low
+        high = low + _REACH
+    elif low.is_infinite:
+        low = high - _REACH
+    denominator *= sp.ceiling(1 / (high - low))
+    numerator = sp.floor((low + (high - low) * sp.Rational(position)) * denominator)
+    return (numerator + int(numerator % denominator == 0)) / denominator
+
+
+def _whole(parameter: sp.Expr, low: sp.Expr, high: sp.Expr, index: int) -> sp.Integer:
+    stride = 2 if parameter.is_even is not None else 1
+    if low.is_infinite and not high.is_infinite:
+        start, stride = sp.ceiling(high) - 1, -stride
+    else:
+        start = sp.Integer(2) if low.is_infinite else sp.floor(low) + 1
+    if parameter.is_even not in (None, start.is_even):
+        start += sp.sign(stride)
+    if low.is_infinite or high.is_infinite:
+        return start + stride * index
+    room = sp.ceiling((high - start) / stride)
+    if room < 1:
+        raise InputError(f"found no whole value for {parameter} between {low} and {high}")
+    return start + stride * (index % room)

@@ -1,0 +1,197 @@
+"""Quadrature of a formula whose unknown functions are given, slowly varying polynomials.
+
+With the functions frozen, an integrand is often a classical weight, y^a exp(-c y^b), times a polynomial. Slow
+variation multiplies it by something very nearly polynomial, which the weight's Gauss rule integrates with a
+handful of nodes. The weight is only a hint: the rule evaluates the whole integrand, and the caller compares
+rules of different sizes. Any other integrand goes to the double-exponential rule.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
+
+import sympy as sp
+from flint import acb, acb_poly, arb, ctx, fmpq
+from sympy.core.function import AppliedUndef
+
+from asymptotix.errors import InputError, Undecided
+from asymptotix.numerics.formula import Scope, compiled
+from asymptotix.numerics.gauss import gauss_rule
+from asymptotix.numerics.tanhsinh import tanh_sinh
+
+Protocol = Mapping[str, acb_poly]  # each function as a polynomial in the time
+Evaluator = Callable[[dict[sp.Symbol, acb], Protocol], acb]
+
+_GUARD_BITS = 32
+
+
+@dataclass(frozen=True)
+class Rule:
+    """Gauss rules that resolve `order` derivatives with `spare` more nodes; None turns them off."""
+
+    order: int
+    spare: int | None
+    frozen: tuple[tuple[str, sp.Rational], ...]  # the value of each function at time 0
+
+
+class _Weight(NamedTuple):
+    power: sp.Rational
+    decay: sp.Rational  # 0 on a finite range
+    length: sp.Expr  # the unit of y
+    degree: int  # of the polynomial that is left
+
+
+def call_of(node: sp.Expr) -> tuple[str, int, sp.Expr] | None:
+    """The name, the order of the derivative and the argument, if `node` is a value of an unknown function."""
+    if isinstance(node, AppliedUndef):
+        if len(node.args) != 1:
+            raise InputError(f"the unknown function {node.name} must take one argument")
+        return node.name, 0, node.args[0]
+    if isinstance(node, sp.Derivative) and isinstance(node.expr, AppliedUndef):
+        if set(node.variables) == set(node.expr.args):
+            return node.expr.name, int(node.derivative_count), node.expr.args[0]
+    elif isinstance(node, sp.Subs) and (inner := call_of(node.expr)):
+        return inner[0], inner[1], inner[2].xreplace(dict(zip(node.variables, node.point, strict=True)))
+    return None
+
+
+@lru_cache(maxsize=256)
+def evaluator(expression: sp.Expr, rule: Rule) -> Evaluator:
+    """The expression as a function of its symbols and of the protocol, at the current precision."""
+    if call := call_of(expression):
+        name, derivative, time = call[0], call[1], evaluator(call[2], rule)
+        return lambda values, protocol: _derivative(protocol[name], derivative)(time(values, protocol))
+    if isinstance(expression, sp.Integral):
+        return _integral(expression, rule)
+    if expression.is_Symbol:
+        return lambda values, _: values[expression]
+    names = {node: sp.Dummy() for node in outermost(expression)}
+    parts = [(name, evaluator(node, rule)) for node, name in names.items()]
+    formula = compiled(expression.xreplace(names))
+
+    def value(values: dict[sp.Symbol, acb], protocol: Protocol) -> acb:
+        known = values | {name: part(values, protocol) for name, part in parts} if parts else values
+        return formula.constants(Scope(known))[-1]
+
+    return value
+
+
+def _derivative(polynomial: acb_poly, order: int) -> acb_poly:
+    return _derivative(polynomial.derivative(), order - 1) if order else polynomial
+
+
+def outermost(expression: sp.Expr) -> list[sp.Expr]:
+    """The integrals and the values of unknown functions that lie inside no other."""
+    if isinstance(expression, sp.Integral) or call_of(expression):
+        return [expression]
+    if isinstance(expression, sp.Derivative | sp.Subs | sp.Sum):
+        raise Undecided(f"cannot evaluate {expression} along a protocol")
+    return list(dict.fromkeys(node for argument in expression.args for node in outermost(argument)))
+
+
+def _integral(integral: sp.Integral, rule: Rule) -> Evaluator:
+    *inner, limits = integral.limits
+    if len(limits) != 3:
+        raise InputError(f"the integral over {limits[0]} needs both of its limits")
+    body = sp.Integral(integral.function, *inner) if inner else integral.function
+    variable, low, high = limits
+    y = sp.Dummy("y", positive=True)
+    if low.is_infinite and high.is_infinite:
+        rays = [(sp.sign(high), y, sp.oo), (sp.sign(high), -y, sp.oo)]
+    elif high.is_infinite:
+        rays = [(sp.sign(high), low + sp.sign(high) * y, sp.oo)]
+    elif low.is_infinite:
+        rays = [(-sp.sign(low), high + sp.sign(low) * y, sp.oo)]
+    else:
+        rays = [(sp.S.One, low + y, high - low)]
+    pieces = [_from_zero(sign * body.subs(variable, point), y, span, rule) for sign, point, span in rays]
+    if len(pieces) == 1:
+        return pieces[0]
+    return lambda values, protocol: sum(piece(values, protocol) for piece in pieces)
+
+
+def _from_zero(integrand: sp.Expr, y: sp.Dummy, span: sp.Expr, rule: Rule) -> Evaluator:
+    weight = None if rule.spare is None else _weight(integrand, y, span, dict(rule.frozen))
+    if rule.spare is None or weight is None:
+        return _double_exponential(integrand, y, span, rule)
+    count = int(rule.order * (1 + weight.decay) + weight.degree) // 2 + 1 + rule.spare
+    power, decay = (fmpq(x.p, x.q) for x in (weight.power, weight.decay))
+    function, length = evaluator(integrand, rule), evaluator(weight.length, rule)
+
+    def value(values: dict[sp.Symbol, acb], protocol: Protocol) -> acb:
+        unit = length(values, protocol)
+        nodes = _unweighted(power, decay, count, ctx.prec)
+        return unit * sum(share * function(values | {y: unit * node}, protocol) for node, share in nodes)
+
+    return value
+
+
+@lru_cache(maxsize=64)
+def _unweighted(power: fmpq, decay: fmpq, count: int, bits: int) -> list[tuple[acb, arb]]:
+    """The Gauss rule for an integrand that still holds its weight."""
+    return [
+        (acb(node), share / node**power * ((node**decay).exp() if decay else 1))
+        for node, share in gauss_rule(power, decay, count, bits)
+    ]
+
+
+def _weight(integrand: sp.Expr, y: sp.Dummy, span: sp.Expr, frozen: Mapping[str, sp.Expr]) -> _Weight | None:
+    power, degree, exponent = sp.S.Zero, 0, sp.S.Zero
+    for factor in sp.Mul.make_args(sp.factor_terms(integrand)):
+        for part in sp.Mul.make_args(_frozen(factor, frozen)):
+            base, index = part.as_base_exp()
+            if base == y and index.is_Rational:
+                power += index
+            elif base == sp.E:
+                exponent += index
+            elif part.is_polynomial(y):
+                degree += int(max(sp.degree(part, y), 0)) if part.has(y) else 0
+            else:
+                return None
+    rate, decay = sp.expand(-exponent).as_independent(y, as_Add=True)[1].as_coeff_exponent(y)
+    if rate.has(y) or not decay.is_Rational or decay < 0 or bool(rate) != bool(span.is_infinite):
+        return None
+    if rate.is_number and rate and not rate.is_positive:
+        return None
+    # A power below -1 must be made up for by the rest of the integrand, as in (f(t) - f(t - y)) / y^(3/2).
+    power += max(0, sp.floor(-power))
+    return _Weight(power, decay, rate ** (-1 / decay) if rate else span, degree)
+
+
+def _frozen(expression: sp.Expr, frozen: Mapping[str, sp.Expr]) -> sp.Expr:
+    """The expression for functions that do not vary at all."""
+    if call := call_of(expression):
+        return sp.S.Zero if call[1] else frozen[call[0]]
+    if not expression.has(AppliedUndef):
+        return expression
+    if isinstance(expression, sp.Integral):
+        body = _frozen(expression.function, frozen)
+        limits = [(x, _frozen(low, frozen), _frozen(high, frozen)) for x, low, high in expression.limits]
+        still = sp.Integral(body, *limits)
+        return still.doit() if body.is_polynomial(*expression.variables) else still
+    return expression.func(*(_frozen(argument, frozen) for argument in expression.args))
+
+
+def _double_exponential(integrand: sp.Expr, y: sp.Dummy, span: sp.Expr, rule: Rule) -> Evaluator:
+    u = sp.Dummy("u", positive=True)
+    # Each half of the range is mapped to (0, 1], with its far end at 0.
+    halves = (
+        [(u, 1), (1 / u, 1 / u**2)]
+        if span.is_infinite
+        else [(span * u / 2, span / 2), (span - span * u / 2, span / 2)]
+    )
+    inner = rule if rule.spare is not None else Rule(rule.order, 2, rule.frozen)
+    functions = [evaluator(integrand.subs(y, point) * stretch, inner) for point, stretch in halves]
+
+    def value(values: dict[sp.Symbol, acb], protocol: Protocol) -> acb:
+        total, goal = acb(0), ctx.prec - _GUARD_BITS
+        for function in functions:
+            floor = abs(total).mid() * arb((1, -goal))
+            half = tanh_sinh(lambda x, _, f=function: f(values | {u: x}, protocol), goal, floor)
+            if half is None:
+                raise Undecided("the quadrature along a slow protocol does not converge")
+            total += half
+        return total
+
+    return value
