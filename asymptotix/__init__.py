@@ -1,1 +1,42 @@
-"""Exact asymptotic series, with every coefficient confirmed by high-precision quadrature."""
+"""Exact asymptotic series, with every coefficient confirmed by high-precision quadrature.
+
+The names in `__all__`, here and in `asymptotix.glauber`, are the public interface; the modules behind them are not.
+"""
+
+from typing import TYPE_CHECKING
+
+from asymptotix.errors import AsymptotixError, InputError, Undecided
+from asymptotix.runtime.lazy import lazy_names
+
+if TYPE_CHECKING:
+    from asymptotix.api.numbers import identify, integrate
+    from asymptotix.api.series import check, expand, write_latex
+    from asymptotix.expansion import Expansion, Verification
+    from asymptotix.methods.expander import rule
+    from asymptotix.numerics import Value
+
+__version__ = "0.1.0"
+__all__ = [
+    "AsymptotixError",
+    "Expansion",
+    "InputError",
+    "Undecided",
+    "Value",
+    "Verification",
+    "check",
+    "expand",
+    "identify",
+    "integrate",
+    "rule",
+    "write_latex",
+]
+__getattr__ = lazy_names(
+    __name__,
+    {
+        **dict.fromkeys(["identify", "integrate"], "api.numbers"),
+        **dict.fromkeys(["check", "expand", "write_latex"], "api.series"),
+        **dict.fromkeys(["Expansion", "Verification"], "expansion"),
+        "rule": "methods.expander",
+        "Value": "numerics",
+    },
+)

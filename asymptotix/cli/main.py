@@ -10,6 +10,7 @@ from collections.abc import Sequence
 
 import typer
 
+from asymptotix.cli import series
 from asymptotix.cli.output import BAD_INPUT, UNDECIDED, note
 from asymptotix.cli.progress import progress_bar
 from asymptotix.errors import InputError, Undecided
@@ -26,6 +27,12 @@ def _program() -> None:
 
     Exit status: 0 done, 1 a claim is refuted, 2 bad input, 3 undecided.
     """
+
+
+app.command("list")(series.list_families)
+app.command()(series.derive)
+app.command()(series.expand)
+app.command()(series.check)
 
 
 def _protect_formulas(arguments: Sequence[str]) -> list[str]:

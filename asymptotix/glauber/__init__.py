@@ -1,1 +1,33 @@
-"""."""
+"""The Glauber-Ising chain under low-temperature protocols, after Godrèche and Luck, J. Phys. A 55, 495001 (2022)."""
+
+from typing import TYPE_CHECKING
+
+from asymptotix.runtime.lazy import lazy_names
+
+if TYPE_CHECKING:
+    from asymptotix.glauber.by_name import check as check
+    from asymptotix.glauber.by_name import derive as derive
+    from asymptotix.glauber.calls import *  # noqa: F403
+
+_HOMES = {
+    **dict.fromkeys(["check", "derive"], "by_name"),
+    **dict.fromkeys(["evaluate", "equilibrium"], "dynamics"),
+    "constant": "constants",
+    **dict.fromkeys(
+        [
+            "adiabatic",
+            "power_law",
+            "small_b",
+            "large_b",
+            "small_alpha",
+            "large_alpha",
+            "low_frequency",
+            "high_frequency",
+            "short_time",
+            "long_time",
+        ],
+        "calls",
+    ),
+}
+__all__ = sorted(_HOMES)
+__getattr__ = lazy_names(__name__, _HOMES)

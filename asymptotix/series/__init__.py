@@ -1,1 +1,1 @@
-"""."""
+"""Exact truncated arithmetic over powers, logarithms and exponential scales, as ε → 0⁺."""

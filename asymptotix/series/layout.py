@@ -41,11 +41,15 @@ class Term(NamedTuple):
 
 @dataclass(frozen=True)
 class Block:
-    """factor * (the terms + O(remainder)). The orders run from the largest down; None means exact."""
+    """factor * (the terms + O(remainder)). The orders run from the largest down; None means exact.
+
+    `powers` gives the power of the small parameter in each order, where there is one.
+    """
 
     factor: Factors
     orders: tuple[tuple[Term, ...], ...]
     remainder: Factors | None
+    powers: tuple[Fraction, ...] = ()
 
 
 @dataclass(frozen=True)

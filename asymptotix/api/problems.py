@@ -1,0 +1,90 @@
+"""From a formula, a limit and conditions, as users give them, to a definition."""
+
+import warnings
+from collections.abc import Collection, Iterable, Mapping
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from asymptotix.errors import InputError
+from asymptotix.reading import read_conditions, read_formula, read_name, read_point
+from asymptotix.reading.formula import Source
+from asymptotix.verify import Limit, SlowLimit
+
+SLOW = "slow"
+
+
+def with_values(expr: sp.Expr, values: Mapping[str, sp.Expr]) -> sp.Expr:
+    """The expression with these symbols fixed, and with SymPy's floats read as the decimals that they print as."""
+    expr = expr.xreplace(
+        {number: read_formula(sp.sstr(number, full_prec=False)) for number in expr.atoms(sp.Float)}
+    )
+    fixed = expr.subs({s: values[s.name] for s in expr.free_symbols if s.name in values}, simultaneous=True)
+    if fixed.has(sp.nan, sp.zoo):
+        raise InputError("the formula is infinite or undefined at the values given")
+    return fixed
+
+
+def read_problem(
+    expression: Source,
+    var: str | sp.Symbol,
+    at: Source,
+    assume: str | Iterable[str],
+    values: Mapping[str, sp.Expr],
+    functions: Collection[str],
+) -> Limit | SlowLimit:
+    name = read_name(var)
+    if name in values:
+        raise InputError(f"{name} is the variable of the expansion, so it cannot be fixed")
+    plain = {name: var if isinstance(var, sp.Symbol) else sp.Symbol(name)}
+    expr = read_formula(expression, symbols=plain, functions=functions, argument=name)
+    is_slow = isinstance(at, str) and at.strip().lower() == SLOW
+    point, direction = (sp.S.Zero, 1) if is_slow else read_point(at)
+    symbols = _by_name(expr)
+    point = point.xreplace({symbol: symbols.get(symbol.name, symbol) for symbol in point.free_symbols})
+    symbols |= _by_name(point)
+    conditions = read_conditions([assume] if isinstance(assume, str) else assume)
+    for missing in sorted({name, *values, *conditions} - set(symbols)):
+        known = ", ".join(sorted(symbols)) or "none"
+        raise InputError(f"{missing} does not occur in the formula; its symbols are: {known}")
+    variable = symbols[name]
+    if point.has(variable):
+        raise InputError(f"the limit point cannot depend on {name}")
+    expr, point = with_values(expr, values), with_values(point, values)
+    whole = {symbols[n]: sp.Symbol(n, integer=True) for n, c in conditions.items() if c.integer and n != name}
+    expr = expr.xreplace(whole)
+    ranges = {}
+    for parameter, condition in conditions.items():
+        if parameter in values and not condition.low <= values[parameter] <= condition.high:
+            raise InputError(f"the value of {parameter} is outside the range assumed for it")
+        if parameter not in (name, *values):
+            margin = sp.S.Half if condition.integer else 0
+            low, high = (
+                condition.low - margin * condition.low_closed,
+                condition.high + margin * condition.high_closed,
+            )
+            ranges[whole.get(symbols[parameter], symbols[parameter])] = (low, high)
+            if not condition.integer and (condition.low_closed or condition.high_closed):
+                warnings.warn(
+                    f"the result is derived inside the range of {parameter}, not at its ends", stacklevel=3
+                )
+    if is_slow != expr.has(AppliedUndef):
+        raise InputError(
+            f"the point '{SLOW}' and unknown functions go together: name the functions with --function, and use --at {SLOW}"
+        )
+    if is_slow:
+        return SlowLimit(expr, variable, ranges)
+    counts_terms = any(
+        limit.has(variable) for total in expr.atoms(sp.Sum, sp.Product) for limit in total.limits
+    )
+    is_whole = counts_terms or bool(variable.is_integer) or (name in conditions and conditions[name].integer)
+    if is_whole and point.is_finite:
+        raise InputError(f"{name} takes whole values, so it can only tend to oo or -oo")
+    return Limit(expr, variable, point, direction, ranges, integer=is_whole)
+
+
+def _by_name(expr: sp.Expr) -> dict[str, sp.Symbol]:
+    symbols = {symbol.name: symbol for symbol in expr.free_symbols}
+    if len(symbols) < len(expr.free_symbols):
+        raise InputError("the formula holds two different symbols of the same name")
+    return symbols

@@ -1,0 +1,137 @@
+"""`expand`, `check` and `write_latex`."""
+
+from collections.abc import Collection, Iterable, Mapping
+from concurrent.futures import Executor
+from pathlib import Path
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from asymptotix import export, verify
+from asymptotix.api.problems import read_problem, with_values
+from asymptotix.errors import InputError
+from asymptotix.expansion import Expansion, Verification
+from asymptotix.expansion.deriving import derive_limit, derive_slow
+from asymptotix.expansion.expansion import Caption, read_values
+from asymptotix.export.display import Step
+from asymptotix.export.files import write_file
+from asymptotix.reading import read_claim, read_formula
+from asymptotix.reading.formula import Source
+from asymptotix.runtime.deadline import run_within
+from asymptotix.runtime.limits import (
+    DEFAULT_DIGITS,
+    DEFAULT_ORDER,
+    DEFAULT_TIMEOUT,
+    checked_digits,
+    whole_number,
+)
+from asymptotix.runtime.precision import working_precision
+from asymptotix.verify import Comparison, Definition, Limit, SlowLimit
+
+MAX_ORDER = 5000
+MAX_SLOW_ORDER = 40
+
+
+def expand(
+    expression: Source,
+    var: str | sp.Symbol,
+    at: Source,
+    order: int = DEFAULT_ORDER,
+    *,
+    assume: str | Iterable[str] = (),
+    values: Mapping[str, Source] | None = None,
+    functions: Collection[str] = (),
+    timeout: float | None = DEFAULT_TIMEOUT,
+) -> Expansion:
+    """The series of an expression, integral or sum as `var` tends to `at`, or Undecided with the cause.
+
+    `at` is "oo", "-oo", a point such as "0" or "1-", or "slow" for the unknown `functions` of the time `var`.
+    `assume` holds conditions such as "0 < a < 1", and `values` fixes parameters.
+    """
+    definition = read_problem(expression, var, at, assume, read_values(values), functions)
+    order = whole_number("order", order, 0, MAX_ORDER if isinstance(definition, Limit) else MAX_SLOW_ORDER)
+
+    def work() -> Expansion:
+        derivation = (
+            derive_limit(definition, order)
+            if isinstance(definition, Limit)
+            else derive_slow(definition, order)
+        )
+        expansion = Expansion(derivation, definition, order, _caption(definition, f"Order {order}"))
+        # Writing the terms out may still prove some of them zero, which takes time or fails.
+        _ = expansion.layout
+        return expansion
+
+    with working_precision(53):
+        return run_within(timeout, "the expansion", work)
+
+
+def _caption(definition: Limit | SlowLimit, title: str) -> Caption:
+    expression = definition.expression
+    is_short = sp.count_ops(expression) <= 10 and not expression.has(sp.Integral, sp.Sum, sp.Piecewise)
+    label = expression if is_short else sp.Function("F")(*definition.variables())
+    return Caption(
+        label, title, (Step("The quantity to expand is", None if is_short else label, expression),)
+    )
+
+
+def check(
+    claim: Source,
+    against: Source,
+    var: str | sp.Symbol | None = None,
+    at: Source | None = None,
+    *,
+    digits: int = DEFAULT_DIGITS,
+    assume: str | Iterable[str] = (),
+    values: Mapping[str, Source] | None = None,
+    functions: Collection[str] = (),
+    executor: Executor | None = None,
+) -> Verification | Comparison:
+    """Measure each coefficient of a claimed series from values of `against`. With no variable, compare two numbers."""
+    digits, fixed = checked_digits(digits), read_values(values)
+    if (var is None) != (at is None):
+        raise InputError("a series needs both its variable and its limit point: give --var and --at")
+    if var is not None and at is not None:
+        definition = read_problem(against, var, at, assume, fixed, functions)
+        return check_against(definition, claim, _caption(definition, "Claim"), fixed, digits, executor)
+    numbers = [with_values(read_formula(source), fixed) for source in (claim, against)]
+    if free := sorted({symbol.name for number in numbers for symbol in number.free_symbols}):
+        raise InputError(
+            f"{', '.join(free)} has no value; for a series give --var and --at, for a number --set"
+        )
+    return verify.compare(*numbers, digits, printed=str(claim) if isinstance(claim, str | float) else None)
+
+
+def check_against(
+    definition: Definition,
+    claim: Source,
+    caption: Caption,
+    values: Mapping[str, sp.Expr],
+    digits: int,
+    executor: Executor | None,
+) -> Verification:
+    known = {
+        symbol.name: symbol
+        for symbol in (*definition.variables(), *definition.parameters())
+        if symbol.is_Symbol
+    }
+    functions = [f.name for f in definition.parameters() if isinstance(f, AppliedUndef)]
+    time = definition.time.name if isinstance(definition, SlowLimit) else "t"
+    terms, remainder = read_claim(claim, symbols=known, functions=functions, argument=time)
+    remainder = remainder if remainder is None else with_values(remainder, values)
+    report = verify.check(
+        definition, with_values(terms, values), digits, remainder=remainder, executor=executor
+    )
+    return Verification.of(report, caption.around(definition, remainder=remainder))
+
+
+def write_latex(
+    path: str | Path,
+    results: Iterable[Expansion | Verification],
+    *,
+    steps: bool = False,
+    standalone: bool = True,
+) -> None:
+    """Write series, or their verifications, to one LaTeX file. A failure leaves an existing file as it was."""
+    fragments = [result.latex(steps=steps) for result in results]
+    write_file(Path(path), export.document(fragments) if standalone else "\n\n".join(fragments) + "\n")

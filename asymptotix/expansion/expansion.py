@@ -1,0 +1,227 @@
+"""`Expansion`: a derived series beside its definition. Every method only delegates."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from concurrent.futures import Executor
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import sympy as sp
+
+from asymptotix import export
+from asymptotix.errors import InputError
+from asymptotix.expansion import algebra, plotting
+from asymptotix.expansion.values import as_function, value_at
+from asymptotix.expansion.verification import Verification
+from asymptotix.export.display import Display, Step
+from asymptotix.export.plots import plot_format, save
+from asymptotix.methods.derivation import Derivation
+from asymptotix.numerics import Value
+from asymptotix.reading import read_formula, read_name
+from asymptotix.reading.formula import Source
+from asymptotix.runtime.limits import DEFAULT_DIGITS, checked_digits
+from asymptotix.series.layout import Layout
+from asymptotix.series.truncation import Truncation
+from asymptotix.verify import Definition, Limit, verify
+
+
+@dataclass(frozen=True)
+class Caption:
+    """How a series is introduced: `label` = …, under `title`; `premise` opens its derivation."""
+
+    label: sp.Expr | None = None
+    title: str = ""
+    premise: tuple[Step, ...] = ()
+    keys: Mapping[str, str] = field(default_factory=dict)
+
+    def around(self, definition: Definition, layout: Layout | None = None, **parts: Any) -> Display:
+        limit = (
+            (definition.variable, definition.point, definition.direction)
+            if isinstance(definition, Limit)
+            else None
+        )
+        return Display(layout, self.label, self.title, limit, extra=self.keys, **parts)
+
+
+class Expansion:
+    """An asymptotic series with exact coefficients. It comes from `expand` or from a family of `glauber`."""
+
+    def __init__(
+        self, derivation: Derivation, definition: Definition, order: int, caption: Caption | None = None
+    ) -> None:
+        self._derived = algebra.Derived(derivation, definition, order)
+        self._caption = caption or Caption()
+
+    @property
+    def order(self) -> int:
+        return self._derived.order
+
+    @property
+    def method(self) -> str:
+        """The methods that led to the series."""
+        return self._derived.derivation.method
+
+    @cached_property
+    def layout(self) -> Layout:
+        derivation = self._derived.derivation
+        return derivation.frame.layout(derivation.truncation)
+
+    @cached_property
+    def coefficients(self) -> dict[sp.Expr, sp.Expr]:
+        """The coefficient of each monomial, from the largest monomial down."""
+        return {monomial: coefficient for coefficient, monomial in self.layout.pairs()}
+
+    @cached_property
+    def terms(self) -> list[sp.Expr]:
+        """Coefficient times monomial, from the largest term down."""
+        return [coefficient * monomial for coefficient, monomial in self.layout.pairs()]
+
+    @cached_property
+    def expr(self) -> sp.Expr:
+        """The sum of the terms, without an O-term."""
+        return sp.Add(*self.terms)
+
+    @property
+    def remainder(self) -> sp.Expr:
+        """The size of the first term left out, for each scale; 0 if the series is exact."""
+        return self.layout.remainder()
+
+    def verify(self, digits: int = DEFAULT_DIGITS, *, executor: Executor | None = None) -> Verification:
+        """Measure every coefficient from the definition, numerically, and compare."""
+        definition, pairs = self._derived.definition, self.layout.pairs()
+        report = verify(definition, pairs, digits, remainder=self.remainder or None, executor=executor)
+        return Verification.of(report, self.display(steps=True))
+
+    def display(self, *, steps: bool = False) -> Display:
+        derivation = self._derived.derivation
+        shown = derivation.frame.shown
+        notes = (
+            Step(n.text, *(side if side is None else shown(side) for side in (n.left, n.right)))
+            for n in derivation.notes
+        )
+        closing = Step("Multiply out, and collect the terms of each order.")
+        story = (*self._caption.premise, *notes, closing) if steps else ()
+        return self._caption.around(self._derived.definition, self.layout, method=self.method, steps=story)
+
+    def latex(self, *, steps: bool = False, standalone: bool = False) -> str:
+        """The series in `align`; with `steps`, the way to it; with `standalone`, a whole document."""
+        fragment = export.as_latex(self.display(steps=steps))
+        return export.document([fragment]) if standalone else fragment
+
+    def record(self) -> dict[str, Any]:
+        """The JSON record, as a dictionary."""
+        return export.as_record(self.display())
+
+    def __repr__(self) -> str:
+        return export.as_text(self.display())
+
+    def _repr_latex_(self) -> str:
+        return export.as_math(self.display())
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"_derived": self._derived, "_caption": self._caption}
+
+    def evaluate(
+        self,
+        at: Source | None = None,
+        *,
+        method: str = "optimal",
+        digits: int = DEFAULT_DIGITS,
+        values: Mapping[str, Source] | None = None,
+    ) -> Value:
+        """The series at a point, with an estimated error. `values` fixes the other symbols.
+
+        `method` is "sum" (all the terms), "optimal" (cut at the least term), "pade" or "borel-pade".
+        """
+        point = read_values(values)
+        if at is not None and self._variable is not None:
+            point[self._variable.name] = read_formula(at)
+        derivation = self._derived.derivation
+        beyond = derivation.truncation.omitted
+        return value_at(
+            self.layout,
+            derivation.frame.layout(Truncation(beyond, beyond)),
+            point,
+            method,
+            checked_digits(digits),
+        )
+
+    def to_numpy(self) -> Callable[..., Any]:
+        """The sum as a function of arrays: of the variable, then of the other symbols in alphabetical order."""
+        return as_function(self.expr, self._variable, "numpy")
+
+    def to_mpmath(self) -> Callable[..., Any]:
+        """Like `to_numpy`, for mpmath's numbers at mpmath's current precision."""
+        return as_function(self.expr, self._variable, "mpmath")
+
+    def plot(self, path: str | Path, *, values: Mapping[str, Source] | None = None) -> None:
+        """Draw the function, some partial sums and their errors to a PNG, PDF or SVG file."""
+        plot_format(Path(path))
+        figure = plotting.figure_of(
+            self.layout, self._derived.definition, self._caption.title, read_values(values)
+        )
+        save(figure, Path(path))
+
+    @property
+    def _variable(self) -> sp.Symbol | None:
+        return getattr(self._derived.definition, "variable", None)
+
+    def _operand(self, other: Expansion | Source) -> algebra.Derived:
+        if isinstance(other, Expansion):
+            return other._derived
+        own = {
+            symbol.name: symbol for symbol in self.expr.free_symbols | self._derived.definition.variables()
+        }
+        functions = {function.name for function in self.expr.atoms(sp.core.function.AppliedUndef)}
+        expr = read_formula(other, symbols=own, functions=functions)
+        return algebra.operand_like(
+            self._derived, expr.xreplace({s: own.get(s.name, s) for s in expr.free_symbols})
+        )
+
+    def __add__(self, other: Expansion | Source) -> Expansion:
+        return Expansion(*algebra.combined(self._derived, self._operand(other), sp.Add))
+
+    def __mul__(self, other: Expansion | Source) -> Expansion:
+        return Expansion(*algebra.combined(self._derived, self._operand(other), sp.Mul))
+
+    __radd__, __rmul__ = __add__, __mul__
+
+    def __neg__(self) -> Expansion:
+        return self * -1
+
+    def __sub__(self, other: Expansion | Source) -> Expansion:
+        return self + -Expansion(*self._operand(other))
+
+    def __rsub__(self, other: Source) -> Expansion:
+        return -self + other
+
+    def __pow__(self, exponent: Source) -> Expansion:
+        return Expansion(*algebra.raised(self._derived, read_formula(exponent)))
+
+    def __truediv__(self, other: Expansion | Source) -> Expansion:
+        return self * Expansion(*self._operand(other)) ** -1
+
+    def __rtruediv__(self, other: Source) -> Expansion:
+        return self**-1 * other
+
+    def diff(self) -> Expansion:
+        """The derivative with respect to the variable, or to time for slowly varying functions."""
+        return Expansion(*algebra.differentiated(self._derived))
+
+    def compose(self, inner: Expansion) -> Expansion:
+        """self(inner), where `inner` tends to the point at which this series was taken."""
+        if not isinstance(inner, Expansion):
+            raise InputError("compose takes an Expansion; expand the inner function first")
+        return Expansion(*algebra.composed(self._derived, inner._derived))
+
+    def invert(self, variable: str | sp.Symbol = "y") -> Expansion:
+        """The inverse function, as a series in `variable`. For the reciprocal, write 1/series."""
+        symbol = variable if isinstance(variable, sp.Symbol) else sp.Symbol(read_name(variable))
+        return Expansion(*algebra.inverted(self._derived, symbol), Caption(self._variable))
+
+
+def read_values(given: Mapping[str, Source] | None) -> dict[str, sp.Expr]:
+    return {read_name(name): read_formula(value) for name, value in (given or {}).items()}

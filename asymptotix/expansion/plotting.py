@@ -1,0 +1,116 @@
+"""The figure of a series: the function, its partial sums, and their errors."""
+
+import math
+from collections.abc import Mapping
+from fractions import Fraction
+
+import mpmath
+import sympy as sp
+
+from asymptotix.errors import InputError, Undecided
+from asymptotix.expansion.values import order_sums
+from asymptotix.export.plots import Curve, Figure, Panel
+from asymptotix.numerics import NumericFunction
+from asymptotix.runtime.precision import bits_for, working_precision
+from asymptotix.runtime.progress import tracked
+from asymptotix.series.layout import Layout
+from asymptotix.verify import Definition, Limit
+
+_POINTS = 48
+_DIGITS = 30
+_MOST_SUMS = 5
+
+
+def figure_of(layout: Layout, definition: Definition, title: str, values: Mapping[str, sp.Expr]) -> Figure:
+    if not isinstance(definition, Limit) or definition.sampler is not None:
+        raise InputError("only the series of a formula in one variable can be drawn")
+    variable = definition.variable
+
+    def fixed(expr: sp.Expr) -> sp.Expr:
+        if missing := sorted(s.name for s in expr.free_symbols - {variable} if s.name not in values):
+            raise InputError(f"a figure needs a value for {', '.join(missing)}; give one with --set")
+        return expr.xreplace({symbol: values[symbol.name] for symbol in expr.free_symbols - {variable}})
+
+    point = fixed(definition.point)
+    distances = _distances(
+        point.is_infinite, definition.integer, dense=not definition.expression.has(sp.Integral, sp.Sum)
+    )
+    places = [
+        sp.sign(point) * d if point.is_infinite else point + definition.direction * d for d in distances
+    ]
+    exact = _sampled(fixed(definition.expression), variable, places)
+    sums = {count: _sampled(fixed(total), variable, places) for count, total in _partial_sums(layout).items()}
+    x = [float(distance) for distance in distances]
+    axis = str(sp.sign(point) * variable if point.is_infinite else definition.direction * (variable - point))
+    with working_precision(bits_for(_DIGITS)):
+        sizes = [abs(value) for value in exact if value and mpmath.isfinite(value)]
+        if not sizes:
+            raise Undecided("the function has no real values to draw near the limit")
+        is_steep = (
+            max(sizes) > 1e4 * min(sizes)
+            and len({value > 0 for value in exact if value in sizes or -value in sizes}) == 1
+        )
+        shown = (
+            (lambda row: [mpmath.log10(abs(v)) if v else math.nan for v in row])
+            if is_steep
+            else (lambda row: row)
+        )
+        labels = {count: f"{count} order{'s' if count > 1 else ''}" for count in sums}
+        curves = [
+            Curve(x, shown(row), labels[count], "dashed", i) for i, (count, row) in enumerate(sums.items())
+        ]
+        errors = [
+            Curve(x, [_relative(a, b) for a, b in zip(row, exact, strict=True)], labels[count], "line", i)
+            for i, (count, row) in enumerate(sums.items())
+        ]
+        drawn = [float(v) for v in shown(exact) if mpmath.isfinite(v)]
+    margin = (max(drawn) - min(drawn)) / 4 or 1
+    top = Panel(
+        [Curve(x, shown(exact), "function", "line", "#222222"), *curves],
+        axis,
+        "log10 |value|" if is_steep else "value",
+        log_x=True,
+        y_range=(min(drawn) - margin, max(drawn) + margin),
+    )
+    return Figure([top, Panel(errors, axis, "relative error", log_x=True, log_y=True)], title)
+
+
+def _distances(is_far: bool, is_whole: bool, dense: bool) -> list[sp.Rational]:
+    """Points in geometric progression, from where a series is poor to where it is good."""
+    count = _POINTS * (6 if dense else 1)
+    first, last = (0.7, 40.0) if is_far else (0.01, 0.95)
+    points = [first * (last / first) ** (k / (count - 1)) for k in range(count)]
+    return sorted(
+        {sp.Integer(math.ceil(p)) if is_whole else sp.Rational(Fraction(f"{p:.4g}")) for p in points}
+    )
+
+
+def _partial_sums(layout: Layout) -> dict[int, sp.Expr]:
+    blocks = [order_sums(block) for block in layout.blocks]
+    longest = max(map(len, blocks), default=0)
+    counts = (
+        sorted({1 + round(k * (longest - 1) / (_MOST_SUMS - 1)) for k in range(_MOST_SUMS)})
+        if longest
+        else []
+    )
+    return {count: sp.Add(*(order for orders in blocks for order in orders[:count])) for count in counts}
+
+
+def _sampled(expr: sp.Expr, variable: sp.Symbol, places: list[sp.Expr]) -> list[mpmath.mpf]:
+    """Values at the places, with a gap wherever there is no real one."""
+    step = sp.Dummy()
+    origin = places[0]
+    function = NumericFunction(expr.subs(variable, origin + step), [step])
+    values = []
+    for place in tracked(places, "drawing", len(places)):
+        try:
+            value = function([place - origin], _DIGITS).value
+        except (Undecided, InputError):
+            value = mpmath.nan
+        values.append(mpmath.nan if value.imag else value)
+    return values
+
+
+def _relative(approximation: mpmath.mpf, exact: mpmath.mpf) -> float:
+    error = abs(approximation / exact - 1) if exact else mpmath.nan
+    return float(error) if error > mpmath.mpf(10) ** (3 - _DIGITS) else math.nan

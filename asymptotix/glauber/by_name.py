@@ -1,0 +1,99 @@
+"""Deriving a family's series, or checking a claim about it, given the family's name."""
+
+from collections.abc import Callable, Mapping
+from concurrent.futures import Executor
+
+import sympy as sp
+
+from asymptotix.api.series import check_against
+from asymptotix.errors import InputError
+from asymptotix.expansion import Expansion, Verification
+from asymptotix.expansion.expansion import Caption, read_values
+from asymptotix.glauber.adiabatic_series import AdiabaticExpansion
+from asymptotix.glauber.catalog import Family, family_named
+from asymptotix.glauber.families import (
+    constant_temperature,
+    finite_quench,
+    linear_response,
+    marginal,
+    slow_cooling,
+)
+from asymptotix.glauber.families.statement import Statement
+from asymptotix.reading.formula import Source
+from asymptotix.runtime.limits import DEFAULT_DIGITS, DEFAULT_ORDER, checked_digits
+from asymptotix.runtime.precision import working_precision
+
+_STATEMENTS: dict[str, Callable[..., Statement]] = {
+    "adiabatic": slow_cooling.adiabatic,
+    "power-law": slow_cooling.power_law,
+    "small-B": marginal.small_b,
+    "large-B": marginal.large_b,
+    "small-alpha": finite_quench.small_alpha,
+    "large-alpha": finite_quench.large_alpha,
+    "low-frequency": linear_response.low_frequency,
+    "high-frequency": linear_response.high_frequency,
+    "short-time": constant_temperature.short_time,
+    "long-time": constant_temperature.long_time,
+}
+
+
+def _statement(
+    family: Family, observable: str, values: Mapping[str, sp.Expr], variable: str | None
+) -> Statement:
+    for name in values:
+        if name not in family.parameters:
+            choice = (
+                f"its parameters are {', '.join(family.parameters)}" if family.parameters else "it has none"
+            )
+            raise InputError(f"{name} is not a parameter of {family.name}; {choice}")
+    if variable is not None and family.name != "adiabatic":
+        raise InputError("--in belongs to the adiabatic family")
+    return _STATEMENTS[family.name](observable, **values, **({"variable": variable} if variable else {}))
+
+
+def _caption(
+    statement: Statement, title: str, family: Family, observable: str, values: Mapping[str, sp.Expr]
+) -> Caption:
+    settings = "".join(f", {name} = {value}" for name, value in values.items())
+    keys = {"family": family.name, "observable": observable}
+    return Caption(statement.label, f"{statement.title}{settings}, {title}", statement.premise, keys)
+
+
+def derive(
+    family: str,
+    observable: str,
+    order: int = DEFAULT_ORDER,
+    *,
+    values: Mapping[str, Source] | None = None,
+    variable: str | None = None,
+) -> Expansion:
+    """The series of one observable of a family that `asymptotix list` names. `values` fixes parameters."""
+    entry, fixed = family_named(family), read_values(values)
+    observable = entry.observable(observable)
+    order = entry.checked_order(observable, order)
+    with working_precision(53):
+        statement = _statement(entry, observable, fixed, variable)
+        caption = _caption(statement, f"order {order}", entry, observable, fixed)
+        if entry.name == "adiabatic":
+            return AdiabaticExpansion(statement.derive(order), statement.definition, order, caption)
+        return Expansion(statement.derive(order), statement.definition, order, caption)
+
+
+def check(
+    claim: Source,
+    family: str,
+    observable: str,
+    *,
+    digits: int = DEFAULT_DIGITS,
+    values: Mapping[str, Source] | None = None,
+    variable: str | None = None,
+    executor: Executor | None = None,
+) -> Verification:
+    """Measure each coefficient of a claimed series from the family's integrals. Nothing is derived."""
+    entry, fixed, digits = family_named(family), read_values(values), checked_digits(digits)
+    observable = entry.observable(observable)
+    if entry.name == "adiabatic" and variable is None:
+        variable = slow_cooling.function_in(claim)
+    statement = _statement(entry, observable, fixed, variable)
+    caption = _caption(statement, "claim", entry, observable, fixed)
+    return check_against(statement.definition, claim, caption, fixed, digits, executor)

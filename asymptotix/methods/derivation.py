@@ -1,0 +1,174 @@
+"""From an expression to its truncated series: the working order rises until the order asked for is known."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import partial
+
+import sympy as sp
+
+import asymptotix.methods.rules  # noqa: F401  (registers them)
+from asymptotix.errors import Undecided
+from asymptotix.methods.expander import Expander, Note
+from asymptotix.series import functions
+from asymptotix.series.frame import SMALL, Frame
+from asymptotix.series.parameters import Parameter
+from asymptotix.series.scales import NeedsLogScale, NeedsMoreTerms
+from asymptotix.series.series import SMALL_SERIES, Series
+from asymptotix.series.truncation import Truncation, truncate
+
+# How far past the order asked for the working order may rise to outrun cancellation.
+MOST_CANCELLED_ORDERS = 200
+_SUSPICIOUSLY_MANY_CANCELLED = 12
+_LOOKS_AHEAD = 2
+_DEEPEST_LOG_SCALE = 3
+
+
+@dataclass(frozen=True)
+class Derivation:
+    truncation: Truncation
+    frame: Frame
+    notes: tuple[Note, ...] = ()
+
+    @property
+    def method(self) -> str:
+        return ", ".join(dict.fromkeys(note.method for note in self.notes)) or "composition of series"
+
+
+@dataclass(frozen=True)
+class Approach:
+    """A limit in terms of SMALL: `internal` rewrites the user's symbols, and `frame` writes results back."""
+
+    internal: Mapping[sp.Expr, sp.Expr]
+    frame: Frame
+
+    @staticmethod
+    def of(
+        variable: sp.Symbol, point: sp.Expr, direction: int, parameters: Mapping[sp.Symbol, Parameter]
+    ) -> Approach:
+        names = {parameter: symbol for symbol, parameter in parameters.items()}
+        if point.is_infinite:
+            side = sp.sign(point)
+            return Approach(
+                {**parameters, variable: side / SMALL}, Frame(side * variable, sp.S.NegativeOne, names)
+            )
+        image = point.xreplace(parameters) + direction * SMALL
+        return Approach(
+            {**parameters, variable: image}, Frame(direction * (variable - point), sp.S.One, names)
+        )
+
+    def rewritten(self, expr: sp.Expr) -> sp.Expr:
+        """The expression in SMALL. Variables of integration are renamed first, in case one is also free."""
+        clashing = {symbol for node in expr.atoms(sp.Integral, sp.Sum) for symbol in node.variables} & set(
+            self.internal
+        )
+        if clashing:
+            return expr.subs(self.internal, simultaneous=True)
+        return expr.xreplace(self.internal)
+
+
+def derive(
+    expr: sp.Expr, approach: Approach, order: int, *, count_from: Fraction | None = None
+) -> Derivation:
+    """The series of `expr` to `order`, or Undecided with the cause."""
+    internal = in_gamma_functions(approach.rewritten(expr))
+    try:
+        return derive_with(
+            lambda work: work.series(internal), approach.frame, order, count_from=count_from, hurry=True
+        )
+    except _KeepsCancelling:
+        # Perhaps the terms cancel identically, which no working order shows.
+        simpler = internal if internal.has(sp.Integral, sp.Sum) else in_gamma_functions(_simplified(internal))
+        return derive_with(lambda work: work.series(simpler), approach.frame, order, count_from=count_from)
+
+
+def in_gamma_functions(expr: sp.Expr) -> sp.Expr:
+    """Factorials and their kin as Γ, so that the exponents of a whole product cancel together."""
+    gamma = sp.gamma
+    forms: dict[type, Callable[..., sp.Expr]] = {
+        sp.factorial: lambda n: gamma(n + 1),
+        sp.binomial: lambda n, k: gamma(n + 1) / (gamma(k + 1) * gamma(n - k + 1)),
+        sp.beta: lambda a, b: gamma(a) * gamma(b) / gamma(a + b),
+        sp.rf: lambda a, n: gamma(a + n) / gamma(a),
+        sp.ff: lambda a, n: gamma(a + 1) / gamma(a - n + 1),
+        sp.catalan: lambda n: gamma(2 * n + 1) / (gamma(n + 1) * gamma(n + 2)),
+    }
+    if not expr.has(*forms):
+        return expr
+    return expr.replace(
+        lambda node: type(node) in forms and node.has(SMALL), lambda node: forms[type(node)](*node.args)
+    )
+
+
+def _simplified(expr: sp.Expr) -> sp.Expr:
+    simpler = sp.simplify(expr)
+    if simpler.is_Add:
+        for terms in sp.subsets(simpler.args, len(simpler.args) - 1):
+            if len(terms) > 1 and sp.simplify(sp.Add(*terms)) == 0:
+                return simpler - sp.Add(*terms)
+    return simpler
+
+
+class _KeepsCancelling(Exception):
+    pass
+
+
+def log_scale(small: Series) -> Series:
+    """What a small parameter becomes when 1/log(1/ε) takes the place of ε."""
+    return functions.exp(-functions.power(small, Fraction(-1), Fraction(1)), Fraction(1))
+
+
+def derive_with(
+    build: Callable[[Expander], sp.Expr | Series],
+    frame: Frame,
+    order: int,
+    *,
+    count_from: Fraction | None = None,
+    hurry: bool = False,
+) -> Derivation:
+    """Run `build` at rising working orders, and in powers of 1/log if powers of ε will not do."""
+    small = SMALL_SERIES
+    for depth in range(_DEEPEST_LOG_SCALE + 1):
+        cut = partial(truncate, order=order, count_from=count_from, one_scale=depth > 0)
+        try:
+            truncation, notes = _raise_order(build, cut, small, order, hurry)
+            return Derivation(truncation, frame, notes)
+        except NeedsLogScale:
+            small, frame = log_scale(small), frame.logarithmic()
+        except ZeroDivisionError:
+            raise Undecided(
+                "the expression divides by zero, or takes its logarithm, near the limit"
+            ) from None
+    raise Undecided(f"the expansion needs logarithms iterated more than {_DEEPEST_LOG_SCALE} deep")
+
+
+def _raise_order(
+    build: Callable[[Expander], sp.Expr | Series],
+    cut: Callable[[Series], Truncation],
+    small: Series,
+    order: int,
+    hurry: bool,
+) -> tuple[Truncation, tuple[Note, ...]]:
+    extra, looks, best = 2, 0, None
+    while extra <= MOST_CANCELLED_ORDERS:
+        work = Expander(Fraction(order + extra), small)
+        try:
+            best = cut(work.series(build(work))), tuple(work.notes)
+        except NeedsMoreTerms as lack:
+            if hurry and lack.shortfall is None and extra > _SUSPICIOUSLY_MANY_CANCELLED:
+                raise _KeepsCancelling from None
+            extra += math.ceil(lack.shortfall) if lack.shortfall is not None else extra
+            continue
+        if best[0].knows_next_terms or looks == _LOOKS_AHEAD:
+            break
+        looks += 1
+        extra += 2 * looks
+    if best is None:
+        raise Undecided(
+            f"the leading terms cancel through {MOST_CANCELLED_ORDERS} orders: the expression may be zero, "
+            "or smaller than every term of its parts"
+        )
+    return best

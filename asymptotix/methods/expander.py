@@ -1,0 +1,192 @@
+"""The series of an expression in SMALL, built from the leaves up at one working order.
+
+Sums, products and powers are handled here. Every function, and every kind of integral, has a *rule*: it gets
+the expander and the arguments, and returns a series or another expression that is expanded in turn. The
+methods of `Expander` are the vocabulary of rules.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from typing import NamedTuple, TypeVar
+
+import sympy as sp
+
+from asymptotix.errors import Undecided
+from asymptotix.series import functions
+from asymptotix.series.constants import exact, fraction
+from asymptotix.series.exact import ONE, to_sympy
+from asymptotix.series.frame import SMALL
+from asymptotix.series.scales import UNIT, NeedsLogScale, NeedsMoreTerms, compare
+from asymptotix.series.series import SMALL_SERIES, Series
+
+Rule = Callable[..., "sp.Expr | Series"]
+# Gives f(z)^p as (prefactor, exponent), so that huge exponents cancel within a product before exp is taken.
+ExponentialRule = Callable[["Expander", sp.Expr, Fraction], tuple[Series, Series]]
+AnyRule = TypeVar("AnyRule", bound=Rule)
+
+_RULES: dict[type, tuple[Rule, int]] = {}
+EXPONENTIAL_RULES: dict[type, ExponentialRule] = {}
+
+
+def rule(*heads: type, constants: int = 0) -> Callable[[AnyRule], AnyRule]:
+    """Register a rule for these SymPy functions, whose first `constants` arguments must not vary."""
+
+    def register(function: AnyRule) -> AnyRule:
+        _RULES.update(dict.fromkeys(heads, (function, constants)))
+        return function
+
+    return register
+
+
+class Placeholder(sp.Dummy):
+    """Stands for a series inside a SymPy expression."""
+
+
+class Note(NamedTuple):
+    """One step of a derivation: prose, and optionally an equation in SMALL."""
+
+    method: str
+    text: str
+    left: sp.Expr | None = None
+    right: sp.Expr | None = None
+
+
+def varies(expr: sp.Basic) -> bool:
+    return expr.has(SMALL, Placeholder)
+
+
+class Expander:
+    def __init__(self, order: Fraction, small: Series = SMALL_SERIES) -> None:
+        """`order` is the working order; `small` is the series that SMALL stands for."""
+        self.order = order
+        self.small = small
+        self.notes: list[Note] = []
+        self._known: dict[sp.Expr, Series] = {SMALL: small}
+
+    def series(self, expr: sp.Expr | Series | int) -> Series:
+        if isinstance(expr, Series):
+            return expr
+        if isinstance(expr, int) or not varies(expr):
+            return Series.term(expr)
+        if expr not in self._known:
+            self._known[expr] = self._expand(expr)
+        return self._known[expr]
+
+    def named(self, series: Series) -> sp.Expr:
+        """A symbol that stands for `series` in further expressions."""
+        name = Placeholder()
+        self._known[name] = series
+        return name
+
+    def note(self, method: str, text: str, left: sp.Expr | None = None, right: sp.Expr | None = None) -> None:
+        if any(side is not None and side.has(Placeholder) for side in (left, right)):
+            left = right = None
+        if (note := Note(method, text, left, right)) not in self.notes:
+            self.notes.append(note)
+
+    def sign(self, expr: sp.Expr) -> int:
+        """-1, 0 or 1: the sign of a real expression close enough to the limit."""
+        return self.series(expr).sign()
+
+    def limit(self, expr: sp.Expr) -> sp.Expr:
+        """oo, -oo or the constant that a real expression approaches as fast as a power of ε."""
+        series = self.series(expr).without_hidden_zeros()
+        if not series.is_real():
+            raise Undecided("a function is taken of a complex argument, which only exp, log and powers allow")
+        if any(compare(size, UNIT) > 0 for size in series.sizes()):
+            return series.sign() * sp.oo
+        large, _ = series.split_at_unity()
+        if any(growth.scale for growth, _ in large):
+            raise Undecided("the argument of a function oscillates without vanishing, so it has no limit")
+        if any(growth.logs for growth, _ in large):
+            raise NeedsLogScale
+        return to_sympy(large[0][1]) if large else sp.S.Zero
+
+    def compose(self, taylor: functions.Taylor, small: sp.Expr) -> sp.Expr:
+        """Σ a_k small^k, where `taylor(n)` lists a₀ … a_(n-1), or fewer if the series ends."""
+        return self.named(functions.power_sum(taylor, self.series(small), self.order))
+
+    def power_series(self, coefficient: Callable[[int], sp.Expr], small: sp.Expr) -> sp.Expr:
+        """Σ coefficient(k) small^k over k ≥ 0, convergent or asymptotic."""
+        return self.compose(lambda count: [exact(coefficient(k)) for k in range(count)], small)
+
+    def hypergeometric(self, upper: Sequence[sp.Expr], lower: Sequence[sp.Expr], small: sp.Expr) -> sp.Expr:
+        """Σ (upper)_k / (lower)_k · small^k / k!"""
+        above, below = [exact(a) for a in upper], [exact(b) for b in (*lower, 1)]
+
+        def taylor(count: int) -> list[functions.Coefficient]:
+            terms = [ONE]
+            while len(terms) < count:
+                k = len(terms) - 1
+                if not (growth := math.prod((a + k for a in above), start=ONE)):
+                    break
+                terms.append(terms[-1] * (growth / math.prod((b + k for b in below), start=ONE)))
+            return terms
+
+        return self.compose(taylor, small)
+
+    def dominant(self, expr: sp.Expr | Series) -> sp.Expr:
+        """Mark a formula that neglects all smaller scales, as one on a Stokes line does."""
+        return self.named(self.series(expr).hiding_smaller_scales(self.order))
+
+    def _expand(self, expr: sp.Expr) -> Series:
+        if expr.is_Add:
+            return Series.total(map(self.series, expr.args))
+        if expr.is_Mul or self._is_exponential(expr):
+            return self._product(sp.Mul.make_args(expr))
+        if expr.is_Pow:
+            return functions.power(self.series(expr.base), fraction(expr.exp), self.order)
+        if type(expr) not in _RULES:
+            raise Undecided(f"there is no rule for expanding the function {type(expr).__name__}")
+        function, constants = _RULES[type(expr)]
+        if any(map(varies, expr.args[:constants])):
+            raise Undecided(f"{type(expr).__name__} is expanded only for a fixed order or parameter")
+        return self.series(function(self, *expr.args))
+
+    @staticmethod
+    def _is_exponential(factor: sp.Expr) -> bool:
+        base, exponent = factor.as_base_exp()
+        return varies(factor) and (not exponent.is_Rational or type(base) in EXPONENTIAL_RULES)
+
+    def _product(self, factors: Sequence[sp.Expr]) -> Series:
+        parts, exponents = [], []
+        for factor in factors:
+            base, exponent = factor.as_base_exp()
+            if not self._is_exponential(factor):
+                parts.append(self.series(factor))
+            elif exponent.is_Rational:
+                prefactor, logarithm = EXPONENTIAL_RULES[type(base)](self, base.args[0], fraction(exponent))
+                parts.append(prefactor)
+                exponents.append(logarithm)
+            elif base is sp.E:
+                exponents.append(self.series(exponent))
+            else:
+                logarithm = functions.log(self.series(base), self.order)
+                exponents.append(self.series(exponent).times(logarithm, self.order))
+        if exponents:
+            parts.append(functions.exp(Series.total(exponents), self.order))
+        product, *others = sorted(parts, key=lambda part: len(part.plain_block.terms))
+        for part in others:
+            product = product.times(part, self.order)
+        return product
+
+
+def series_below(expr: sp.Expr, power: Fraction | int) -> Series:
+    """The series of an expression in SMALL whose plain block is known below ε^power, whatever cancels."""
+    working = Fraction(max(power, 1))
+    while working < 4 * abs(power) + 100:
+        try:
+            series = Expander(working).series(expr)
+        except NeedsMoreTerms:
+            working *= 2
+            continue
+        known = min(
+            [series.plain_block.precision, *(floor.power for floor in series.floors if not floor.scale)]
+        )
+        if known >= power:
+            return series
+        working += math.ceil(power - known)
+    raise Undecided("the terms of a part of the expression cancel at every order that was tried")

@@ -1,0 +1,14 @@
+"""A small rule for each function. Formulas are cited by their number in the NIST DLMF."""
+
+from asymptotix.methods.rules import (
+    bessel,
+    elementary,
+    elliptic,
+    gamma,
+    incomplete_gamma,
+    integrals,
+    lambert,
+    zeta,
+)
+
+__all__ = ["bessel", "elementary", "elliptic", "gamma", "incomplete_gamma", "integrals", "lambert", "zeta"]

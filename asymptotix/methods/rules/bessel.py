@@ -1,0 +1,117 @@
+"""Bessel functions of fixed order, and Airy functions (DLMF 10.8, 10.17, 10.31, 10.40, 9.6).
+
+At infinity all four kinds rest on Hankel's series F(w) = ₂F₀(1/2 + ν, 1/2 - ν; w).
+"""
+
+import sympy as sp
+
+from asymptotix.methods.expander import Expander, rule
+from asymptotix.methods.rules.taylor import from_derivative, from_equation, require_between
+
+HALF, THIRD = sp.S.Half, sp.Rational(1, 3)
+
+
+def _hankel(work: Expander, nu: sp.Expr, exponent: sp.Expr) -> sp.Expr:
+    work.note("Hankel's expansion", "Expand each Bessel function of a large argument (DLMF 10.17, 10.40).")
+    return sp.exp(exponent) * work.hypergeometric([HALF + nu, HALF - nu], [], 1 / (2 * exponent))
+
+
+def _at_infinity(work: Expander, head: type, nu: sp.Expr, z: sp.Expr) -> sp.Expr:
+    if head is sp.besselk:
+        return sp.sqrt(sp.pi / 2) / sp.sqrt(z) * _hankel(work, nu, -z)
+    size = 1 / (sp.sqrt(2 * sp.pi) * sp.sqrt(z))
+    if head is sp.besseli:
+        if (nu + HALF).is_Integer:  # both series end, and the formula is exact
+            return size * (_hankel(work, nu, z) - sp.sin(sp.pi * nu) * _hankel(work, nu, -z))
+        return work.dominant(size * _hankel(work, nu, z))
+    lag = sp.pi * (nu / 2 + sp.Rational(1, 4)) + (sp.pi / 2 if head is sp.bessely else 0)
+    return size * sp.Add(*((sp.cos(lag) - i * sp.sin(lag)) * _hankel(work, nu, i * z) for i in (sp.I, -sp.I)))
+
+
+def _ascending(work: Expander, nu: sp.Expr, z: sp.Expr, side: int) -> sp.Expr:
+    """I_ν for side = 1, J_ν for side = -1."""
+    return (z / 2) ** nu / sp.gamma(nu + 1) * work.hypergeometric([], [nu + 1], side * z**2 / 4)
+
+
+def _near_zero(work: Expander, head: type, nu: sp.Expr, z: sp.Expr) -> sp.Expr:
+    side = 1 if head in (sp.besseli, sp.besselk) else -1
+    if nu.is_Integer and nu < 0:
+        return side**nu * _near_zero(work, head, -nu, z)
+    regular = _ascending(work, nu, z, side)
+    if head in (sp.besseli, sp.besselj):
+        return regular
+    if not nu.is_Integer:
+        mirrored = _ascending(work, -nu, z, side)
+        mixture = sp.pi / 2 * (mirrored - regular) if side > 0 else regular * sp.cos(sp.pi * nu) - mirrored
+        return mixture / sp.sin(sp.pi * nu)
+
+    def digammas(k: int) -> sp.Expr:
+        return (sp.harmonic(k) + sp.harmonic(nu + k) - 2 * sp.EulerGamma) / (
+            sp.factorial(k) * sp.factorial(nu + k)
+        )
+
+    poles = sp.Add(
+        *(
+            sp.factorial(nu - k - 1) / sp.factorial(k) * (-side) ** k * (z / 2) ** (2 * k - nu)
+            for k in range(nu)
+        )
+    )
+    rest = (z / 2) ** nu * work.power_series(digammas, side * z**2 / 4) - 2 * sp.log(z / 2) * regular
+    return (poles + (-1) ** nu * rest) / 2 if side > 0 else -(poles + rest) / sp.pi
+
+
+def _bessel_rule(head: type) -> None:
+    side = -1 if head in (sp.besseli, sp.besselk) else 1
+
+    @rule(head, constants=1)
+    def expand(work: Expander, nu: sp.Expr, z: sp.Expr) -> sp.Expr:
+        point = work.limit(z)
+        is_entire = nu.is_Integer and head in (sp.besseli, sp.besselj)
+        if point == sp.oo or (point == -sp.oo and is_entire):
+            return sp.sign(point) ** nu * _at_infinity(work, head, nu, sp.sign(point) * z)
+        if point == 0:
+            return _near_zero(work, head, nu, z)
+        if not is_entire:
+            require_between(head.__name__, point, 0, sp.oo)
+        return from_equation(work, z, point, lambda w: head(nu, w), lambda w: (side * w**2 - nu**2, w, w**2))
+
+
+for _head in (sp.besseli, sp.besselj, sp.besselk, sp.bessely):
+    _bessel_rule(_head)
+
+rule(sp.jn, constants=1)(lambda work, n, z: sp.sqrt(sp.pi / 2) / sp.sqrt(z) * sp.besselj(n + HALF, z))
+rule(sp.yn, constants=1)(lambda work, n, z: sp.sqrt(sp.pi / 2) / sp.sqrt(z) * sp.bessely(n + HALF, z))
+
+
+def _airy_at_infinity(work: Expander, head: type, z: sp.Expr, side: int) -> sp.Expr:
+    """head(side · z) for large z, through Bessel functions of order 1/3 or 2/3."""
+    is_slope, is_ai = head in (sp.airyaiprime, sp.airybiprime), head in (sp.airyai, sp.airyaiprime)
+    nu, size = (2 * THIRD, z) if is_slope else (THIRD, sp.sqrt(z))
+    zeta = 2 * THIRD * z ** sp.Rational(3, 2)
+    if side > 0 and is_ai:
+        return (
+            (-1 if is_slope else 1) * size / (sp.pi * sp.sqrt(3)) * _at_infinity(work, sp.besselk, nu, zeta)
+        )
+    if side > 0:
+        return 2 * size / sp.sqrt(3) * _at_infinity(work, sp.besseli, nu, zeta)
+    plus, minus = (_at_infinity(work, sp.besselj, order, zeta) for order in (nu, -nu))
+    if is_ai:
+        return size / 3 * (plus - minus if is_slope else plus + minus)
+    return size / sp.sqrt(3) * (minus + plus if is_slope else minus - plus)
+
+
+def _airy_rules(function: type, slope: type) -> None:
+    def expand(work: Expander, head: type, z: sp.Expr) -> sp.Expr:
+        point = work.limit(z)
+        if point.is_infinite:
+            return _airy_at_infinity(work, head, sp.sign(point) * z, int(sp.sign(point)))
+        if head is slope:
+            return from_derivative(work, z, point, slope(point), lambda w: w * function(w))
+        return from_equation(work, z, point, function, lambda w: (-w, 0, 1))
+
+    rule(function)(lambda work, z: expand(work, function, z))
+    rule(slope)(lambda work, z: expand(work, slope, z))
+
+
+_airy_rules(sp.airyai, sp.airyaiprime)
+_airy_rules(sp.airybi, sp.airybiprime)

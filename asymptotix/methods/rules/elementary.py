@@ -1,0 +1,140 @@
+"""Logarithm, circular and hyperbolic functions and their inverses, and functions decided by a sign.
+
+A sine of a large argument becomes exp(±iz), so that it is a pair of scales like any other.
+"""
+
+from collections.abc import Callable
+
+import sympy as sp
+
+from asymptotix.errors import Undecided
+from asymptotix.methods.expander import Expander, rule
+from asymptotix.methods.rules.taylor import antiderivative_rule, require_between
+from asymptotix.series import functions
+from asymptotix.series.series import Series
+
+
+@rule(sp.log)
+def _log(work: Expander, z: sp.Expr) -> Series:
+    return functions.log(work.series(z), work.order)
+
+
+def _cosine_and_sine(work: Expander, z: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+    large, rest = work.series(z).split_at_unity()
+    small = work.named(rest)
+    cosine = work.hypergeometric([], [sp.S.Half], -(small**2) / 4)
+    sine = small * work.hypergeometric([], [sp.Rational(3, 2)], -(small**2) / 4)
+    if not large:
+        return cosine, sine
+    phase = work.named(Series.total(Series.term(coefficient, growth) for growth, coefficient in large))
+    forward, backward = (work.named(work.series(sp.exp(turn * sp.I * phase))) for turn in (1, -1))
+    cos_phase, sin_phase = (forward + backward) / 2, (forward - backward) / (2 * sp.I)
+    return cos_phase * cosine - sin_phase * sine, sin_phase * cosine + cos_phase * sine
+
+
+def _from_pair(pair: Callable[[Expander, sp.Expr], tuple[sp.Expr, sp.Expr]], heads: list[type]) -> None:
+    """Rules for cos, sin, tan, cot, sec and csc, or their hyperbolic kin, in that order."""
+    quotients = [(1, 0), (0, 1), (-1, 1), (1, -1), (-1, 0), (0, -1)]
+    for head, (m, n) in zip(heads, quotients, strict=True):
+
+        def quotient(work: Expander, z: sp.Expr, m: int = m, n: int = n) -> sp.Expr:
+            cosine, sine = pair(work, z)
+            return cosine**m * sine**n
+
+        rule(head)(quotient)
+
+
+def _cosh_and_sinh(work: Expander, z: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+    growing, decaying = (work.named(functions.exp(work.series(side * z), work.order)) for side in (1, -1))
+    return (growing + decaying) / 2, (growing - decaying) / 2
+
+
+_from_pair(_cosine_and_sine, [sp.cos, sp.sin, sp.tan, sp.cot, sp.sec, sp.csc])
+_from_pair(_cosh_and_sinh, [sp.cosh, sp.sinh, sp.tanh, sp.coth, sp.sech, sp.csch])
+
+
+@rule(sp.atan)
+def _atan(work: Expander, z: sp.Expr) -> sp.Expr:
+    point = work.limit(z)
+    if point.is_infinite:
+        return sp.sign(point) * sp.pi / 2 - _atan(work, 1 / z)
+    return antiderivative_rule(work, sp.atan, z, point)
+
+
+@rule(sp.asin)
+def _asin(work: Expander, z: sp.Expr) -> sp.Expr:
+    point = work.limit(z)
+    if abs(point) == 1:
+        return point * (sp.pi / 2 - 2 * _asin(work, sp.sqrt((1 - point * z) / 2)))
+    require_between("asin", point, -1, 1)
+    return antiderivative_rule(work, sp.asin, z, point)
+
+
+@rule(sp.asinh)
+def _asinh(work: Expander, z: sp.Expr) -> sp.Expr:
+    side = -1 if work.limit(z) == -sp.oo else 1
+    return side * sp.log(side * z + sp.sqrt(z**2 + 1))
+
+
+@rule(sp.atan2)
+def _atan2(work: Expander, y: sp.Expr, x: sp.Expr) -> sp.Expr:
+    side = work.sign(x)
+    if side > 0:
+        return sp.atan(y / x)
+    half_turn = sp.pi if work.sign(y) >= 0 else -sp.pi
+    return sp.atan(y / x) + half_turn if side else half_turn / 2
+
+
+def _rewrite(head: type, form: Callable[..., sp.Expr]) -> None:
+    rule(head)(lambda work, *arguments: form(*arguments))
+
+
+_rewrite(sp.sinc, lambda z: sp.sin(z) / z)
+_rewrite(sp.acos, lambda z: sp.pi / 2 - sp.asin(z))
+_rewrite(sp.acot, lambda z: sp.atan(1 / z))
+_rewrite(sp.asec, lambda z: sp.pi / 2 - sp.asin(1 / z))
+_rewrite(sp.acsc, lambda z: sp.asin(1 / z))
+_rewrite(sp.acosh, lambda z: sp.log(z + sp.sqrt(z - 1) * sp.sqrt(z + 1)))
+_rewrite(sp.atanh, lambda z: (sp.log(1 + z) - sp.log(1 - z)) / 2)
+_rewrite(sp.acoth, lambda z: sp.atanh(1 / z))
+_rewrite(sp.asech, lambda z: sp.acosh(1 / z))
+_rewrite(sp.acsch, lambda z: sp.asinh(1 / z))
+
+rule(sp.sign)(lambda work, z: work.sign(z))
+rule(sp.Abs)(lambda work, z: work.sign(z) * z)
+rule(sp.Heaviside)(lambda work, z, at_zero: {1: 1, 0: at_zero, -1: 0}[work.sign(z)])
+rule(sp.ceiling)(lambda work, z: -_floor(work, -z))
+
+
+def _extreme(work: Expander, side: int, first: sp.Expr, *others: sp.Expr) -> sp.Expr:
+    for other in others:
+        first = other if work.sign(other - first) == side else first
+    return first
+
+
+rule(sp.Max)(lambda work, *arguments: _extreme(work, 1, *arguments))
+rule(sp.Min)(lambda work, *arguments: _extreme(work, -1, *arguments))
+
+
+@rule(sp.floor)
+def _floor(work: Expander, z: sp.Expr) -> sp.Expr:
+    point = work.limit(z)
+    if point.is_infinite or point.free_symbols:
+        raise Undecided("floor and ceiling are expanded only where their argument tends to a number")
+    return point - 1 if point.is_integer and work.sign(z - point) < 0 else sp.floor(point)
+
+
+@rule(sp.Piecewise)
+def _piecewise(work: Expander, *pieces: sp.Tuple) -> sp.Expr:
+    for value, condition in pieces:
+        relations = condition.atoms(sp.core.relational.Relational)
+        if condition.xreplace({r: r.func(work.sign(r.lhs - r.rhs), 0) for r in relations}):
+            return value
+    raise Undecided("no branch of the Piecewise holds near the limit")
+
+
+@rule(sp.hyper, constants=2)
+def _hyper(work: Expander, upper: sp.Tuple, lower: sp.Tuple, z: sp.Expr) -> sp.Expr:
+    if work.limit(z) != 0:
+        raise Undecided("a hypergeometric function is expanded only where its argument vanishes")
+    return work.hypergeometric(upper, lower, z)

@@ -1,0 +1,272 @@
+"""Integrals over the past of unknown functions that vary slowly. The order counts time derivatives.
+
+For a fading memory  U(t, ε) = H(t - ε) exp(-∫₀^ε r(t - u) du),  the integral ∫₀^∞ ε^p U dε needs U at small lags.
+U is carried along t - ε:  (∂_t + ∂_ε) U = -r(t) U.  With v = r ε and U = H(t) e^(-v) Σ c(n, j) v^j/j!, order n + 1
+follows from order n at the cost of one time derivative:
+
+    c(n + 1, j + 1) = -[c(n, j)'/r + (h + jℓ) c(n, j) - jℓ c(n, j - 1)],    h = H'/(H r),  ℓ = r'/r²,
+
+and each power of v is a Gamma integral. H and r are products of powers of the unknown functions, or of t itself.
+For a kernel K(ε) that does not move with the past, the Taylor series of H(t - ε) is integrated term by term.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cache
+
+import sympy as sp
+from flint import fmpq_mpoly
+from sympy.core.function import AppliedUndef
+
+from asymptotix.errors import Undecided
+from asymptotix.methods.derivation import Derivation
+from asymptotix.methods.euler_integrals import closed_form, summands
+from asymptotix.methods.expander import Expander
+from asymptotix.runtime.progress import tracked
+from asymptotix.series.constants import exact
+from asymptotix.series.exact import ONE, ZERO, Atom, Coefficient, Exact, ring_of
+from asymptotix.series.frame import SMALL, Frame
+from asymptotix.series.parameters import Parameter, sign
+from asymptotix.series.scales import NeedsMoreTerms
+from asymptotix.series.series import Series
+from asymptotix.series.truncation import truncate
+
+METHOD = "slow variation"
+
+_LAG = sp.Symbol("epsilon", positive=True)
+
+
+@dataclass(frozen=True)
+class _Monomial:
+    """constant · Π function^exponent, where t itself counts as a function."""
+
+    constant: sp.Expr
+    exponents: tuple[tuple[sp.Expr, sp.Expr], ...]
+
+    @staticmethod
+    def of(expr: sp.Expr, time: sp.Symbol) -> _Monomial:
+        constant, varying = sp.powsimp(expr, force=True).as_independent(time, as_Add=False)
+        constant = sp.cancel(constant)
+        exponents = tuple(factor.as_base_exp() for factor in sp.Mul.make_args(varying) if factor != 1)
+        for base, exponent in exponents:
+            if exponent.has(time) or not (
+                base == time or (isinstance(base, AppliedUndef) and base.args == (time,))
+            ):
+                raise Undecided(
+                    f"{expr} is not a product of powers of unknown functions; give it a name of its own"
+                )
+        return _Monomial(constant, exponents)
+
+    def raised(self, power: sp.Expr | int) -> sp.Expr:
+        return self.constant**power * sp.Mul(
+            *(base ** (exponent * power) for base, exponent in self.exponents)
+        )
+
+
+class _Memory:
+    """The polynomials c(n, j) · (F r)^n, where F is the product of the functions, for n up to `order`."""
+
+    def __init__(self, amplitude: _Monomial, rate: _Monomial, time: sp.Symbol, order: int) -> None:
+        in_amplitude, in_rate = dict(amplitude.exponents), dict(rate.exponents)
+        functions = list(in_rate | in_amplitude)
+        self.unit = exact(1 / (sp.Mul(*functions) * rate.raised(1)))
+        towers = [
+            [f] if f == time else [f, *(sp.Derivative(f, (time, k)) for k in range(1, order + 1))]
+            for f in functions
+        ]
+        exponents = [exact(exponent) for exponent in (*in_amplitude.values(), *in_rate.values())]
+        if any(isinstance(exponent, Exact) and exponent.bottom is not None for exponent in exponents):
+            raise Undecided("the exponents of the unknown functions must be polynomials in the parameters")
+        extra = [generator for e in exponents if isinstance(e, Exact) for generator in e.ring.generators]
+        self.ring = ring_of([*((Atom(level), 1) for tower in towers for level in tower), *extra])
+        self.product = self._lifted(sp.Mul(*functions))
+        # High derivatives first: few terms hold them, so the running sum stays short for longest.
+        self.shifts = [
+            (self.ring.atoms.index(Atom(level)), k, self._lifted(level.diff(time)) * self.product)
+            for tower in towers
+            for k, level in reversed(list(enumerate(tower[: max(order, 0)])))
+        ]
+
+        def log_slope(weights: Mapping[sp.Expr, sp.Expr]) -> fmpq_mpoly:
+            return self._lifted(
+                sp.Add(*(w * f.diff(time) * sp.Mul(*functions) / f for f, w in weights.items()))
+            )
+
+        self.moment = cache(self._moment)
+        self.rows = [{0: self.ring.context.constant(1)}]
+        if order:
+            slopes = (
+                log_slope(in_amplitude),
+                log_slope(in_rate),
+                log_slope(dict.fromkeys(functions, sp.S.One)),
+            )
+            for n in tracked(range(order), "deriving", order):
+                self.rows.append(self._next_row(n, *slopes))
+
+    def _lifted(self, expr: sp.Expr) -> fmpq_mpoly:
+        return self.ring.lift(exact(expr))[0]
+
+    def _next_row(self, n: int, h: fmpq_mpoly, ell: fmpq_mpoly, own: fmpq_mpoly) -> dict[int, fmpq_mpoly]:
+        zero, row = self.ring.context.constant(0), self.rows[n]
+        following = {}
+        for j in range(min(row), max(row) + 2):
+            total, here = zero, row.get(j, zero)
+            for index, level, image in self.shifts:
+                if level <= n and not (slope := here.derivative(index)).is_zero():
+                    total += slope * image
+            following[j + 1] = row.get(j - 1, zero) * (j * ell) - total - here * (h + (j - n) * ell - n * own)
+        return following
+
+    def _moment(self, power: sp.Expr) -> Series:
+        """∫ v^power U/H dv / Γ(power + 1)."""
+        weights, shift = [ONE], exact(power)
+        for j in range(1, 2 * len(self.rows) + 1):
+            weights.append(weights[-1] * (shift + j) / j)
+        terms: dict[Fraction, Coefficient] = {}
+        for n, row in enumerate(self.rows):
+            total = sum((self.ring.quotient(row[j]) * weights[j] for j in reversed(row)), ZERO)
+            terms[Fraction(n)] = total * self.unit**n
+        return Series.plain(terms, len(self.rows))
+
+
+class SlowExpander:
+    """Expands expressions that hold such integrals; integrals with the same memory share its polynomials."""
+
+    def __init__(
+        self, time: sp.Symbol, order: int, parameters: Mapping[sp.Symbol, Parameter], frame: Frame
+    ) -> None:
+        self.time, self.order, self.parameters, self.frame = time, order, parameters, frame
+        self._memories: dict[tuple[_Monomial, _Monomial], _Memory] = {}
+
+    def derive(self, expr: sp.Expr, order: int) -> Derivation:
+        """The series to `order`, which is at most the working order of this expander."""
+        work = Expander(Fraction(self.order + 1))
+        internal = expr.xreplace(self.parameters)
+        outermost = [
+            node
+            for node in internal.atoms(sp.Integral)
+            if node.free_symbols <= internal.free_symbols and node.has(self.time)
+        ]
+        replacements = {
+            node: self._integral(work, node) for node in sorted(outermost, key=sp.default_sort_key)
+        }
+        replacements |= {
+            node: SMALL**node.derivative_count * work.named(Series.term(node))
+            for node in internal.atoms(sp.Derivative)
+        }
+        try:
+            series = work.series(internal.xreplace(replacements))
+            truncation = truncate(series, order, count_from=Fraction(0))
+        except (NeedsMoreTerms, ZeroDivisionError):
+            raise Undecided(
+                "the expression divides by a quantity that vanishes when nothing varies"
+            ) from None
+        return Derivation(truncation, self.frame, tuple(work.notes))
+
+    def _integral(self, work: Expander, integral: sp.Integral) -> sp.Expr:
+        time = self.time
+        if len(integral.limits) != 1 or len(integral.limits[0]) != 3:
+            raise Undecided("slow variation needs a definite integral over one time or lag")
+        variable, low, high = integral.limits[0]
+        integrand = integral.function.subs(variable, _LAG)
+        if high == time and low != 0:  # over the earlier time s = t - ε
+            integrand, low, high = integral.function.subs(variable, time - _LAG), sp.S.Zero, time - low
+        pieces = summands(integrand, _LAG)
+        return sp.Add(*(self._piece(work, piece, low, high) for piece in pieces))
+
+    def _piece(self, work: Expander, integrand: sp.Expr, low: sp.Expr, high: sp.Expr) -> sp.Expr:
+        time = self.time
+        exponent = sp.Add(
+            *(factor.exp for factor in sp.Mul.make_args(integrand) if isinstance(factor, sp.exp))
+        )
+        others = sp.Mul(*(factor for factor in sp.Mul.make_args(integrand) if not isinstance(factor, sp.exp)))
+        rate = self._at_present(-exponent.diff(_LAG))
+        if rate is None or not rate.has(time):
+            return self._fixed_kernel(work, integrand, low, high)
+        past = sp.Mul(
+            *(f for f in sp.Mul.make_args(others) if f.has(_LAG) and self._at_present(f) is not None)
+        )
+        constant, kernel = (others / past).as_independent(_LAG, as_Add=False)
+        base, power = kernel.as_base_exp() if kernel != 1 else (_LAG, sp.S.Zero)
+        if (
+            base != _LAG
+            or power.has(time, _LAG)
+            or sign(power + 1) != 1
+            or low != 0
+            or high not in (sp.oo, time)
+        ):
+            raise Undecided(
+                "a fading memory must be integrated against a power ε^p, p > -1, over all lags ε > 0"
+            )
+        key = (_Monomial.of(self._at_present(past), time), _Monomial.of(rate, time))
+        if sign(key[1].constant) != 1:
+            raise Undecided(f"the memory fades only if the rate {rate} is positive")
+        if key not in self._memories:
+            self._memories[key] = _Memory(*key, time, self.order)
+        self._explain(work, rate, power)
+        start = sp.exp(exponent.subs(_LAG, 0).doit())
+        size = constant * start * key[0].raised(1) * key[1].raised(-power - 1) * sp.gamma(power + 1)
+        return size * work.named(self._memories[key].moment(power))
+
+    def _at_present(self, expr: sp.Expr) -> sp.Expr | None:
+        """f(t), if the expression is f(t - ε)."""
+        shifted = sp.powsimp(expr.subs(self.time, self.time + _LAG))
+        return None if shifted.has(_LAG) else shifted
+
+    def _explain(self, work: Expander, rate: sp.Expr, power: sp.Expr) -> None:
+        u, k = sp.symbols("u k")
+        slopes = [(-_LAG) ** (n + 1) * rate.diff(self.time, n) / sp.factorial(n + 1) for n in range(3)]
+        work.note(
+            METHOD,
+            "The memory is short, so expand everything about the present time. To second order the exponent is",
+            -sp.Integral(rate.subs(self.time, self.time - u), (u, 0, _LAG)),
+            sp.Add(*slopes),
+        )
+        work.note(
+            METHOD,
+            "Keep the first term in the exponential and expand the rest. Each power of the lag gives a Gamma integral:",
+            sp.Integral(_LAG ** (k + power) * sp.exp(-rate * _LAG), (_LAG, 0, sp.oo)),
+            sp.gamma(k + power + 1) * _Monomial.of(rate, self.time).raised(-k - power - 1),
+        )
+
+    def _fixed_kernel(self, work: Expander, integrand: sp.Expr, low: sp.Expr, high: sp.Expr) -> sp.Expr:
+        def moves(factor: sp.Expr) -> bool:
+            return any(function.has(_LAG) for function in factor.atoms(AppliedUndef))
+
+        lag = sp.Dummy("epsilon", real=True)
+        moving = sp.Mul(*filter(moves, sp.Mul.make_args(integrand)))
+        kernel = integrand / moving
+        arguments = [argument for function in moving.atoms(AppliedUndef) for argument in function.args]
+        shifts = [argument - self.time for argument in arguments]
+        bare = moving.xreplace(dict.fromkeys(moving.atoms(AppliedUndef), sp.Dummy())).has(_LAG)
+        if (
+            bare
+            or integrand.has(sp.Integral)
+            or any(s.has(self.time) or s.diff(_LAG, 2) != 0 or s.subs(_LAG, 0) != 0 for s in shifts)
+            or (high - low).has(self.time)
+        ):
+            raise Undecided(
+                "the integrand is neither a fading memory nor a fixed kernel times functions of t - ε"
+            )
+        positive = {function: sp.Dummy(positive=True) for function in kernel.atoms(AppliedUndef)}
+        back = {dummy: function for function, dummy in positive.items()}
+        terms = {}
+        for n in range(self.order + 1):
+            weighted = kernel.xreplace(positive) * _LAG**n
+            moment = closed_form(Expander(Fraction(1)), sp.Integral(weighted, (_LAG, low, high)))
+            if moment is None:
+                moment = sp.integrate(weighted.xreplace({_LAG: lag}), (lag, low, high))
+            if moment.has(sp.Integral, sp.Piecewise, sp.oo, -sp.oo, sp.zoo, sp.nan, sp.AccumBounds):
+                raise Undecided(
+                    f"the moment of order {n} of the kernel {kernel} diverges or has no closed form"
+                )
+            terms[Fraction(n)] = exact(moment.xreplace(back) * moving.subs(_LAG, 0).doit() / sp.factorial(n))
+            moving = moving.diff(_LAG)
+        work.note(
+            METHOD,
+            "Expand the unknown functions about the present time, and integrate against the kernel term by term.",
+        )
+        return work.named(Series.plain(terms, self.order + 1))

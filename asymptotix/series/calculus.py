@@ -1,0 +1,91 @@
+"""Substitution, differentiation and reversion of series, with their remainders."""
+
+import math
+from fractions import Fraction
+from functools import cache
+
+from asymptotix.errors import Undecided
+from asymptotix.series import functions
+from asymptotix.series.exact import ONE, rational
+from asymptotix.series.powers import PowerSeries
+from asymptotix.series.scales import LOG, PLAIN, UNIT, Growth, NeedsMoreTerms, compare
+from asymptotix.series.series import SMALL_SERIES, Series
+
+
+def substitute(series: Series, inner: Series, order: Fraction) -> Series:
+    """The series with ε replaced by `inner`, a positive series that vanishes."""
+
+    @cache
+    def logarithm(depth: int) -> Series:
+        return functions.log(logarithm(depth - 1), order) if depth else -functions.log(inner, order)
+
+    @cache
+    def inner_power(power: Fraction) -> Series:
+        return (
+            inner_power(power - 1).times(inner, order)
+            if 1 < power < 200
+            else functions.power(inner, power, order)
+        )
+
+    def image(growth: Growth) -> Series:
+        result = inner_power(growth.power)
+        for depth, power in enumerate(growth.logs):
+            if power:
+                result = result.times(functions.power(logarithm(depth), power, order), order)
+        if growth.scale:
+            exponent = Series.total(Series.term(c).times(image(g)) for g, c in growth.scale)
+            result = result.times(functions.exp(exponent, order), order)
+        return result
+
+    parts = [image(growth).scaled(coefficient) for growth, coefficient in series.terms()]
+    for remainder in series.remainders():
+        size = image(remainder)
+        is_local = remainder not in series.floors and len(size.blocks) == 1 and not inner.leading()[0].scale
+        local = {scale: PowerSeries({}, block.valuation) for scale, block in size.blocks.items()}
+        parts.append(Series(local, size.floors) if is_local else Series({}, size.sizes()))
+    return Series.total(parts)
+
+
+def _log_derivative(growth: Growth) -> Series:
+    """d(log growth)/dε."""
+    parts = [Series.term(c, g).times(_log_derivative(g)) for g, c in growth.scale]
+    parts.append(Series.term(rational(growth.power), Growth(power=Fraction(-1))))
+    for depth, power in enumerate(growth.logs, 1):
+        parts.append(Series.term(rational(-power), Growth(power=Fraction(-1), logs=(Fraction(-1),) * depth)))
+    return Series.total(parts)
+
+
+def derivative(series: Series) -> Series:
+    """d/dε. A remainder is differentiated like the terms of its scale, and a floor like the fastest scale."""
+    by_scale = {
+        scale: _log_derivative(Growth(scale, Fraction(1), LOG.logs)) for scale in {PLAIN, *series.blocks}
+    }
+    parts = [_log_derivative(growth).scaled(coefficient, growth) for growth, coefficient in series.terms()]
+    for scale, block in series.blocks.items():
+        parts.append(Series({scale: PowerSeries({}, block.precision)}).times(by_scale[scale]))
+    for floor in series.floors:
+        for rate in (*by_scale.values(), _log_derivative(floor)):
+            parts.append(Series({}, [floor]).times(rate))
+    return Series.total(parts)
+
+
+def revert(series: Series, order: Fraction) -> Series:
+    """ε as a series in δ, where δ = series(ε) is positive and vanishes like a pure power c ε^p.
+
+    With series = c ε^p u(ε), iterate ε ← (δ/c)^(1/p) u(ε)^(-1/p); each round gains the first power of u - 1.
+    """
+    growth, coefficient = series.leading()
+    if growth.scale or any(g.logs for g, _ in Series.term(coefficient).terms()) or compare(growth, UNIT) >= 0:
+        raise Undecided("only a series that starts with a pure power can be reverted; try its logarithm")
+    unit = series.scaled(ONE / coefficient, growth.raised(-1)).hiding_smaller_scales(order * growth.power)
+    if any(scale for scale in unit.blocks):
+        raise Undecided("a series with oscillating terms or symbolic powers cannot be reverted")
+    correction = functions.power(unit, -1 / growth.power, order * growth.power)
+    first = functions.power(SMALL_SERIES.scaled(ONE / coefficient), 1 / growth.power, order)
+    gain = min(size.power for size in (correction - Series.term(1)).sizes()) / growth.power
+    if gain <= 0:
+        raise NeedsMoreTerms
+    root = first.times(Series.plain({Fraction(0): ONE}, gain))
+    for round_number in range(2, math.ceil(order / gain) + 1):
+        root = first.times(substitute(correction, root, min(order, round_number * gain)))
+    return root

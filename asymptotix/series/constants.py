@@ -1,0 +1,218 @@
+"""From a SymPy constant to an exact coefficient, in a normal form that lets equal things cancel.
+
+Rationals under roots, powers and logarithms split into primes; Γ(z + 1) = z Γ(z); sines and cosines lose
+their multiples of π. Relations beyond these, such as Γ(1/3) Γ(2/3) = 2π/√3, are caught by `vanishes`.
+"""
+
+import math
+from fractions import Fraction
+from functools import lru_cache
+
+import sympy as sp
+from flint import fmpq
+
+from asymptotix.errors import Undecided
+from asymptotix.series.exact import (
+    ONE,
+    ZERO,
+    Atom,
+    Coefficient,
+    Exact,
+    atom_power,
+    atoms_of,
+    rational,
+    to_sympy,
+)
+from asymptotix.series.parameters import approximate, generic_point, sign
+
+_LARGEST_TRIAL_PRIME = 10**5
+_LONGEST_GAMMA_SHIFT = 2000
+_LARGEST_POWER = 100_000
+
+
+def fraction(number: sp.Rational | fmpq) -> Fraction:
+    return Fraction(int(number.p), int(number.q))
+
+
+def exact(value: sp.Expr | int | Fraction | Coefficient) -> Coefficient:
+    if isinstance(value, fmpq | Exact):
+        return value
+    if isinstance(value, int | Fraction | sp.Rational):
+        return rational(value)
+    return _normal_form(value)
+
+
+@lru_cache(maxsize=8192)
+def _normal_form(expr: sp.Expr) -> Coefficient:
+    if expr.is_Add:
+        return sum(map(exact, expr.args), ZERO)
+    if expr.is_Mul:
+        return math.prod(map(exact, expr.args), start=ONE)
+    if expr in (sp.nan, sp.zoo, sp.oo, -sp.oo) or isinstance(expr, sp.AccumBounds):
+        raise Undecided("a coefficient is infinite or undefined")
+    if expr is sp.I:
+        return atom_power(Atom(sp.I, 2, -ONE))
+    if expr.is_Pow or isinstance(expr, sp.exp):
+        return _power(*expr.as_base_exp())
+    if isinstance(expr, sp.log):
+        return _logarithm(expr.args[0])
+    if isinstance(expr, sp.gamma):
+        return _gamma(sp.expand(expr.args[0]))
+    if isinstance(expr, sp.sin | sp.cos):
+        return _sine_or_cosine(expr)
+    if isinstance(expr, sp.tan | sp.cot | sp.sec | sp.csc):
+        sine, cosine = exact(sp.sin(expr.args[0])), exact(sp.cos(expr.args[0]))
+        top = sine if isinstance(expr, sp.tan) else cosine if isinstance(expr, sp.cot) else ONE
+        return top / (cosine if isinstance(expr, sp.tan | sp.sec) else sine)
+    if isinstance(expr, sp.factorial | sp.binomial | sp.beta | sp.sinh | sp.cosh | sp.tanh):
+        rewritten = expr.rewrite(sp.exp if isinstance(expr, sp.sinh | sp.cosh | sp.tanh) else sp.gamma)
+        if not rewritten.has(type(expr), sp.Piecewise, sp.zoo, sp.nan):
+            return exact(rewritten)
+    return atom_power(Atom(expr))
+
+
+def _positive_factors(expr: sp.Expr) -> list[tuple[sp.Expr, sp.Expr]]:
+    """(base, exponent) with product `expr`, in which at most one base is not known to be positive."""
+    factors, rest = [], sp.S.One
+    for factor in sp.Mul.make_args(
+        sp.factor(expr) if expr.has(sp.Add) and not expr.atoms(sp.Function) else expr
+    ):
+        base, exponent = factor.as_base_exp()
+        if sign(base) == -1 and exponent.is_Integer:
+            base, rest = -base, rest * (-1) ** exponent
+        if base.is_Rational and base > 0:
+            primes = sp.factorrat(base, limit=_LARGEST_TRIAL_PRIME)
+            factors += [(sp.Integer(prime), count * exponent) for prime, count in primes.items()]
+        elif sign(base) == 1 and exponent.is_real:
+            factors.append((base, exponent))
+        else:
+            rest *= base**exponent
+    return factors if rest == 1 else [*factors, (rest, sp.S.One)]
+
+
+def _power(base: sp.Expr, exponent: sp.Expr) -> Coefficient:
+    if exponent.is_Integer:
+        number = exact(base)
+        if exponent < 0 and vanishes(number):
+            raise Undecided(f"a coefficient divides by {base}, which is zero")
+        if abs(exponent) > _LARGEST_POWER and base is not sp.E and abs(base) != 1:
+            raise Undecided(f"a coefficient holds a power of {base} past the limit of {_LARGEST_POWER}")
+        return number ** int(exponent)
+    if base.has(sp.I):
+        real, imaginary = base.as_real_imag()
+        if sign(real) == 1 or (sign(real) is not None and sign(imaginary)):
+            turn = sp.exp(sp.I * exponent * sp.atan2(imaginary, real), evaluate=False)
+            return exact(sp.expand(real**2 + imaginary**2) ** (exponent / 2)) * exact(turn)
+    return math.prod(
+        (
+            _simple_power(factor, part)
+            for factor, count in _positive_factors(base)
+            for part in sp.Add.make_args(sp.expand(count * exponent))
+        ),
+        start=ONE,
+    )
+
+
+def _simple_power(base: sp.Expr, exponent: sp.Expr) -> Coefficient:
+    """base^exponent for a base that does not split and an exponent that is one product."""
+    multiple, symbolic = exponent.as_coeff_Mul(rational=True)
+    if base == -1 and not exponent.is_integer:
+        return exact(sp.exp(sp.I * sp.pi * exponent, evaluate=False))
+    if symbolic == 1:
+        return _root(base, fraction(multiple))
+    if (angle := exponent.as_coefficient(sp.I)) is not None and sign(base) == 1:
+        angle *= sp.log(base)
+        return exact(sp.cos(angle)) + exact(sp.I) * exact(sp.sin(angle))
+    logarithms = [factor for factor in sp.Mul.make_args(symbolic) if isinstance(factor, sp.log)]
+    if base is sp.E and len(logarithms) == 1:
+        return _power(logarithms[0].args[0], exponent / logarithms[0])
+    if base == -1:
+        return (
+            atom_power(Atom(base**symbolic, 2, ONE)) ** int(multiple)
+            if symbolic.is_integer
+            else atom_power(Atom(base**exponent))
+        )
+    if sign(base) != 1:
+        return atom_power(Atom(base**exponent))
+    return atom_power(Atom(base**symbolic), fraction(multiple))
+
+
+def _root(base: sp.Expr, power: Fraction) -> Coefficient:
+    number = exact(base)
+    if power.denominator == 1:
+        return number**power.numerator
+    if isinstance(number, Exact):
+        own = [atom for atom in number.ring.atoms if atom.expr == base]
+        if own:
+            return atom_power(own[0], power)
+        if number.bottom is not None:
+            return atom_power(Atom(base ** sp.Rational(1, power.denominator))) ** power.numerator
+    return atom_power(Atom(base, 1, number), power)
+
+
+def _logarithm(argument: sp.Expr) -> Coefficient:
+    total = ZERO
+    for base, exponent in _positive_factors(argument):
+        logarithm = sp.log(base)
+        total += exact(exponent) * (
+            atom_power(Atom(logarithm)) if isinstance(logarithm, sp.log) else exact(logarithm)
+        )
+    return total
+
+
+def _gamma(argument: sp.Expr) -> Coefficient:
+    shift = int(sp.floor(argument.as_coeff_Add(rational=True)[0]))
+    if abs(shift) > _LONGEST_GAMMA_SHIFT:
+        return atom_power(Atom(sp.gamma(argument)))
+    start = argument - shift
+    if start.is_integer and not start.is_positive and shift > 0:  # Γ(n + 1) is finite where Γ(n) is not
+        start, shift = start + 1, shift - 1
+    value = sp.gamma(start)
+    steps = math.prod((exact(start) + k for k in range(min(shift, 0), max(shift, 0))), start=ONE)
+    number = atom_power(Atom(value)) if isinstance(value, sp.gamma) else exact(value)
+    return number * steps if shift >= 0 else number / steps
+
+
+def _sine_or_cosine(expr: sp.Expr) -> Coefficient:
+    first, *others = sp.Add.make_args(sp.expand(expr.args[0]))
+    if others:
+        sin_a, cos_a, sin_b, cos_b = (exact(f(x)) for x in (first, sp.Add(*others)) for f in (sp.sin, sp.cos))
+        return sin_a * cos_b + cos_a * sin_b if isinstance(expr, sp.sin) else cos_a * cos_b - sin_a * sin_b
+    if isinstance(expr, sp.cos):
+        return atom_power(Atom(expr))
+    return atom_power(Atom(expr, 2, 1 - exact(sp.cos(first)) ** 2))
+
+
+def _is_independent(atom: sp.Expr) -> bool:
+    """Whether the atom is known or conjectured to obey no relation with the others of these kinds."""
+    if isinstance(atom, sp.log | sp.zeta):
+        return len(atom.args) == 1 and bool(
+            atom.args[0].is_Symbol or (atom.args[0].is_Integer and atom.args[0] < _LARGEST_TRIAL_PRIME)
+        )
+    unknown_function = atom.has(sp.core.function.AppliedUndef)
+    return unknown_function or atom.is_Symbol or atom.is_Integer or atom in (sp.pi, sp.E, sp.I, sp.EulerGamma)
+
+
+def vanishes(number: Coefficient) -> bool:
+    """Whether the number is zero for all values of its parameters. Raises if that stays open."""
+    if not isinstance(number, Exact):
+        return not number
+    if all(map(_is_independent, atoms_of(number))):
+        return False
+    expr = to_sympy(Exact(number.ring, number.top, None))
+    if len(number.top) == 1:
+        return False
+    sample = expr.xreplace(generic_point(expr))
+    sizes = [sp.N(term, 40) for term in sp.Add.make_args(sample)]
+    if not all(size.is_number and size.is_finite and not size.atoms(sp.Function, sp.Subs) for size in sizes):
+        return False  # no way to evaluate it: an indeterminate like any other
+    if abs(sum(sizes)) > max(map(abs, sizes)) * sp.Float("1e-25"):
+        return False
+    if any(
+        simplify(expr) == 0
+        for simplify in (sp.gammasimp, sp.simplify, lambda e: sp.simplify(e.rewrite(sp.exp)))
+    ):
+        return True
+    if approximate(sample):
+        return False
+    raise Undecided(f"cannot tell whether the coefficient {expr} is zero")

@@ -1,0 +1,72 @@
+"""Truncated power series as lists of coefficients: products, powers, exp and log.
+
+Rational lists go to flint's series. The others use the recurrences that follow from b' = b a' for
+b = exp a, and from a b' = r a' b for b = a^r, which cost one product each.
+"""
+
+from collections.abc import Callable, Sequence
+
+from flint import fmpq, fmpq_poly, fmpq_series
+
+from asymptotix.runtime.precision import working_precision
+from asymptotix.series.exact import ONE, ZERO, Coefficient, Exact, in_one_ring
+
+Coefficients = Sequence[Coefficient]
+
+
+def _are_rational(coefficients: Coefficients) -> bool:
+    return not any(isinstance(coefficient, Exact) for coefficient in coefficients)
+
+
+def _in_flint(operation: Callable[[fmpq_series], fmpq_series], a: Coefficients, length: int) -> Coefficients:
+    with working_precision(53, series_terms=length):
+        return operation(fmpq_series(list(a), prec=length)).coeffs()
+
+
+def _nonzero(coefficients: Coefficients) -> list[tuple[int, Coefficient]]:
+    return [(index, coefficient) for index, coefficient in enumerate(coefficients) if coefficient]
+
+
+def product(a: Coefficients, b: Coefficients, length: int) -> Coefficients:
+    if _are_rational(a) and _are_rational(b):
+        return fmpq_poly(list(a)).mul_low(fmpq_poly(list(b)), length).coeffs()
+    both = in_one_ring([*a, *b])
+    right = _nonzero(both[len(a) :])
+    result = [ZERO] * length
+    for i, x in _nonzero(both[: len(a)]):
+        for j, y in right:
+            if i + j >= length:
+                break
+            result[i + j] += x * y
+    return result
+
+
+def _recurrence(a: Coefficients, length: int, weight: Callable[[int, int], fmpq]) -> list[Coefficient]:
+    """b₀ = 1 and bₙ = Σ weight(n, k) a_k b_(n-k) over k ≥ 1."""
+    terms = [(k, coefficient) for k, coefficient in _nonzero(in_one_ring(a)) if k]
+    b = [ONE]
+    for n in range(1, length):
+        b.append(sum((a_k * weight(n, k) * b[n - k] for k, a_k in terms if k <= n), ZERO))
+    return b
+
+
+def power(a: Coefficients, exponent: fmpq, length: int) -> Coefficients:
+    """a^exponent, for a₀ = 1."""
+    if _are_rational(a) and len(_nonzero(a)) > 3:
+        return _in_flint(lambda s: s.inv() if exponent == -1 else (s.log() * exponent).exp(), a, length)
+    return _recurrence(a, length, lambda n, k: (exponent + 1) * k / n - 1)
+
+
+def exp(a: Coefficients, length: int) -> Coefficients:
+    """exp a, for a₀ = 0."""
+    if _are_rational(a):
+        return _in_flint(fmpq_series.exp, a, length)
+    return _recurrence(a, length, lambda n, k: fmpq(k, n))
+
+
+def log(a: Coefficients, length: int) -> Coefficients:
+    """log a, for a₀ = 1."""
+    if _are_rational(a):
+        return _in_flint(fmpq_series.log, a, length)
+    slope = product([coefficient * k for k, coefficient in enumerate(a)], power(a, -ONE, length), length)
+    return [coefficient / max(k, 1) for k, coefficient in enumerate(slope)]

@@ -1,0 +1,207 @@
+"""What ε stands for in the user's symbols, and the series written in them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from functools import cache, cached_property
+
+import sympy as sp
+from flint import fmpq
+from sympy.core.function import AppliedUndef
+
+from asymptotix.errors import Undecided
+from asymptotix.series.constants import exact, fraction, vanishes
+from asymptotix.series.exact import ZERO, Coefficient, collect, fraction_parts
+from asymptotix.series.layout import Block, Factors, Layout, Polynomial, Term, factors_expr
+from asymptotix.series.parameters import sign
+from asymptotix.series.scales import LOGS, PLAIN, Growth, Scale, largest, log_parts, scale_of, split_phase
+from asymptotix.series.truncation import Group, Truncation, groups_of
+
+SMALL = sp.Symbol("<small>", positive=True)
+
+
+@dataclass(frozen=True)
+class Frame:
+    """ε = base^exponent. A base of 1 makes ε a mere counter of orders.
+
+    `names` gives the user's form of each internal symbol. Atoms that hold one of `shapes`, an unknown function
+    or a logarithm of ε belong to a term's monomial and not to its coefficient. `gauge` is the typical size of
+    the shapes that come with each power of ε; it appears in the remainder.
+    """
+
+    base: sp.Expr
+    exponent: sp.Expr = sp.S.One
+    names: Mapping[sp.Expr, sp.Expr] = field(default_factory=dict)
+    shapes: frozenset[sp.Expr] = frozenset()
+    gauge: sp.Expr = sp.S.One
+    is_discrete: bool = False
+
+    def logarithmic(self) -> Frame:
+        """The frame whose small parameter is 1/log(1/ε)."""
+        return replace(self, base=self._logs[LOGS[0]], exponent=sp.S.NegativeOne, gauge=sp.S.One)
+
+    @cached_property
+    def _logs(self) -> dict[sp.Expr, sp.Expr]:
+        forms = [-self.exponent * sp.log(self.base)]
+        while len(forms) < len(LOGS):
+            forms.append(sp.log(forms[-1]))
+        return dict(zip(LOGS, forms, strict=True))
+
+    def shown(self, expr: sp.Expr) -> sp.Expr:
+        """An expression in SMALL and internal symbols, in the user's symbols."""
+        return expr.xreplace({SMALL: self.base**self.exponent, **self._logs, **self.names})
+
+    def on_whole_numbers(self, wave: sp.Expr) -> sp.Expr:
+        """cos(πn) as (-1)^n and sin(πn) as 0, if the variable is a whole number."""
+        whole = {symbol: sp.Dummy(integer=True) for symbol in self.base.free_symbols if self.is_discrete}
+        return wave.xreplace(whole).xreplace({dummy: symbol for symbol, dummy in whole.items()})
+
+    def layout(self, truncation: Truncation) -> Layout:
+        omitted = {group.scale: group for group in groups_of(truncation.omitted)}
+        writer = _Writer(self)
+        return Layout(
+            tuple(writer.block(group, omitted.get(group.scale)) for group in groups_of(truncation.kept))
+        )
+
+
+class _Writer:
+    def __init__(self, frame: Frame) -> None:
+        self.frame = frame
+        self.shown = cache(frame.shown)
+        self.is_shape = cache(lambda atom: atom.has(AppliedUndef, *LOGS, *frame.shapes))
+
+    def block(self, group: Group, omitted: Group | None) -> Block:
+        powers = group.powers
+        # Beside an exponential, or when it is a root, the leading power reads best outside the bracket.
+        outside = powers[0] if powers and (group.scale or powers[0].denominator > 1) else Fraction(0)
+        orders = {power: terms for power in powers if (terms := tuple(self.order(group, power, outside)))}
+        remainder = None
+        if group.precision < math.inf:
+            end = Fraction(group.precision)
+            size = self.power(end - outside) + _factors_of(self.frame.gauge ** sp.Rational(end))
+            remainder = _unsigned(size + self.logs_at(omitted, end))[1]
+            if self.frame.base == 1 and omitted:
+                remainder = next((term.monomial for term in self.order(omitted, end, outside)), remainder)
+        return Block(
+            self.scale(group.scale) + self.power(outside), tuple(orders.values()), remainder, tuple(orders)
+        )
+
+    def order(self, group: Group, power: Fraction, outside: Fraction) -> Iterator[Term]:
+        flip, own = _unsigned(self.power(power - outside))
+        for wave, coefficient in self.waves(group, power):
+            try:
+                parts = collect(coefficient, self.is_shape)
+            except ValueError:
+                raise Undecided("a coefficient divides by a sum of unknown functions or of phases") from None
+            if self.frame.base == 1 and not (self.frame.names or self.frame.shapes):
+                # Only unknown functions: nothing to rename or merge, and there may be 10^5 terms.
+                yield from (Term(*self.coefficient(part), shape) for shape, part in reversed(parts))
+                continue
+            for shape, part in sorted(parts, key=lambda pair: [-dict(pair[0]).get(log, 0) for log in LOGS]):
+                if not vanishes(part):
+                    turn, factors = _unsigned(tuple((self.shown(base), exponent) for base, exponent in shape))
+                    yield Term(*self.coefficient(part * (flip * turn)), _merged(own + factors) + wave)
+
+    def waves(self, group: Group, power: Fraction) -> Iterator[tuple[Factors, Coefficient]]:
+        """The coefficients of 1, cos Φ and sin Φ, from those of exp(±iΦ)."""
+        totals: dict[Factors, Coefficient] = {}
+        for scale, block in group.blocks.items():
+            if coefficient := block.terms.get(power):
+                phase = split_phase(scale)[1]
+                if phase == PLAIN:
+                    totals = {(): coefficient} | totals
+                    continue
+                speed = dict(phase)[largest(growth for growth, _ in phase)]
+                turn = sign(speed) or (-1 if speed.could_extract_minus_sign() else 1)
+                angle = self.exponent(scale_of((g, turn * c) for g, c in phase))
+                for wave, weight in ((sp.cos(angle), sp.S.One), (sp.sin(angle), turn * sp.I)):
+                    number, shape = self.frame.on_whole_numbers(wave).as_coeff_Mul()
+                    key = ((shape, 1),) if shape != 1 else ()
+                    totals[key] = totals.get(key, ZERO) + coefficient * exact(weight * number)
+        return ((wave, total) for wave, total in totals.items() if total)
+
+    def coefficient(self, number: Coefficient) -> tuple[Polynomial, Polynomial | None]:
+        if isinstance(number, fmpq):
+            return ((number, ()),), None
+        top, bottom = fraction_parts(number)
+        return self.renamed(top), None if bottom is None else self.renamed(bottom)
+
+    def renamed(self, polynomial: Polynomial) -> Polynomial:
+        if not self.frame.names:
+            return polynomial
+        return tuple(
+            (c, tuple((self.shown(base), power) for base, power in factors)) for c, factors in polynomial
+        )
+
+    def power(self, power: Fraction) -> Factors:
+        base, exponent = self.frame.base, self.frame.exponent
+        if base == 1 or not power:
+            return ()
+        return (_factor(base, exponent * sp.Rational(power)),)
+
+    def logs_at(self, omitted: Group | None, power: Fraction) -> Factors:
+        """The largest product of logarithms in the first order left out."""
+        blocks = omitted.blocks.values() if omitted else ()
+        found = [
+            Growth(logs=logs)
+            for block in blocks
+            if power in block.terms
+            for logs in log_parts(block.terms[power])
+        ]
+        return self.logs(largest(found)) if found else ()
+
+    def logs(self, growth: Growth) -> Factors:
+        return tuple(
+            _factor(self.shown(log), sp.Rational(p)) for log, p in zip(LOGS, growth.logs, strict=False) if p
+        )
+
+    def exponent(self, scale: Scale) -> sp.Expr:
+        return sp.Add(
+            *(
+                self.shown(c) * factors_expr(self.scale(g.scale) + self.power(g.power) + self.logs(g))
+                for g, c in scale
+            )
+        )
+
+    def scale(self, scale: Scale) -> Factors:
+        """exp(exponent), with exp(a log u) written u^a."""
+        powers: dict[sp.Expr, sp.Expr] = {}
+        for term in sp.Add.make_args(sp.expand_mul(self.exponent(scale), deep=False)):
+            logs = [factor for factor in sp.Mul.make_args(term) if isinstance(factor, sp.log)]
+            base, exponent = (logs[0].args[0], term / logs[0]) if len(logs) == 1 else (sp.E, term)
+            powers[base] = powers.get(base, sp.S.Zero) + exponent
+        return tuple(
+            _factor(base, powers[base]) for base in sorted(powers, key=sp.default_sort_key) if powers[base]
+        )
+
+
+def _factor(base: sp.Expr, exponent: sp.Expr) -> tuple[sp.Expr, int | Fraction]:
+    if not exponent.is_Rational:
+        return base**exponent, 1
+    return base, int(exponent) if exponent.is_Integer else fraction(exponent)
+
+
+def _factors_of(product: sp.Expr) -> Factors:
+    return tuple(
+        _factor(*factor.as_base_exp()) for factor in sp.Mul.make_args(product) if not factor.is_number
+    )
+
+
+def _unsigned(factors: Factors) -> tuple[int, Factors]:
+    """Take the sign out of whole powers of -x or -log x."""
+    flip, kept = 1, []
+    for base, exponent in factors:
+        if base.is_Mul and base.args[0] == -1 and exponent.denominator == 1:
+            flip, base = flip * (-1 if exponent % 2 else 1), -base
+        kept.append((base, exponent))
+    return flip, tuple(kept)
+
+
+def _merged(factors: Factors) -> Factors:
+    """Write (t^θ)² / t² as one power."""
+    if not any(base.is_Pow for base, _ in factors):
+        return factors
+    return _factors_of(sp.powsimp(factors_expr(factors), combine="exp"))

@@ -1,0 +1,201 @@
+"""Functions of a series: powers, exp, log, and any power series in a small quantity.
+
+`order` is the working order: an infinite sum is followed that many powers of ε below its largest term,
+or through that many smaller scales.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+
+import sympy as sp
+from flint import fmpq
+
+from asymptotix.errors import Undecided
+from asymptotix.series import dense
+from asymptotix.series.constants import exact, fraction
+from asymptotix.series.exact import ONE, ZERO, Coefficient, Exact, in_one_ring, rational, to_sympy
+from asymptotix.series.parameters import sign
+from asymptotix.series.powers import MOST_POWERS, PowerSeries
+from asymptotix.series.scales import (
+    LOG,
+    PLAIN,
+    UNIT,
+    Growth,
+    NeedsLogScale,
+    NeedsMoreTerms,
+    compare,
+    log_parts,
+    scale_of,
+)
+from asymptotix.series.series import Series
+
+# Gives the first so many coefficients of a power series; fewer if the series ends.
+Taylor = Callable[[int], Sequence[Coefficient]]
+
+_UNITY = PowerSeries({Fraction(0): ONE})
+
+
+def _plain_and_rest(series: Series) -> tuple[PowerSeries, Series]:
+    return series.plain_block, Series({s: block for s, block in series.blocks.items() if s}, series.floors)
+
+
+def _steps_to(order: Fraction, size: Growth) -> int:
+    """How many powers of a small growth the working order calls for."""
+    steps = math.ceil(order if size.scale else order / size.power)
+    if steps > MOST_POWERS:
+        raise Undecided(
+            f"the powers advance in steps of {size.power}, which makes more than {MOST_POWERS} of them"
+        )
+    return steps
+
+
+def power_sum(taylor: Taylor, small: Series, order: Fraction) -> Series:
+    """Σ a_k small^k. With small = p + s, where p is the plain block, this is Σ_j s^j f^(j)(p)/j!."""
+    small = small.without_hidden_zeros()
+    if any(compare(size, UNIT) >= 0 for size in small.sizes()):
+        raise NeedsLogScale if small.split_at_unity()[0] else NeedsMoreTerms
+    plain, rest = _plain_and_rest(small)
+    count = 1 if plain.valuation == math.inf else _steps_to(order, Growth(power=Fraction(plain.valuation)))
+    count += not any(taylor(1))
+    # A rest that is only a floor needs no powers of its own.
+    depth = max((_steps_to(order, size) for size in rest.sizes()), default=1) if rest.blocks else 1
+    coefficients = in_one_ring(taylor(count + depth))
+    powers = [_UNITY]
+    for _ in range(min(count, len(coefficients)) - 1):
+        powers.append(powers[-1].times(plain, count * plain.valuation))
+    parts, rest_power = [], Series.term(1)
+    for j in range(min(depth, len(coefficients))):
+        terms: dict[Fraction, Coefficient] = {}
+        precision = count * plain.valuation if len(coefficients) > count + j else math.inf
+        for k, (coefficient, block) in enumerate(zip(coefficients[j:], powers, strict=False)):
+            if weight := coefficient * math.comb(k + j, j):
+                precision = min(precision, block.precision)
+                for exponent, value in block.terms.items():
+                    terms[exponent] = terms.get(exponent, ZERO) + weight * value
+        parts.append(
+            Series.plain(terms, precision).times(rest_power, order) if j else Series.plain(terms, precision)
+        )
+        rest_power = rest_power.times(rest, order) if j + 1 < depth else rest_power
+    floors = [size.raised(depth) for size in rest.sizes()] if len(coefficients) > depth else []
+    return Series.total([*parts, Series({}, floors)])
+
+
+def _factored(series: Series) -> tuple[Coefficient, Growth, PowerSeries, Series]:
+    """(c, g, p, s) with series = c·g·(p + s), a constant c, a plain block p = 1 + …, and smaller scales s."""
+    growth, coefficient = series.leading()
+    parts = log_parts(coefficient)
+    if len(parts) > 1:
+        raise NeedsLogScale
+    ((logs, constant),) = parts.items()
+    growth = growth._replace(logs=logs)
+    return (
+        constant,
+        growth,
+        *_plain_and_rest(series.without_hidden_zeros().scaled(ONE / constant, growth.raised(-1))),
+    )
+
+
+def _require_one_branch(series: Series, constant: Coefficient, growth: Growth) -> None:
+    """log(ab) = log a + log b fails if a complex series winds, or runs along the negative axis."""
+    real, imaginary = to_sympy(constant).as_real_imag() if not series.is_real() else (sp.S.One, sp.S.Zero)
+    off_the_cut = sign(real) == 1 or sign(imaginary) in (1, -1)
+    is_one_term = len(list(series.terms())) == 1 and not series.remainders()
+    if growth.modulus() != growth or not (off_the_cut or is_one_term):
+        raise Undecided("a complex quantity under a root or logarithm meets the branch cut")
+
+
+def _block_power(block: PowerSeries, exponent: Fraction, order: Fraction) -> Series:
+    if len(block.terms) == 1:
+        return Series({PLAIN: block})
+    return Series({PLAIN: block.mapped(lambda a, length: dense.power(a, rational(exponent), length), order)})
+
+
+def _binomial(exponent: Fraction) -> Taylor:
+    return lambda count: dense.power([ONE, ONE], rational(exponent), count)
+
+
+def power(series: Series, exponent: Fraction, order: Fraction) -> Series:
+    """The principal value of series^exponent."""
+    if exponent.denominator == 1 and exponent >= 0:
+        return _whole_power(series, exponent.numerator, order)
+    if exponent > 0 and series.is_zero:
+        return series
+    constant, growth, plain, rest = _factored(series)
+    if exponent.denominator > 1:
+        _require_one_branch(series, constant, growth)
+    result = _block_power(plain, exponent, order)
+    if not rest.is_zero:
+        ratio = rest.times(_block_power(plain, Fraction(-1), order), order)
+        result = result.times(power_sum(_binomial(exponent), ratio, order), order)
+    if exponent.denominator == 1:
+        return result.scaled(constant**exponent.numerator, growth.raised(exponent))
+    return result.scaled(exact(to_sympy(constant) ** sp.Rational(exponent)), growth.raised(exponent))
+
+
+def _whole_power(series: Series, exponent: int, order: Fraction) -> Series:
+    if exponent <= 1:
+        return series if exponent else Series.term(1)
+    half = _whole_power(series, exponent // 2, order)
+    square = half.times(half, order)
+    return square.times(series, order) if exponent % 2 else square
+
+
+def log(series: Series, order: Fraction) -> Series:
+    """The principal logarithm."""
+    constant, growth, plain, rest = _factored(series)
+    _require_one_branch(series, constant, growth)
+    parts = [Series.term(sp.log(to_sympy(constant))), log_of_growth(growth)]
+    parts.append(
+        Series({PLAIN: plain.mapped(dense.log, order)})
+        if len(plain.terms) > 1
+        else Series.plain({}, plain.precision)
+    )
+    if not rest.is_zero:
+        ratio = rest.times(_block_power(plain, Fraction(-1), order), order)
+        parts.append(
+            power_sum(
+                lambda count: [fmpq((-1) ** (k + 1), k) if k else ZERO for k in range(count)], ratio, order
+            )
+        )
+    return Series.total(parts)
+
+
+def log_of_growth(growth: Growth) -> Series:
+    parts = [Series.term(coefficient, inner) for inner, coefficient in growth.scale]
+    parts.append(Series.term(rational(-growth.power), LOG))
+    for depth, exponent in enumerate(growth.logs, 1):
+        parts.append(Series.term(rational(exponent), Growth(logs=(Fraction(0),) * depth + (Fraction(1),))))
+    return Series.total(parts)
+
+
+def exp(series: Series, order: Fraction) -> Series:
+    large, small = series.split_at_unity()
+    plain, rest = _plain_and_rest(small)
+    result = Series({PLAIN: plain.mapped(dense.exp, order) if plain.terms else _UNITY + plain})
+    if not rest.is_zero:
+        result = result.times(power_sum(lambda count: dense.exp([ZERO, ONE], count), rest, order), order)
+    constant, growth = ONE, UNIT
+    for inner, coefficient in large:
+        if inner == UNIT:
+            constant = exact(sp.exp(to_sympy(coefficient)))
+        else:
+            growth = growth.times(_exponential_of(inner, coefficient))
+    return result.scaled(constant, growth)
+
+
+def _exponential_of(growth: Growth, coefficient: Coefficient) -> Growth:
+    """exp(coefficient · growth) for an unbounded growth, or one that vanishes only like a logarithm."""
+    if growth.modulus() != growth:
+        raise Undecided(
+            "the argument of a function oscillates without vanishing, so the function has no expansion"
+        )
+    if growth == LOG:
+        number, symbolic = to_sympy(coefficient).as_coeff_Add(rational=True)
+        return Growth(scale_of([(LOG, symbolic)]), -fraction(number))
+    if compare(growth, LOG) > 0:
+        return Growth(scale_of([(growth, to_sympy(coefficient))]))
+    *outer, innermost = growth.logs
+    if any(outer) or innermost != 1 or isinstance(coefficient, Exact):
+        raise NeedsLogScale
+    return Growth(logs=(*outer[1:], fraction(coefficient)))

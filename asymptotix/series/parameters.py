@@ -1,0 +1,87 @@
+"""Real parameters that know their range, and the signs that follow from it."""
+
+from functools import lru_cache
+from typing import Any
+
+import sympy as sp
+from sympy.core.evalf import PrecisionExhausted
+
+from asymptotix.errors import Undecided
+
+_MOST_DIGITS = 3000
+
+
+class Parameter(sp.Symbol):
+    """A real symbol confined to the open interval (low, high)."""
+
+    __slots__ = ("high", "low")
+    low: sp.Expr
+    high: sp.Expr
+
+    def __new__(cls, name: str, low: sp.Expr = -sp.oo, high: sp.Expr = sp.oo, integer: bool = False) -> Any:
+        facts = {"positive": bool(low >= 0), "negative": bool(high <= 0), "integer": integer, "real": True}
+        symbol = sp.Symbol.__xnew__(cls, name, **{fact: True for fact, holds in facts.items() if holds})
+        symbol.low, symbol.high = sp.S(low), sp.S(high)
+        return symbol
+
+    def _hashable_content(self) -> tuple[Any, ...]:
+        return (*super()._hashable_content(), self.low, self.high)
+
+    def __getnewargs_ex__(self) -> tuple[tuple[Any, ...], dict[str, Any]]:
+        return (self.name, self.low, self.high, bool(self.is_integer)), {}
+
+    def from_positive(self, positive: sp.Expr) -> sp.Expr:
+        """The parameter as a function of a number that ranges over (0, ∞)."""
+        if self.low.is_finite and self.high.is_finite:
+            return (self.low + self.high * positive) / (1 + positive)
+        if self.low.is_finite:
+            return self.low + positive
+        return self.high - positive if self.high.is_finite else positive - 1 / positive
+
+
+def generic_point(expr: sp.Expr) -> dict[sp.Symbol, sp.Expr]:
+    """Values for the symbols of `expr`, inside their ranges and in no simple relation to each other."""
+    point = {}
+    for index, symbol in enumerate(sorted(expr.free_symbols, key=str)):
+        positive = sp.Rational(sp.prime(200 + 31 * index), 997)
+        point[symbol] = symbol.from_positive(positive) if isinstance(symbol, Parameter) else positive
+        if symbol.is_integer:
+            point[symbol] = sp.ceiling(point[symbol])
+    return point
+
+
+def approximate(constant: sp.Expr) -> sp.Expr | None:
+    """A few right digits of a constant, or None if it cancels to thousands of digits or has no value."""
+    try:
+        value = constant.evalf(15, strict=True, maxn=_MOST_DIGITS)
+    except (PrecisionExhausted, ValueError, TypeError, ZeroDivisionError):
+        return None
+    return value if all(part.is_Number and part.is_finite for part in value.as_real_imag()) else None
+
+
+@lru_cache(maxsize=4096)
+def sign(expr: sp.Expr) -> int | None:
+    """-1, 0 or 1 if `expr` has that sign for all values of its parameters, else None."""
+    if expr.is_Rational or expr in (sp.oo, -sp.oo):
+        return int(sp.sign(expr))
+    if not expr.free_symbols:
+        value = approximate(expr)
+        return int(sp.sign(value)) if value is not None and value.is_Number else None
+    if (known := _evident_sign(expr)) is not None:
+        return known
+    bounded = [p for p in expr.atoms(Parameter) if p.low.is_finite or p.high.is_finite]
+    unfolded = expr.xreplace({p: p.from_positive(sp.Dummy(positive=True)) for p in bounded})
+    return _evident_sign(sp.factor(unfolded, deep=True))
+
+
+def _evident_sign(expr: sp.Expr) -> int | None:
+    return 1 if expr.is_positive else -1 if expr.is_negative else 0 if expr.is_zero else None
+
+
+def required_sign(expr: sp.Expr) -> int:
+    """`sign`, or a refusal that says what to assume."""
+    if (known := sign(expr)) is not None:
+        return known
+    if not expr.free_symbols:
+        raise Undecided(f"the result depends on the sign of {expr}, which could not be found")
+    raise Undecided(f"the result depends on the sign of {expr}; state it with --assume, or fix it with --set")

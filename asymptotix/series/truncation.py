@@ -1,0 +1,103 @@
+"""Cutting a series at an order.
+
+Order n keeps every term down to n powers of ε below the leading one, in each scale. Blocks that differ only
+by an oscillating factor count as one scale. Of an endless sequence of scales it keeps the first n + 1.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+
+from asymptotix.series.powers import PowerSeries, Precision
+from asymptotix.series.scales import PLAIN, Growth, NeedsMoreTerms, Scale, is_at_most, split_phase
+from asymptotix.series.series import Series
+
+
+@dataclass(frozen=True)
+class Group:
+    """The blocks of one real scale."""
+
+    scale: Scale
+    blocks: dict[Scale, PowerSeries]
+    floor: Precision
+
+    @property
+    def powers(self) -> list[Fraction]:
+        return sorted({power for block in self.blocks.values() for power in block.terms})
+
+    @property
+    def precision(self) -> Precision:
+        return min([self.floor, *(block.precision for block in self.blocks.values())])
+
+    @property
+    def size(self) -> Growth:
+        return Growth(self.scale, Fraction(min([self.precision, *self.powers[:1]])))
+
+
+def groups_of(series: Series) -> list[Group]:
+    """The real scales of a series, the largest first as far as the parameters let one tell."""
+    floors = {floor.scale: floor.power for floor in series.floors}
+    blocks: dict[Scale, dict[Scale, PowerSeries]] = {}
+    for scale, block in series.blocks.items():
+        blocks.setdefault(split_phase(scale)[0], {})[scale] = block
+    groups = [Group(scale, blocks.get(scale, {}), floors.get(scale, math.inf)) for scale in blocks | floors]
+    sizes = [group.size for group in groups]
+    larger = [sum(is_at_most(size, other) for other in sizes) for size in sizes]
+    return [group for _, group in sorted(zip(larger, groups, strict=True), key=lambda pair: pair[0])]
+
+
+@dataclass(frozen=True)
+class Truncation:
+    """`kept` is the result. `full` knows further terms, which give the remainder its size."""
+
+    kept: Series
+    full: Series
+
+    @property
+    def omitted(self) -> Series:
+        shown = {scale: PowerSeries(block.terms) for scale, block in self.kept.blocks.items()}
+        return self.full - Series(shown)
+
+    @property
+    def knows_next_terms(self) -> bool:
+        next_terms = {group.scale for group in groups_of(self.omitted) if group.powers}
+        return all(remainder.modulus().scale in next_terms for remainder in self.kept.remainders())
+
+
+def truncate(
+    series: Series, order: int, *, count_from: Fraction | None = None, one_scale: bool = False
+) -> Truncation:
+    """`count_from` replaces the leading power of the plain scale; `one_scale` hides what is beyond all orders."""
+    series = series.without_hidden_zeros()
+    groups = groups_of(series)
+    is_endless = any(not group.blocks for group in groups)
+    blocks: dict[Scale, PowerSeries] = {}
+    floors = list(series.floors)
+    for index, group in enumerate(groups):
+        counts_from_given = count_from is not None and group.scale == PLAIN
+        if not group.powers and not counts_from_given:
+            if not any(is_at_most(group.size, larger.size) for larger in groups[:index] if larger.powers):
+                raise NeedsMoreTerms
+            floors.append(group.size)
+            continue
+        if is_endless and index > order:
+            floors.append(group.size)
+            continue
+        last = order + (count_from if counts_from_given and count_from is not None else group.powers[0])
+        if group.precision <= last:
+            raise NeedsMoreTerms(last + 1 - Fraction(group.precision))
+        end = _first_power_after(group, last)
+        blocks |= {scale: PowerSeries(block.terms, end) for scale, block in group.blocks.items()}
+        if end < math.inf and (one_scale or group.floor < math.inf):
+            floors.append(Growth(group.scale, Fraction(end)))
+    return Truncation(Series(blocks, floors), series)
+
+
+def _first_power_after(group: Group, last: Fraction) -> Precision:
+    found = next((power for power in group.powers if last < power < group.precision), None)
+    if found is not None or group.precision == math.inf:
+        return found if found is not None else math.inf
+    # The unknown terms may carry logarithms, which a slightly larger power covers.
+    return max(group.precision - 1, min(last + 1, group.precision))
