@@ -5,18 +5,14 @@ import io
 import re
 from collections.abc import Iterable, Sequence
 
+from asymptotix.export.escaping import escape
+from asymptotix.export.latex import latex_decimal
+
 Row = Sequence[str]
 
-_NUMBER = re.compile(r"(?P<mantissa>[-+]?(?:\d+\.?\d*|\.\d+))(?:[eE](?P<exponent>[-+]?\d+))?|[-+]?inf")
+_NUMBER = re.compile(r"[-+]?((\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?|inf)")
 # A spreadsheet runs a cell that starts with one of these as a formula.
 _FORMULA_STARTS = ("=", "+", "-", "@")
-_LATEX_OF_CHARACTER = {
-    **{sign: "\\" + sign for sign in "&%$#_{}"},
-    **{"\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}"},
-    **{sign: f"${sign}$" for sign in "<>|"},
-    **{"[": "{[}", "*": "{*}", "²": "$^2$", "∞": r"$\infty$", "Π": r"$\Pi$"},
-    **{"β": r"$\beta$", "γ": r"$\gamma$", "μ": r"$\mu$", "ρ": r"$\rho$", "τ": r"$\tau$", "χ": r"$\chi$"},
-}
 
 
 def text_table(header: Row, rows: Sequence[Row]) -> str:
@@ -50,16 +46,4 @@ def latex_table(header: Row, rows: Iterable[Row]) -> str:
 
 
 def _latex_cell(cell: str) -> str:
-    number = _NUMBER.fullmatch(cell)
-    if number is None:
-        return latex_text(cell)
-    if number["mantissa"] is None:
-        return "$" + cell.replace("inf", r"\infty") + "$"
-    power = rf" \times 10^{{{int(number['exponent'])}}}" if number["exponent"] else ""
-    return f"${number['mantissa']}{power}$"
-
-
-def latex_text(text: str) -> str:
-    """`text` as LaTeX prints it letter for letter; a character that plain LaTeX lacks becomes `?`."""
-    printable = (_LATEX_OF_CHARACTER.get(c, c if c.isascii() else "?") for c in " ".join(text.split()))
-    return "".join(printable)
+    return f"${latex_decimal(cell)}$" if _NUMBER.fullmatch(cell) else escape(cell)

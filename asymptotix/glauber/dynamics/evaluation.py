@@ -45,6 +45,10 @@ class Observables(NamedTuple):
         )
 
 
+def checked_digits(digits: int) -> int:
+    return whole_number("digits", digits, 1, MAX_DIGITS)
+
+
 def read_observables(separations: Any, wavenumbers: Any, model: str, values: Values) -> Observables:
     read = []
     for name, source in (("separation", separations), ("wavenumber", wavenumbers)):
@@ -88,7 +92,7 @@ def evaluate(
         mu2=mu2, gamma=gamma, temperature=temperature, table=table,
         model=model, interpolation=interpolation, values=known,
     )  # fmt: skip
-    digits = whole_number("digits", digits, 1, MAX_DIGITS)
+    digits = checked_digits(digits)
     observables = read_observables(separations, wavenumbers, protocol.model, known)
     edges = read_times(breaks, known, digits) if listed(breaks) else []
     return states(

@@ -11,13 +11,17 @@ Each model lists ρ, χ, then C_n at its separations, then the structure factor 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from itertools import count
 
 import sympy as sp
-from flint import acb, arb, ctx
+from flint import acb, arb, arb_mat
 
 from asymptotix.glauber.integrals import KERNELS, lag
 from asymptotix.numerics.formula import Scope, compiled
+from asymptotix.numerics.memory.arithmetic import ladder
+
+_SPARE_NATS = 15
 
 
 @dataclass(frozen=True)
@@ -38,7 +42,7 @@ class Scaling(_Observables):
         lags = [float(n) ** 2 / (4 * nats) for n in self.separations if n]
         return min([math.inf, *lags, *(float(q) ** -2 for q in self.wavenumbers if q)])
 
-    def function(self) -> Callable[[arb], list[arb]]:
+    def function(self, nats: float) -> Callable[[arb], list[arb]]:
         scope = Scope()
         rho, chi = (compiled(KERNELS[name], lag).function(scope) for name in ("rho", "chi"))
         halves = [abs(scope.ball(n).real) / 2 for n in self.separations]
@@ -60,49 +64,67 @@ class Lattice(_Observables):
     def finest(self, nats: float) -> float:
         return 1
 
-    def function(self) -> Callable[[arb], list[arb]]:
+    def function(self, nats: float) -> Callable[[arb], list[arb]]:
+        separations = [abs(int(n)) for n in self.separations]
         wavenumbers = [Scope().ball(q).real for q in self.wavenumbers]
+        nats += _SPARE_NATS
+        ring = cache(lambda size: _Ring(size, separations, wavenumbers, nats))
 
         def at(age: arb) -> list[arb]:
             zeroth, first = ((2 * age).bessel_i(order, scaled=True) for order in (0, 1))
-            chi = zeroth + 4 * age * (zeroth + first)
-            correlations = [_correlation(abs(int(n)), age) for n in self.separations]
-            factors = [chi if (q / 2).sin().contains(0) else _structure_factor(q, age) for q in wavenumbers]
-            return [(zeroth + first) / 2, chi, *correlations, *factors]
+            values = [(zeroth + first) / 2, zeroth + 4 * age * (zeroth + first)]
+            if not (separations or wavenumbers):
+                return values
+            # Nothing is correlated beyond this distance.
+            reach = math.sqrt(4 * nats * abs(float(age))) + nats / 2
+            return values + ring(ladder(reach)).observables(age, values[1])
 
         return at
 
 
-def _reach(age: arb) -> int:
-    """A distance beyond which nothing is correlated, to the current precision."""
-    nats = ctx.prec * math.log(2)
-    return math.ceil(math.sqrt(4 * nats * abs(float(age))) + nats / 2)
+class _Ring:
+    """A quench to T = 0 on a ring of 2N spins, too long for its length to matter.
+
+    With the modes p = (j + 1/2)π/N, which decay at the rates a(p) = 4 sin²(p/2),
+
+        C_n = 1 - Σ exp(-a(p)λ) sin(np) cot(p/2) / N,
+        S(q) = 4 Σ exp(-a(p)λ) cos²(p/2) / (N (a(q) - a(p))) + exp(-a(q)λ) cot(q/2) tan(Nq).
+
+    N is chosen so that no mode lies close to a wavenumber q.
+    """
+
+    def __init__(self, least: int, separations: list[int], wavenumbers: list[arb], nats: float) -> None:
+        sizes = (least + k * k + least * k // 256 for k in count())
+        self._size = next(n for n in sizes if all(abs((n * q).cos()) > 1e-3 for q in wavenumbers))
+        self._separations, self._nats = separations, nats
+        self._waves = [(_decay_rate(q), (q / 2).cot() * (self._size * q).tan()) for q in wavenumbers]
+        self._rates: list[arb] = []
+        self._weights: list[list[arb]] = []
+
+    def _add_mode(self) -> None:
+        size = self._size
+        p = arb.pi() * (2 * len(self._rates) + 1) / (2 * size)
+        rate = _decay_rate(p)
+        self._rates.append(rate)
+        self._weights.append(
+            [-(n * p).sin() * (p / 2).cot() / size for n in self._separations]
+            + [(4 - rate) / (size * (own - rate)) for own, _ in self._waves]
+        )
+
+    def observables(self, age: arb, chi: arb) -> list[arb]:
+        while len(self._rates) < self._size and not (self._rates and self._rates[-1] * age > self._nats):
+            self._add_mode()
+        decays = arb_mat([[(-rate * age).exp() for rate in self._rates]])
+        sums = (decays * arb_mat(self._weights)).entries()
+        correlations = [
+            1 + x if n <= self._size else arb(0) for n, x in zip(self._separations, sums, strict=False)
+        ]
+        pairs = zip(sums[len(correlations) :], self._waves, strict=True)
+        return correlations + [
+            chi if own.contains(0) else x + (-own * age).exp() * pole for x, (own, pole) in pairs
+        ]
 
 
-def _modes(size: int, age: arb) -> list[tuple[arb, arb]]:
-    """The wavenumbers (j + 1/2)π/size of a ring of 2 `size` spins, and their decay, while it can be seen."""
-    modes = []
-    for j in range(size):
-        wavenumber = arb.pi() * (2 * j + 1) / (2 * size)
-        exponent = 4 * age * (wavenumber / 2).sin() ** 2
-        if exponent > ctx.prec * math.log(2):
-            break
-        modes.append((wavenumber, (-exponent).exp()))
-    return modes
-
-
-def _correlation(separation: int, age: arb) -> arb:
-    """C_n after a quench to T = 0, on a ring too long for its length to matter."""
-    size = _reach(age)
-    if separation > size:
-        return arb(0)
-    return 1 - sum(decay * (separation * p).sin() * (p / 2).cot() for p, decay in _modes(size, age)) / size
-
-
-def _structure_factor(q: arb, age: arb) -> arb:
-    """The Fourier transform of that, on a ring none of whose modes lies close to q."""
-    least = _reach(age)
-    size = next(n for k in count() if abs(((n := least + k * k + least * k // 16) * q).cos()) > 0.2)
-    own = (q / 2).sin() ** 2
-    terms = (decay * (p / 2).cos() ** 2 / (own - (p / 2).sin() ** 2) for p, decay in _modes(size, age))
-    return sum(terms) / size + (-4 * age * own).exp() * (q / 2).cot() * (size * q).tan()
+def _decay_rate(wavenumber: arb) -> arb:
+    sine = (wavenumber / 2).sin()
+    return 4 * sine * sine

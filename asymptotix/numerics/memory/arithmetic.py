@@ -52,7 +52,7 @@ class Balls:
 
     def __init__(self, kernels: Kernels, nats: float) -> None:
         self.kernels, self.nats = kernels, nats
-        self._function = kernels.function()
+        self._function = kernels.function(nats)
         self._rules: dict[tuple[str, int], tuple[Array, Array]] = {}
 
     number: Callable[[Any], Any] = arb

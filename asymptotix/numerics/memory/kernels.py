@@ -25,5 +25,5 @@ class Kernels(Protocol):
     def finest(self, nats: float) -> float:
         """For an error of exp(-`nats`); infinity if the above holds at every lag."""
 
-    def function(self) -> Callable[[arb], list[arb]]:
-        """All the kernels at one lag, for use at the current precision."""
+    def function(self, nats: float) -> Callable[[arb], list[arb]]:
+        """All the kernels at one lag, to that error, for use at the current precision."""

@@ -21,12 +21,28 @@ _POLE_BITS = 110  # to which a pole is located
 _MOST_BITS = 200_000
 
 
+def _with_half_angles(expression: sp.Expr) -> sp.Expr:
+    """a + b cos x as a - b + 2b cos²(x/2), and the like, since Arb's bounds are loose where a cosine turns."""
+
+    def rewritten(total: sp.Expr) -> sp.Expr:
+        level, wave = total.as_coeff_Add()
+        height, wave = wave.as_coeff_Mul()
+        if not (level and wave.func in (sp.sin, sp.cos)):
+            return total
+        angle = wave.args[0] if wave.func is sp.cos else wave.args[0] - sp.pi / 2
+        sign = sp.sign(level)
+        half = sp.cos if height * sign > 0 else sp.sin
+        return level - sign * abs(height) + 2 * sign * abs(height) * half(angle / 2) ** 2
+
+    return expression.replace(lambda e: e.is_Add and len(e.args) == 2, rewritten)
+
+
 class Profile:
     """`expression` is the control as a function of `time`."""
 
     def __init__(self, control: Control, expression: sp.Expr, time: sp.Symbol) -> None:
         self.control, self.expression = control, expression
-        self._formula, self._scope = compiled(expression, time), Scope()
+        self._formula, self._scope = compiled(_with_half_angles(expression), time), Scope()
         self._tools: dict[int, tuple[Callable[[acb], list[acb]], Enclosure]] = {}
 
     def _at_precision(self) -> tuple[Callable[[acb], list[acb]], Enclosure]:

@@ -16,7 +16,7 @@ from asymptotix.numerics.memory.rates import Goal, Piece, PrecisionLost, Rate, s
 from asymptotix.numerics.value import magnitude
 from asymptotix.runtime.precision import working_precision
 
-_MOST_EXTRA_BITS = 8000
+_MOST_EXTRA_BITS = 3500
 _FORECAST_EVERY = 4000  # trials
 _LEAST_NATS = 7.0
 
