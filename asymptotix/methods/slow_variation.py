@@ -39,6 +39,14 @@ METHOD = "slow variation"
 _LAG = sp.Symbol("epsilon", positive=True)
 
 
+def _power_of(factor: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+    """(base, exponent) of a nested power of a positive base."""
+    if not factor.is_Pow:
+        return factor, sp.S.One
+    base, inner = _power_of(factor.base)
+    return base, inner * factor.exp
+
+
 @dataclass(frozen=True)
 class _Monomial:
     """constant · Π function^exponent, where t itself counts as a function."""
@@ -48,9 +56,8 @@ class _Monomial:
 
     @staticmethod
     def of(expr: sp.Expr, time: sp.Symbol) -> _Monomial:
-        constant, varying = sp.powsimp(expr, force=True).as_independent(time, as_Add=False)
-        constant = sp.cancel(constant)
-        exponents = tuple(factor.as_base_exp() for factor in sp.Mul.make_args(varying) if factor != 1)
+        constant, varying = expr.as_independent(time, as_Add=False)
+        exponents = tuple(_power_of(factor) for factor in sp.Mul.make_args(varying) if factor != 1)
         for base, exponent in exponents:
             if exponent.has(time) or not (
                 base == time or (isinstance(base, AppliedUndef) and base.args == (time,))
@@ -58,7 +65,7 @@ class _Monomial:
                 raise Undecided(
                     f"{expr} is not a product of powers of unknown functions; give it a name of its own"
                 )
-        return _Monomial(constant, exponents)
+        return _Monomial(sp.cancel(constant), exponents)
 
     def raised(self, power: sp.Expr | int) -> sp.Expr:
         return self.constant**power * sp.Mul(
@@ -186,10 +193,9 @@ class SlowExpander:
         rate = self._at_present(-exponent.diff(_LAG))
         if rate is None or not rate.has(time):
             return self._fixed_kernel(work, integrand, low, high)
-        past = sp.Mul(
-            *(f for f in sp.Mul.make_args(others) if f.has(_LAG) and self._at_present(f) is not None)
-        )
-        constant, kernel = (others / past).as_independent(_LAG, as_Add=False)
+        sifted = sp.sift(sp.Mul.make_args(others), lambda f: f.has(_LAG) and self._at_present(f) is not None)
+        past = sp.Mul(*sifted[True])
+        constant, kernel = sp.Mul(*sifted[False]).as_independent(_LAG, as_Add=False)
         base, power = kernel.as_base_exp() if kernel != 1 else (_LAG, sp.S.Zero)
         if (
             base != _LAG
@@ -237,8 +243,7 @@ class SlowExpander:
             return any(function.has(_LAG) for function in factor.atoms(AppliedUndef))
 
         lag = sp.Dummy("epsilon", real=True)
-        moving = sp.Mul(*filter(moves, sp.Mul.make_args(integrand)))
-        kernel = integrand / moving
+        moving, kernel = (sp.Mul(*part) for part in sp.sift(sp.Mul.make_args(integrand), moves, binary=True))
         arguments = [argument for function in moving.atoms(AppliedUndef) for argument in function.args]
         shifts = [argument - self.time for argument in arguments]
         bare = moving.xreplace(dict.fromkeys(moving.atoms(AppliedUndef), sp.Dummy())).has(_LAG)
