@@ -4,16 +4,19 @@
 """
 
 from collections.abc import Iterable, Sequence
+from enum import IntEnum, auto
 from fractions import Fraction
 from functools import lru_cache, reduce
 from typing import NamedTuple
 
 import sympy as sp
 from flint import fmpq
+from sympy.core.function import AppliedUndef
 
 from asymptotix.series.layout import Block, Factors, Polynomial, Term
 
 ONE = fmpq(1)
+_place = lru_cache(maxsize=1024)(sp.default_sort_key)
 
 
 class Product(NamedTuple):
@@ -26,8 +29,43 @@ class Product(NamedTuple):
     monomial: Factors = ()
 
 
+class Rank(IntEnum):
+    """The order of the factors of a product. In LaTeX those from EXPONENTIAL on follow a fraction."""
+
+    NUMBER = auto()
+    CONSTANT = auto()
+    SYMBOL = auto()
+    UNKNOWN = auto()
+    DERIVATIVE = auto()
+    OTHER = auto()
+    LOGARITHM = auto()
+    EXPONENTIAL = auto()
+    OSCILLATION = auto()
+    INTEGRAL = auto()
+
+
+_RANKS = (
+    (sp.Number, Rank.NUMBER),
+    (sp.NumberSymbol | type(sp.I), Rank.CONSTANT),
+    (sp.Symbol, Rank.SYMBOL),
+    (AppliedUndef, Rank.UNKNOWN),
+    (sp.Derivative, Rank.DERIVATIVE),
+    (sp.log, Rank.LOGARITHM),
+    (sp.Integral | sp.Sum, Rank.INTEGRAL),
+)
+
+
+def rank_of(base: sp.Expr) -> Rank:
+    if has_symbolic_exponent(base):
+        return Rank.EXPONENTIAL
+    if isinstance(base, sp.sin | sp.cos) and not base.is_number:
+        return Rank.OSCILLATION
+    return next((rank for kind, rank in _RANKS if isinstance(base, kind)), Rank.OTHER)
+
+
 def factors_of(expr: sp.Expr) -> Factors:
-    return tuple(_factor(factor) for factor in sp.Mul.make_args(expr) if factor != 1)
+    factors = (_factor(factor) for factor in sp.Mul.make_args(expr) if factor != 1)
+    return tuple(sorted(factors, key=lambda factor: (rank_of(factor[0]), _place(factor[0]))))
 
 
 def _factor(factor: sp.Expr) -> tuple[sp.Expr, int | Fraction]:
@@ -39,6 +77,18 @@ def _factor(factor: sp.Expr) -> tuple[sp.Expr, int | Fraction]:
 def polynomial_of(expr: sp.Expr) -> Polynomial:
     parts = (term.as_coeff_Mul(rational=True) for term in sp.Add.make_args(expr))
     return tuple((fmpq(number.p, number.q), factors_of(rest)) for number, rest in parts if number != 0)
+
+
+def quotient_of(expr: sp.Expr) -> tuple[Polynomial, Polynomial | None]:
+    """Numerator and denominator, so that a coefficient in SymPy is arranged as it would be in a layout."""
+    parts = sp.Mul.make_args(expr)
+    above = next((part for part in parts if part.is_Add), sp.S.One)
+    below = next((part for part in parts if part.is_Pow and part.base.is_Add and part.exp == -1), None)
+    rest = sp.Mul(*(part for part in parts if part is not above and part is not below))
+    numerator = tuple(
+        (c * d, times(outer, inner)) for c, outer in polynomial_of(rest) for d, inner in polynomial_of(above)
+    )
+    return numerator, None if below is None else polynomial_of(below.base)
 
 
 def arranged(term: Term) -> Product:
@@ -78,15 +128,16 @@ def _highest_first(factors: Factors) -> tuple[int | Fraction, list[tuple[tuple, 
     return -sum(power for _, power in factors), sorted((_place(base), -power) for base, power in factors)
 
 
-_place = lru_cache(maxsize=1024)(sp.default_sort_key)
-
-
 def _common_powers(products: Sequence[Factors]) -> Factors:
     """The powers that divide every product without changing sides of the fraction bar."""
     common = dict(products[0])
     for factors in products[1:]:
         powers = dict(factors)
-        common = {b: min(p, powers[b], key=abs) for b, p in common.items() if p * powers.get(b, 0) > 0}
+        common = {
+            base: (min if power > 0 else max)(power, powers[base])
+            for base, power in common.items()
+            if power * powers.get(base, 0) > 0
+        }
     return tuple(common.items())
 
 

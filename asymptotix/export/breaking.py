@@ -145,8 +145,9 @@ class _Lines:
         self._add(f"{bracket['before']}\\{size}l{bracket['open']}")
         closing = f"\\{size}r{bracket['close']}{bracket['after']}"
         reserved = max(0, width(closing) - _SLACK) if self.depth == 0 else width(closing)
-        self.depth, self.room, self.is_fresh = self.depth + 1, self.room - reserved, self.used < self.room / 4
-        self.place(bracket["inside"])
+        self.depth, self.room = self.depth + 1, self.room - reserved
+        self.is_fresh = self.used < self.room - WIDEST_PIECE
+        self._place_parts(bracket["inside"])
         self.depth, self.room = self.depth - 1, self.room + reserved
         self._add(closing)
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import sympy as sp
 
-from asymptotix.export.arrange import factors_of, polynomial_of
+from asymptotix.export.arrange import factors_of, quotient_of
 from asymptotix.series.layout import Block, Layout, Term
 from asymptotix.verify.report import Report, Row
 
@@ -53,7 +53,7 @@ class Display:
 
 
 def term_of(row: Row) -> Term:
-    return Term(polynomial_of(row.coefficient), None, factors_of(row.monomial))
+    return Term(*quotient_of(row.coefficient), factors_of(row.monomial))
 
 
 def side_of(point: sp.Expr, direction: int) -> str:

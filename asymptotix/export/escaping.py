@@ -3,15 +3,14 @@
 import re
 import unicodedata
 
-_SMALL_GREEK = dict(
-    zip(
-        "αβγδεζηθικλμνξπρστυφχψω",
-        "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "
-        "upsilon phi chi psi omega".split(),
-        strict=True,
-    )
-)
-GREEK = {**_SMALL_GREEK, **{letter: _SMALL_GREEK[letter.lower()].capitalize() for letter in "ΓΔΘΛΞΠΣΥΦΨΩ"}}
+
+def _greek_name(letter: str) -> str:
+    name = unicodedata.name(letter).split()[-1].replace("LAMDA", "LAMBDA")
+    return name.title() if letter.isupper() else name.lower()
+
+
+# The Greek letters that LaTeX has a command for.
+GREEK = {letter: _greek_name(letter) for letter in "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩ"}
 _SIGNS = {
     **{"∞": "infty", "→": "to", "≤": "le", "≥": "ge", "≠": "ne", "≈": "approx", "∼": "sim", "±": "pm"},
     **{"×": "times", "·": "cdot", "√": "surd", "∫": "int", "∑": "sum", "∂": "partial", "≪": "ll", "≫": "gg"},
@@ -42,7 +41,8 @@ def escape(text: str) -> str:
 
 
 def _letter(character: str) -> str:
-    letter, *marks = unicodedata.normalize("NFD", character)
+    decomposed = unicodedata.normalize("NFD", character)
+    letter, mark = decomposed[0], decomposed[1:2]
     if not (letter.isascii() and letter.isprintable()):
         return "?"
-    return f"\\{_ACCENTS[marks[0]]}{{{letter}}}" if marks and marks[0] in _ACCENTS else letter
+    return f"\\{_ACCENTS[mark]}{{{letter}}}" if mark in _ACCENTS else letter

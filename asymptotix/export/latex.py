@@ -16,7 +16,8 @@ from asymptotix.export.display import (
 )
 from asymptotix.export.escaping import escape
 from asymptotix.export.plain import leading
-from asymptotix.export.typeset import Typesetter, latex_expr
+from asymptotix.export.typeset import latex_expr
+from asymptotix.export.typeset_series import SeriesTypesetter
 from asymptotix.series.layout import Layout
 from asymptotix.verify.report import Report, Row
 
@@ -49,7 +50,9 @@ def as_latex(result: Display | Report) -> str:
     heading = _heading(result)
     series = align(_label(result), _series(result), numbered=True)
     parts = [f"%% {heading}\n{series}" if heading else series]
-    parts += (_step(number, step) for number, step in enumerate(result.steps, 1))
+    if result.steps:
+        steps = "\n\n".join(_step(number, step) for number, step in enumerate(result.steps, 1))
+        parts.append(f"\\begingroup\\sloppy\n{steps}\n\\par\\endgroup")
     if result.report:
         parts.append(_report(result.report))
     return "\n\n".join(parts)
@@ -77,7 +80,7 @@ def _label(display: Display) -> str | None:
 
 
 def _series(display: Display) -> str:
-    return Typesetter().series(display.shown) + (r" + \cdots" if display.trails_off else "")
+    return SeriesTypesetter().series(display.shown) + (r" + \cdots" if display.trails_off else "")
 
 
 def _rows(left: str | None, right: str) -> list[str]:
@@ -115,7 +118,7 @@ def _step(number: int, step: Step) -> str:
     left, right = (None, step.left) if step.right is None else (step.left, step.right)
     if right is None:
         return prose
-    formula = Typesetter().series(right) if isinstance(right, Layout) else latex_expr(right)
+    formula = SeriesTypesetter().series(right) if isinstance(right, Layout) else latex_expr(right)
     return f"{prose}\n{align(None if left is None else latex_expr(left), formula)}"
 
 
@@ -127,7 +130,7 @@ def latex_decimal(text: str) -> str:
 
 def _report(report: Report) -> str:
     """A table in `tabbing`, which needs no package and breaks over pages, even inside one coefficient."""
-    typesetter, shared = Typesetter(), shared_samples(report)
+    typesetter, shared = SeriesTypesetter(), shared_samples(report)
     stops = "".join(rf"\hspace{{{size}em}}\=" for size in (_TERM, _VALUES, _DIGITS)) + r"\kill"
     rule = rf"\rule[0.6ex]{{{_TERM + _VALUES + _DIGITS + _VERDICT:g}em}}{{0.4pt}}"
     header = r"Term \> Exact value, then measured value \> Digits \> Verdict \\[-1ex]"
@@ -139,7 +142,7 @@ def _report(report: Report) -> str:
     )
 
 
-def _row(row: Row, typesetter: Typesetter, shared: tuple[str, ...]) -> list[str]:
+def _row(row: Row, typesetter: SeriesTypesetter, shared: tuple[str, ...]) -> list[str]:
     term = term_of(row)
     monomial = typesetter.magnitude(term.monomial)
     values = broken(leading(typesetter.term(term._replace(monomial=()))), _VALUES + 0.5)

@@ -25,12 +25,16 @@ MOST_PRIMES = 3
 TIME = "t"
 
 
-class CheapOrder(Printer):
+class TermOrder(Printer):
+    """SymPy's order of the terms of a sum, except that -ε + t becomes t - ε."""
+
     def _as_ordered_terms(self, expr: sp.Expr, order: str | None = None) -> list[sp.Expr]:
-        """To sort a sum SymPy evaluates its constants, which for an integral means quadrature."""
+        # To sort a sum SymPy evaluates its constants, which for an integral means quadrature.
         if any(part.is_number for part in expr.atoms(sp.Integral, sp.Sum)):
             return list(expr.args)
-        return super()._as_ordered_terms(expr, order)
+        terms = super()._as_ordered_terms(expr, order)
+        negative = [term.as_coeff_Mul()[0].is_negative for term in terms]
+        return terms[::-1] if negative == [True, False] else terms
 
 
 def as_derivative(expr: sp.Basic) -> tuple[str, int, sp.Expr] | None:
@@ -50,7 +54,7 @@ def is_time(argument: sp.Expr) -> bool:
     return argument.is_Symbol and argument.name == TIME
 
 
-class _Exact(CheapOrder, StrPrinter):
+class _Exact(TermOrder, StrPrinter):
     def _print_Integer(self, expr: sp.Integer) -> str:
         return str(fmpz(expr.p))  # Python's own str() refuses more than 4,300 digits
 

@@ -4,6 +4,9 @@ import json
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+import sympy as sp
+
+from asymptotix.export.arrange import times
 from asymptotix.export.display import Display, side_of, term_of
 from asymptotix.export.plain import Notation, leading, sympy_expr
 from asymptotix.series.layout import Layout, Term
@@ -21,10 +24,11 @@ def json_text(records: Iterable[Mapping[str, Any]]) -> str:
 def as_record(result: Display | Report) -> dict[str, Any]:
     display = result if isinstance(result, Display) else Display(None, report=result)
     notation = Notation(for_sympy=True)
-    terms = [term._replace(monomial=block.factor + term.monomial) for block, term in display.shown.terms()]
+    layout = display.shown
+    terms = _whole_terms(layout)
     record: dict[str, Any] = {"schema": SCHEMA, **_context(display)}
-    record["expression"] = _sum([" ".join(notation.term(term)) for term in terms])
-    record["remainder"] = None if display.trails_off else _remainder(display.shown, notation)
+    record["expression"] = _expression(terms, notation)
+    record["remainder"] = None if display.trails_off else _remainder(layout, notation)
     if report := display.report:
         record["terms"] = [_term(term_of(row), notation) | _measurement(row) for row in report.rows]
         record |= {"verdict": report.verdict, "digits": report.digits, "notes": list(report.notes)}
@@ -52,6 +56,17 @@ def _context(display: Display) -> dict[str, str]:
     return {key: value for key, value in context.items() if value}
 
 
+def _whole_terms(layout: Layout) -> list[Term]:
+    return [
+        term._replace(monomial=times(block.factor, term.monomial)) if block.factor else term
+        for block, term in layout.terms()
+    ]
+
+
+def _expression(terms: list[Term], notation: Notation) -> str:
+    return _sum([" ".join(notation.term(term)) for term in terms])
+
+
 def _sum(signed: list[str]) -> str:
     if len(signed) <= _LONGEST_FLAT_SUM:
         return leading(" ".join(signed)) if signed else "0"
@@ -60,7 +75,7 @@ def _sum(signed: list[str]) -> str:
 
 
 def _remainder(layout: Layout, notation: Notation) -> str:
-    sizes = (block.factor + block.remainder for block in layout.blocks if block.remainder is not None)
+    sizes = (times(block.factor, block.remainder) for block in layout.blocks if block.remainder is not None)
     return _sum(["+ " + notation.magnitude(size) for size in sizes])
 
 
@@ -78,8 +93,7 @@ def _measurement(row: Row) -> dict[str, Any]:
     return fields | {key: value for key, value in optional.items() if value}
 
 
-def _side(side: Any, notation: Notation) -> str | None:
+def _side(side: sp.Expr | Layout | None, notation: Notation) -> str | None:
     if not isinstance(side, Layout):
         return None if side is None else sympy_expr(side)
-    terms = (term._replace(monomial=block.factor + term.monomial) for block, term in side.terms())
-    return _sum([" ".join(notation.term(term)) for term in terms])
+    return _expression(_whole_terms(side), notation)

@@ -90,7 +90,15 @@ def _equation(label: str, terms: list[list[str]], margin: str) -> str:
 
 
 def _pieces(formula: str) -> list[list[str]]:
-    return [[piece] for piece in re.split(r" (?=[-+] )|(?<=,) (?=\()", formula)]
+    """The terms of a formula, and the integrals of a product, each cut wherever it has a space."""
+    terms: list[list[str]] = []
+    depth = 0
+    for piece in re.split(r" (?=[-+*] )|(?<=,) (?=\()", formula.replace(")*Integral(", ") * Integral(")):
+        if depth == 0:
+            terms.append([])
+        terms[-1].append(piece)
+        depth += piece.count("(") - piece.count(")")
+    return terms
 
 
 def _filled(start: str, terms: Iterable[list[str]], indent: str) -> str:

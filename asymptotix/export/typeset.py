@@ -16,19 +16,17 @@ from sympy.printing.latex import LatexPrinter
 
 from asymptotix.export.arrange import (
     ONE,
-    Product,
-    arranged,
-    factored,
-    has_symbolic_exponent,
+    Rank,
     polynomial_of,
-    shared,
+    rank_of,
+    times,
     with_exponents_joined,
     without,
 )
 from asymptotix.export.breaking import WIDEST_PIECE, width
 from asymptotix.export.escaping import GREEK, escape
-from asymptotix.export.plain import MOST_PRIMES, CheapOrder, as_derivative, is_time, leading
-from asymptotix.series.layout import Block, Factors, Layout, Polynomial, Term
+from asymptotix.export.plain import MOST_PRIMES, TermOrder, as_derivative, is_time, leading
+from asymptotix.series.layout import Factors
 
 _COMMANDS = ("sin", "cos", "tan", "cot", "sec", "csc", "sinh", "cosh", "tanh", "coth")
 _FUNCTION_NAMES = {
@@ -36,12 +34,18 @@ _FUNCTION_NAMES = {
     **{f"a{name}": rf"\arc{name}" for name in ("sin", "cos", "tan")},
     **{"log": r"\ln", "exp": r"\exp", "Min": r"\min", "Max": r"\max", "zeta": r"\zeta", "BigO": "O"},
     **{"gamma": r"\Gamma", "uppergamma": r"\Gamma", "lowergamma": r"\gamma"},
+    **{"beta": r"\operatorname{Beta}", "harmonic": r"\operatorname{Harmonic}"},
+    **{f"elliptic_{kind}": rf"\operatorname{{Elliptic{kind.title()}}}" for kind in ("k", "e", "f", "pi")},
     **{"airyai": r"\operatorname{Ai}", "airybi": r"\operatorname{Bi}"},
 }
 # The first argument of these is a subscript.
 _INDEXED = {sp.besselj: "J", sp.bessely: "Y", sp.besseli: "I", sp.besselk: "K", sp.expint: "E"}
 _INDEXED |= {sp.polylog: r"\operatorname{Li}"}
 _ENCLOSED = {sp.Abs: ("|", "|"), sp.floor: (r"\lfloor ", r"\rfloor"), sp.ceiling: (r"\lceil ", r"\rceil")}
+# A bare γ or G would be taken for a parameter.
+_CONSTANTS = {sp.EulerGamma: r"\gamma_{\mathrm{E}}"}
+_CONSTANTS |= {constant: rf"\mathrm{{{constant}}}" for constant in (sp.Catalan, sp.GoldenRatio)}
+_HALF = Fraction(1, 2)
 _BARE_LOGARITHM = re.compile(r"\\ln(\^\{[^{}]*\})? ")
 
 
@@ -68,19 +72,7 @@ def _word(word: str, font: str) -> str:
     return "\\" + word if word in GREEK.values() else word if len(word) == 1 else rf"\{font}{{{word}}}"
 
 
-def _rank(base: sp.Expr) -> int:
-    """Factors run: numbers, π, symbols, derivatives, functions, logarithms, then what follows a fraction."""
-    if has_symbolic_exponent(base) or isinstance(base, sp.sin | sp.cos) and not base.is_number:
-        return 7 if has_symbolic_exponent(base) else 8
-    if isinstance(base, sp.Integral | sp.Sum):
-        return 9
-    kinds = (sp.Number, sp.NumberSymbol | type(sp.I), sp.Symbol, AppliedUndef, sp.Derivative)
-    return next(
-        (rank for rank, kind in enumerate(kinds) if isinstance(base, kind)), 5 + isinstance(base, sp.log)
-    )
-
-
-def _juxtaposed(parts: Iterable[str]) -> str:
+def juxtaposed(parts: Iterable[str]) -> str:
     text = previous = ""
     for part in filter(None, parts):
         if not previous:
@@ -100,102 +92,37 @@ def _juxtaposed(parts: Iterable[str]) -> str:
     return text
 
 
-def _signed(rational: fmpq, latex: str) -> str:
+def signed(rational: fmpq, latex: str) -> str:
     return ("- " if rational < 0 else "+ ") + latex
 
 
-class Typesetter(CheapOrder, LatexPrinter):
+class Typesetter(TermOrder, LatexPrinter):
     def __init__(self) -> None:
         super().__init__()
-        self._powers: dict[tuple[sp.Expr, int | Fraction], tuple[int, str]] = {}
-
-    def series(self, layout: Layout) -> str:
-        return leading(" ".join(filter(None, map(self._block, layout.blocks))) or "+ 0")
-
-    def _block(self, block: Block) -> str:
-        outside, inside = factored(block)
-        terms = [self._order(order) for order in inside.orders if order]
-        if inside.remainder is not None:
-            terms.append("+ O" + bracket(self.magnitude(inside.remainder)))
-        if outside is None:
-            return " ".join(terms)
-        factor = self.magnitude(outside.factors + outside.monomial, outside.rational, whole=True)
-        return _signed(outside.rational, _juxtaposed([factor, rf"\left[{leading(' '.join(terms))}\right]"]))
-
-    def _order(self, terms: tuple[Term, ...]) -> str:
-        """The terms of one order, in a bracket behind the factors that they share."""
-        if len(terms) == 1:
-            return self.term(terms[0])
-        products = [arranged(term) for term in terms]
-        in_factors, in_monomial = shared(p.factors for p in products), shared(p.monomial for p in products)
-        sign = -ONE if products[0].rational < 0 else ONE
-        inside = " ".join(
-            self._product(
-                p._replace(
-                    rational=p.rational * sign,
-                    factors=without(p.factors, in_factors),
-                    monomial=without(p.monomial, in_monomial),
-                )
-            )
-            for p in products
-        )
-        outside = self.magnitude(in_factors + in_monomial) if in_factors or in_monomial else ""
-        opening, closing = "[]" if any(p.above for p in products) else "()"
-        return _signed(sign, _juxtaposed([outside, rf"\left{opening}{leading(inside)}\right{closing}"]))
-
-    def term(self, term: Term) -> str:
-        """A term with its sign in front."""
-        return self._product(arranged(term))
-
-    def _product(self, product: Product) -> str:
-        rational, factors = product.rational, product.factors + product.monomial
-        if not (product.above or product.below):
-            return _signed(rational, self.magnitude(factors, rational))
-        if abs(rational) == 1 and not factors and not product.below:
-            return self._terms(product.above, rational)
-        above, below = (leading(self._terms(p)) if p else "" for p in (product.above, product.below))
-        top, bottom, tail = self._sides(factors, rational)
-        if not bottom and not below:
-            (before, _, late), (after, _, last) = (
-                self._sides(product.factors, rational),
-                self._sides(product.monomial),
-            )
-            return _signed(rational, _juxtaposed([*before, *late, bracket(above), *after, *last]))
-        numerator = _juxtaposed([*top, above and bracket(above)]) if top else above
-        denominator = _juxtaposed([*bottom, below and bracket(below)]) if bottom else below
-        if (below or r"\frac" not in above) and max(width(numerator), width(denominator)) <= WIDEST_PIECE:
-            return _signed(rational, _juxtaposed([rf"\frac{{{numerator or 1}}}{{{denominator}}}", *tail]))
-        front = _quotient(top, bottom, tail)
-        parts = [
-            bracket(front) if " / " in front else front * (front != "1" or not above),
-            above and bracket(above),
-        ]
-        return _signed(rational, _juxtaposed(parts) + (f" / {bracket(below)}" if below else ""))
-
-    def _terms(self, polynomial: Polynomial, sign: fmpq = ONE) -> str:
-        return " ".join(_signed(c * sign, self.magnitude(factors, c)) for c, factors in polynomial)
+        self._powers: dict[tuple[sp.Expr, int | Fraction], tuple[Rank, str]] = {}
 
     def magnitude(self, factors: Factors, rational: fmpq = ONE, whole: bool = False) -> str:
         """A product without its sign. Unless it is to stay `whole`, exponentials follow the fraction."""
-        top, bottom, tail = self._sides(factors, rational)
+        top, bottom, tail = self.sides(factors, rational)
         text = _quotient(top + tail, bottom, []) if whole else _quotient(top, bottom, tail)
         return bracket(text) if whole and " / " in text else text
 
-    def _sides(self, factors: Factors, rational: fmpq = ONE) -> tuple[list[str], list[str], list[str]]:
+    def sides(self, factors: Factors, rational: fmpq = ONE) -> tuple[list[str], list[str], list[str]]:
         """The factors above the fraction bar, below it, and after it."""
-        if any(self._ranked(*factor)[0] == 7 for factor in factors):
+        if any(self._ranked(*factor)[0] == Rank.EXPONENTIAL for factor in factors):
             factors = with_exponents_joined(factors)
+        rational, factors = _with_roots_joined(rational, factors)
         top = [str(abs(rational.p))] * (abs(rational.p) != 1)
         bottom = [str(rational.q)] * (rational.q != 1)
         tail: list[str] = []
-        for base, power in sorted(_with_roots_joined(factors), key=lambda factor: self._ranked(*factor)[0]):
+        for base, power in sorted(factors, key=lambda factor: self._ranked(*factor)[0]):
             rank, text = self._ranked(base, power)
-            (bottom if power < 0 else tail if rank >= 7 else top).append(text)
+            (bottom if power < 0 else tail if rank >= Rank.EXPONENTIAL else top).append(text)
         return top, bottom, tail
 
-    def _ranked(self, base: sp.Expr, power: int | Fraction) -> tuple[int, str]:
+    def _ranked(self, base: sp.Expr, power: int | Fraction) -> tuple[Rank, str]:
         if (base, power) not in self._powers:
-            self._powers[base, power] = _rank(base), self._power(base, sp.Rational(abs(power)))
+            self._powers[base, power] = rank_of(base), self._power(base, sp.Rational(abs(power)))
         return self._powers[base, power]
 
     def _power(self, base: sp.Expr, exponent: sp.Expr) -> str:
@@ -213,7 +140,7 @@ class Typesetter(CheapOrder, LatexPrinter):
         is_call = isinstance(base, sp.Function) and text[-1] == ")" and not isinstance(base, sp.log)
         if derivative and derivative[1] > MOST_PRIMES:
             text = rf"\bigl({text}\bigr)"
-        elif not (is_single or is_call or derivative) or len(text) > 40 and text.isdigit():
+        elif not (is_single or is_call or derivative) or (len(text) > 40 and text.isdigit()):
             text = bracket(text)
         return f"{text}^{{{raised}}}"
 
@@ -224,6 +151,8 @@ class Typesetter(CheapOrder, LatexPrinter):
         return f"{simple[1]}{simple[2]}/{simple[3]}" if simple and r"\ln" not in text else text
 
     def _print(self, expr: Any, **settings: Any) -> str:
+        if isinstance(expr, sp.NumberSymbol) and expr in _CONSTANTS:
+            return _CONSTANTS[expr]
         if derivative := as_derivative(expr):
             name, order, argument = derivative
             is_unknown = expr.has(AppliedUndef)
@@ -265,22 +194,13 @@ class Typesetter(CheapOrder, LatexPrinter):
 
     _print_Dummy = _print_Symbol
 
-    def _print_EulerGamma(self, expr: sp.Expr) -> str:
-        return r"\gamma_{\mathrm{E}}"
-
-    def _print_Catalan(self, expr: sp.Expr) -> str:
-        return r"\mathrm{Catalan}"
-
-    def _print_GoldenRatio(self, expr: sp.Expr) -> str:
-        return r"\mathrm{GoldenRatio}"
-
     def _print_Add(self, expr: sp.Add, order: str | None = None) -> str:
         terms = (self._print(term) for term in self._as_ordered_terms(expr))
         return leading(" ".join("- " + text[1:] if text[0] == "-" else "+ " + text for text in terms))
 
     def _print_Mul(self, expr: sp.Expr) -> str:
         ((rational, factors),) = polynomial_of(expr) or ((fmpq(0), ()),)
-        return leading(_signed(rational, self.magnitude(factors, rational)))
+        return leading(signed(rational, self.magnitude(factors, rational)))
 
     _print_Rational = _print_Mul
 
@@ -309,32 +229,36 @@ def _function_name(name: str) -> str:
 
 def _quotient(top: list[str], bottom: list[str], tail: list[str]) -> str:
     if not bottom:
-        return _juxtaposed(top + tail) or "1"
+        return juxtaposed(top + tail) or "1"
     numerator, denominator = (_unbracketed(side) for side in (top, bottom))
     if max(width(numerator), width(denominator)) <= WIDEST_PIECE:
         if not top and len(tail) == 1 and tail[0].startswith(("e^", r"\sin", r"\cos")) and width(tail[0]) < 6:
             return rf"\frac{{{tail[0]}}}{{{denominator}}}"
-        return _juxtaposed([rf"\frac{{{numerator or 1}}}{{{denominator}}}", *tail])
+        return juxtaposed([rf"\frac{{{numerator or 1}}}{{{denominator}}}", *tail])
     if width(denominator) <= WIDEST_PIECE and not numerator.isdigit():
-        return _juxtaposed([rf"\frac{{1}}{{{denominator}}}", *top, *tail])
+        return juxtaposed([rf"\frac{{1}}{{{denominator}}}", *top, *tail])
     divisor = bottom[0] if len(bottom) == 1 else rf"\left({denominator}\right)"
-    return f"{_juxtaposed(top + tail) or 1} / {divisor}"
+    return f"{juxtaposed(top + tail) or 1} / {divisor}"
 
 
 def _unbracketed(parts: list[str]) -> str:
     """A lone sum needs no brackets over or under a fraction bar."""
     lone = re.fullmatch(r"\\left\((.*)\\right\)|\((.*)\)", parts[0]) if len(parts) == 1 else None
-    return (lone[1] or lone[2]) if lone else _juxtaposed(parts)
+    return (lone[1] or lone[2]) if lone else juxtaposed(parts)
 
 
-def _with_roots_joined(factors: Factors) -> Factors:
-    """√2 √π √x as √(2πx), which holds whatever the sign of x."""
+def _with_roots_joined(rational: fmpq, factors: Factors) -> tuple[fmpq, Factors]:
+    """√2/(2 √π √x) as 1/√(2πx), which holds whatever the sign of x."""
     if all(power.denominator != 2 for _, power in factors):
-        return factors
-    for half in (Fraction(1, 2), Fraction(-1, 2)):
+        return rational, factors
+    if (sp.pi, -_HALF) in factors:
+        for base, power in factors:
+            if base.is_Integer and base > 0 and power == _HALF and rational.q % int(base) == 0:
+                rational, factors = rational * int(base), times(factors, ((base, -1),))
+    for half in (_HALF, -_HALF):
         roots = [factor for factor in factors if factor[1] == half]
-        joined = [(base, half) for base, _ in roots if base.is_Integer and base > 0 or base is sp.pi]
+        joined = [(base, half) for base, _ in roots if base is sp.pi or (base.is_Integer and base > 0)]
         joined += [(base, half) for base, _ in roots if base.is_Symbol][:1]
         if len(joined) > 1:
             factors = (*without(factors, tuple(joined)), (sp.Mul(*(base for base, _ in joined)), half))
-    return factors
+    return rational, factors

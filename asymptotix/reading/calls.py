@@ -33,12 +33,14 @@ class Calls(Grammar, ABC):
             return self._unknown_function(name)
         if opens and (form := forms.find_form(name)):
             return form(self.bracketed())
+        if name == "S" and [self.peek(ahead).kind for ahead in range(3)] == ["(", "number", ")"]:
+            return self.bracketed()[0]  # SymPy's S(1)/2
         function = names.find_function(name)
         if function and self._is_called(token, opens):
             return self._known_function(token, function)
         if name in names.CONSTANTS and name not in self.symbols and not (opens and name == "E"):
             return names.CONSTANTS[name]
-        if name not in self.symbols and (glued := _GLUED.fullmatch(name)):
+        if name not in self.symbols and not opens and (glued := _GLUED.fullmatch(name)):
             raise Refusal(
                 f"{name} is ambiguous: write {glued[1]}({glued[2]}), or Symbol('{name}') for a name"
             )
@@ -216,9 +218,8 @@ class Calls(Grammar, ABC):
         while self._is_plain_factor(0) and self.peek().gap <= (Gap.SPACE if periodic else Gap.NONE):
             factors.append(as_value(self.power()))
         following, inside = self.peek(), self.text_since(start)
-        if following.kind == "/" and self.peek(1).kind == "number":
-            sign = self.take().text
-        elif following.kind == "*" and periodic and self._is_plain_factor(1):
+        divides = following.kind == "/" and self.peek(1).kind == "number"
+        if divides or (following.kind == "*" and periodic and self._is_plain_factor(1)):
             sign = self.take().text
         elif self._is_plain_factor(0) and following.gap == Gap.SPACE:
             sign = "*"

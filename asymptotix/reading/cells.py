@@ -30,11 +30,12 @@ _DECIMAL = re.compile(r"([-+]?)(?=\.?[0-9])([0-9]*)\.?([0-9]*)(?:[eEdD]([-+]?[0-
 _RATIO = re.compile(r"[-+]?[0-9]+/0*[1-9][0-9]*")
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9][0-9]{{0,2}}(?:[{mark}][0-9]{{3}})+") for mark in (".", ",", " '")}
 _INFINITE = ("inf", "+inf", "infinity", "+infinity", "∞", "+∞", "oo", ".inf")
-_PLAIN = str.maketrans({"−": "-", "–": "-", "’": "'"})
+# Typographic signs, and the full-width forms of ASCII.
+_PLAIN = str.maketrans({"−": "-", "–": "-", "’": "'"}) | {0xFEE0 + c: c for c in range(0x21, 0x7F)}
 
 
 def meaning_of(heading: str) -> str | None:
-    """ "time" or a quantity. A lone letter t comes back as "t" or "capital t", for the neighbours to settle."""
+    """A quantity, "time", or for a lone letter "t" or "capital t", which its neighbours must settle."""
     text = unicodedata.normalize("NFKC", heading[:LONGEST_CELL])
     text = re.sub(r"[\s$\\{}^*_\"'\u200b\ufeff-]", "", _AFTER_SLASH.sub("", UNIT.sub("", text).strip()))
     if text in ("t", "T"):

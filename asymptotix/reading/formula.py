@@ -6,6 +6,7 @@ from collections.abc import Collection, Mapping
 from decimal import Decimal
 from fractions import Fraction
 from types import MappingProxyType
+from typing import TypeAlias
 
 import mpmath
 import sympy as sp
@@ -19,7 +20,7 @@ from asymptotix.runtime.deadline import TimedOut, run_within
 
 MAX_LENGTH = 10_000_000
 
-Source = str | int | Fraction | float | sp.Expr
+Source: TypeAlias = str | int | Fraction | float | sp.Expr
 _NO_SYMBOLS: Mapping[str, sp.Expr] = MappingProxyType({})
 
 # Where the series stands in a whole output of ours, among its title, steps and report.
@@ -85,7 +86,7 @@ def _read(
     unknown = {_spelling(name) for name in functions}
     tokens = _right_side(source, claim, {*bound, *unknown})
     # The guards stop what cannot be interrupted; this stops SymPy's slow reasoning about odd constants.
-    seconds = 10 + len(tokens) / 500
+    seconds = 5 + len(tokens) / 500
     parser = Parser(source, tokens, bound, unknown, argument, claim)
     try:
         return run_within(seconds, "reading", parser.formula)

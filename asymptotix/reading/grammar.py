@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 import sympy as sp
+from mpmath.libmp import NoConvergence
 
 from asymptotix.errors import InputError
 from asymptotix.reading.forms import RELATIONS, Parsed, as_condition, as_value
@@ -17,6 +18,7 @@ from asymptotix.reading.guards import Arithmetic, Refusal
 from asymptotix.reading.tokens import Gap, Token, error_at
 
 MAX_NESTING = 50
+_SYMPY_FAILURES = (ArithmeticError, AttributeError, NoConvergence, NotImplementedError, TypeError, ValueError)
 
 CLOSING = {"(": ")", "[": "]", "{": "}", "(|": "|)", "⌊": "⌋", "⌈": "⌉"}
 _OPERAND_STARTS = {*CLOSING, "number", "name", "symbol", "function", "indexed", "differential", "cases"}
@@ -80,8 +82,8 @@ class Grammar(ABC):
             raise self.error(token, str(refusal)) from None
         except InputError:
             raise
-        except (ArithmeticError, AttributeError, NotImplementedError, TypeError, ValueError) as error:
-            raise self.error(token, "the value is undefined") from error
+        except _SYMPY_FAILURES as error:
+            raise self.error(token, "the value is undefined, or cannot be worked out") from error
 
     def deeper(self) -> None:
         self.depth += 1

@@ -19,16 +19,18 @@ MAX_RADICAND_DIGITS = 1_000
 MAX_ARGUMENT = sp.Integer(10) ** 1_000
 MAX_FACTORIAL = 20_000
 MAX_INDEX = 2_000
-# Numbers this short do not count against MAX_COMPUTED_DIGITS, so that a long series may hold any number of them.
+MAX_SYMBOLIC_INDEX = 200
+# Numbers this short are not counted, so that a long series may hold any number of them.
 _SHORT = 1_000
 
+_BINOMIALS = (sp.binomial, sp.rf, sp.ff)
 _FACTORIALS = (sp.factorial, sp.factorial2, sp.gamma, sp.loggamma)
 # Functions that SymPy works out term by term, and the places of the arguments that count the terms.
 _COUNTED = {
     **dict.fromkeys([sp.harmonic, sp.zeta, sp.polygamma, sp.beta], (0, 1)),
     **dict.fromkeys([sp.bernoulli, sp.digamma, sp.trigamma], (0,)),
     **dict.fromkeys([sp.uppergamma, sp.lowergamma, sp.expint, sp.polylog], (0,)),
-    **dict.fromkeys([sp.binomial, sp.rf, sp.ff], (1,)),
+    **dict.fromkeys(_BINOMIALS, (1,)),
 }
 _ANY_SIZE = (sp.log, sp.Abs, sp.sign, sp.Min, sp.Max, sp.Heaviside)
 
@@ -65,6 +67,15 @@ def _digits_of_exp(exponent: sp.Expr) -> float:
     )
 
 
+def _spelt_out(exponent: sp.Expr) -> sp.Expr:
+    """The terms of an exponent whose logarithms exp() works on at once. It leaves t log 2 alone."""
+
+    def is_left_alone(term: sp.Expr) -> bool:
+        return not term.is_number and not any(part.has(sp.log) for part in term.atoms(sp.Add))
+
+    return sp.Add(*(term for term in sp.Add.make_args(exponent) if not is_left_alone(term)))
+
+
 def _require_moderate(argument: sp.Expr) -> None:
     """To learn so much as the sign of exp(x) or sin(x), SymPy needs every digit of x before the point."""
     for part in sp.Add.make_args(argument):
@@ -74,6 +85,10 @@ def _require_moderate(argument: sp.Expr) -> None:
         size = abs(constant if constant.is_Rational else constant.evalf(2))
         if size.is_Number and size.is_finite and size > MAX_ARGUMENT:
             raise Refusal("an exponent or argument is past the limit of 1e1000")
+
+
+def _without_exponentials(factors: Sequence[sp.Expr]) -> list[sp.Expr]:
+    return [part for factor in factors for part in sp.Mul.make_args(factor) if not isinstance(part, sp.exp)]
 
 
 def defined(value: sp.Expr) -> sp.Expr:
@@ -114,7 +129,7 @@ class Arithmetic:
     def product(self, factors: Sequence[sp.Expr]) -> sp.Expr:
         if len(factors) == 1:
             return factors[0]
-        if sum(map(_digits, factors)) > 2 * MAX_NUMBER_DIGITS:
+        if sum(map(_digits, _without_exponentials(factors))) > 2 * MAX_NUMBER_DIGITS:
             raise Refusal(f"a product is past the limit of {MAX_NUMBER_DIGITS:,} digits")
         return sp.Mul(*factors)
 
@@ -126,6 +141,8 @@ class Arithmetic:
     def power(self, base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
         if base is sp.E:
             return self.call(sp.exp, [exponent])
+        if exponent == 1:
+            return base
         if isinstance(base, BigO):
             return BigO(self.power(base.args[0], exponent))
         if base == 0 and exponent.is_negative:
@@ -150,7 +167,7 @@ class Arithmetic:
             for argument in arguments:
                 _require_moderate(argument)
         if build in (sp.exp, expm1):
-            self._spend(_digits_of_exp(arguments[0]))
+            self._spend(_digits_of_exp(_spelt_out(arguments[0])))
         elif build in (erfcx, dawson):
             self._spend(_digits_of_exp(arguments[0] ** 2))
         elif build in _FACTORIALS:
@@ -161,7 +178,10 @@ class Arithmetic:
         return defined(build(*arguments))
 
     def _spend_on_terms(self, build: Callable[..., sp.Expr], arguments: Sequence[sp.Expr]) -> None:
-        counts = [_count(arguments[i], MAX_INDEX, build) for i in _COUNTED[build] if i < len(arguments)]
+        limit = MAX_INDEX if all(argument.is_Rational for argument in arguments) else MAX_SYMBOLIC_INDEX
+        if build in _BINOMIALS and not arguments[1].is_Integer:
+            _count(arguments[0], MAX_FACTORIAL, build)  # SymPy passes to gamma functions
+        counts = [_count(arguments[i], limit, build) for i in _COUNTED[build] if i < len(arguments)]
         terms = max(counts) if build is sp.beta else math.prod(max(count, 1) for count in counts)
         self._spend(terms * max(1, *map(_digits, arguments)))
 

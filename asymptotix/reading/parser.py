@@ -31,7 +31,7 @@ class Parser(Calls):
         super().__init__(source, tokens, open_ended)
         self._bound = set(_bound_names(tokens))
         self.symbols = {**{name: sp.Symbol(name) for name in self._bound}, **symbols}
-        self.functions = {*functions, *_differentiated_names(tokens)}
+        self.functions = {*functions, *_differentiated_names(tokens)} - self._bound
         self.argument = self.symbol(argument)
         self._differentials: list[sp.Expr] = []
 

@@ -36,10 +36,13 @@ _CODE_PAGES = (
     "cp950",
 )
 _DELIMITERS = ("\t", ";", ",", "|", " ")
-_COMMENT = re.compile(r"[\s\"]*(?:#|%|//|!)+")
+# A spreadsheet's error, such as #DIV/0! or #N/A, is a cell and not a comment.
+_SPREADSHEET_ERROR = r"#(?:N/A|NV\b|[^\W\d][\w/]{1,10}[!?]|#{3,20})\"?\s?(?:[,;\t]|\s+[-+.0-9]+\s*$)"
+_COMMENT = re.compile(rf"[\s\"]*+(?!{_SPREADSHEET_ERROR})(?:#|%|//|!|```)+")
 _TRAILING_COMMENT = re.compile(r"#|\s(?:%|//|!)\s")
 _RULE = re.compile(r"[-=+:|\s]*")
 _WORD = re.compile(r'"[^"]*"|\S+')
+_GAPS = ("", "-", "na", "n/a", "#n/a", "nan", "null", "none")
 _WANTED = "a time column (t) and one of mu2, mu, gamma, T or beta"
 
 
@@ -154,7 +157,7 @@ def _delimiter_of_numbers(line: str, header: _Header) -> str | None:
     own = _cells(line, header.delimiter)
     for delimiter in (header.delimiter,) if len(own) > 1 else _DELIMITERS:
         cells = _cells(line, delimiter)
-        if len(cells) > max(columns) and any(looks_numeric(cells[column]) for column in columns):
+        if len(cells) > max(columns) and all(looks_numeric(_content(cells[column])) for column in columns):
             return delimiter
     return None
 
@@ -170,10 +173,10 @@ def _columns(header: _Header) -> tuple[int, int, str]:
 
 def _records(lines: list[str], header: _Header) -> Iterator[tuple[int, list[str]]]:
     """The rows under the header, each with the line on which it starts."""
-    body = ("" if _COMMENT.match(line) and line[:2] != "#N" else line for line in lines[header.line :])
+    body = ("" if _COMMENT.match(line) else line for line in lines[header.line :])
     if header.delimiter == " ":
         for number, line in enumerate(body, header.line + 1):
-            yield number, _WORD.findall(_TRAILING_COMMENT.split(line)[0])
+            yield number, _WORD.findall(_uncommented(line.strip()))
         return
     # A quoted cell may hold line breaks, and one that is never closed would swallow the rows after it.
     reader = csv.reader(
@@ -200,19 +203,28 @@ def _pairs(lines: list[str], header: _Header, columns: tuple[int, int]) -> Itera
     count, has_started = len(header.headings), False
     for number, cells in _records(lines, header):
         time, value = (_content(cells[column]) if column < len(cells) else "" for column in columns)
-        if not (has_started and time[:1].isdigit()):
-            is_text = not any(map(looks_numeric, cells))
-            is_empty = _RULE.fullmatch(time + value)
-            if is_text and (not has_started or is_empty or meaning_of(time) and meaning_of(value)):
-                continue  # units under the headings, an empty row, a rule, or the headings again
+        if _is_decoration(time, value, has_started) and not any(map(looks_numeric, cells)):
+            continue
         has_started = True
         if len(cells) != count:
             _require_aligned(number, cells, header, max(columns))
         yield number, time, value
 
 
+def _is_decoration(time: str, value: str, has_started: bool) -> bool:
+    """An empty row, a rule, the units under the headings, or the headings again."""
+    if has_started and time[:1].isdigit():
+        return False
+    are_units = time.lower() not in _GAPS[2:] and not re.match(r"[-+.#0-9]+(?!/)", time)
+    return bool(_RULE.fullmatch(time + value) or (meaning_of(time) if has_started else are_units))
+
+
 def _content(cell: str) -> str:
-    return tidied(_TRAILING_COMMENT.split(cell)[0] or cell)
+    return tidied(_uncommented(cell))
+
+
+def _uncommented(text: str) -> str:
+    return _TRAILING_COMMENT.split(text)[0] or text
 
 
 def _require_aligned(number: int, cells: list[str], header: _Header, last_needed: int) -> None:
@@ -236,9 +248,9 @@ def _rows(lines: list[str], header: _Header) -> Table:
         if not isinstance(time, Fraction):
             raise InputError(f"line {line}: the time must be finite")
         if times and time <= times[-1]:
-            earlier_line, earlier, _ = pairs[index - 1]
+            above, earlier, _ = pairs[index - 1]
             raise InputError(
-                f"line {line}: the times must increase, but {time_text} follows {earlier} (line {earlier_line})"
+                f"line {line}: the times must increase, but {time_text} follows {earlier} (line {above})"
             )
         times.append(time)
         values.append(_in_range(line, quantity, value_text, _number(line, quantity, value_text, mark)))
@@ -251,7 +263,7 @@ def _number(line: int, name: str, text: str, mark: str) -> Fraction | float:
     number = number_in(text, mark)
     if number is not None:
         return number
-    if text.lower() in ("", "-", "na", "n/a", "#n/a", "nan", "null", "none"):
+    if text.lower() in _GAPS:
         raise InputError(f"line {line}: there is a gap: {name} is missing")
     raise InputError(f"line {line}: cannot read {text[:30]!r} as a number for {name}")
 

@@ -72,13 +72,16 @@ _SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
 _LETTERS = {**GREEK_LETTERS, "∞": "oo", "ℯ": "E", "ⅇ": "E", "ⅈ": "I", "𝒪": "O"}
 _FONT = r"\\(?:mathrm|mathit|mathcal|operatorname|text|textrm)"
 _SIZE = r"\\(?:left|right|[bB]igg?[lr]?)(?![A-Za-z])"
+# Our LaTeX ends a line with a backslash where a long number runs on.
+_RUNS_ON = r"\\backslash(?: \\nonumber| )?\\\\\s*& \\q?quad "
+_RUN = rf"[0-9]+(?:{_RUNS_ON}[0-9]+)*"
 
 _PATTERN = re.compile(
     "|".join(
         f"(?P<{kind}>{pattern})"
         for kind, pattern in {
             "space": r"[\s\u200b\ufeff]+|\\!",
-            "number": r"(?:[0-9]+(?:\.(?!\.)[0-9]*)?|\.[0-9]+)(?:(?:[eE]|\*\^)[-+−]?[0-9]+)?",
+            "number": rf"(?:{_RUN}(?:\.(?!\.)(?:{_RUN})?)?|\.{_RUN})(?:(?:[eE]|\*\^)[-+−]?[0-9]+)?",
             "symbol": r"""(?:Symbol|Function)\(\s*['"](?P<quoted>\w{1,100})['"]\s*\)""",
             "word": r"[A-Za-z]+",
             "cases": r"\\(?P<edge>begin|end)\{d?cases\}",
@@ -91,6 +94,7 @@ _PATTERN = re.compile(
             "size": _SIZE,
             "font": rf"{_FONT}\s*\{{\s*(?P<styled>[A-Za-z](?:[A-Za-z0-9]|\\_)*)\s*\}}"
             r"|\{\\(?:rm|cal)\s+(?P<roman>[A-Za-z]+)\}",
+            "dotted": r"\\(?P<dots>d{1,3})ot\b\s*(?P<brace>\{)?\\?(?P<moving>[A-Za-z]+)(?(brace)\})",
             "command": r"\\(?:[A-Za-z]+|[{}])",
             "raised": f"[{''.join(_SUPERSCRIPTS)}]+",
             "sign": r"\*\*|[<>=!]=|&&|\.\.\.|(?s:.)",
@@ -161,6 +165,9 @@ class _Scanner:
                 self._emit("(|" if found["side"] == "left" or found["side"][-1] == "l" else "|)")
             case "font":
                 self._name((found["styled"] or found["roman"]).replace("\\_", "_"))
+            case "dotted":
+                self._emit("name", found["moving"])
+                self._primes(len(found["dots"]))
             case "raised":
                 self._raised(text)
             case "command" | "sign":
@@ -174,17 +181,18 @@ class _Scanner:
     def _number(self, text: str) -> None:
         if self._wants_one_character() and text[0] != ".":
             text, self.position = text[0], self.start + 1
-        self._emit("number", text.replace("*^", "e").replace("−", "-"))
+        self._emit("number", re.sub(_RUNS_ON, "", text).replace("*^", "e").replace("−", "-"))
 
     def _word(self, word: str) -> None:
         if word in _SIGNS:
             self._emit(_SIGNS[word])
             return
         known = word in self.whole_words or word in CONSTANTS or word in GREEK or word.lower() in PREFIX
-        called = find_function(word) and _OPENING.match(self.source, self.position)
+        called = word in INDEXED or self._is_call(word, self.position)
         if self.latex and len(word) <= 3 and not known and not called:
             word, self.position = word[0], self.start + 1
-        self._name(word, digits_attach=not self.latex)
+        is_script = self._wants_one_character() or (self.tokens and self.tokens[-1].kind in ("^", "_"))
+        self._name(word, digits_attach=not (self.latex and is_script))
 
     def _sign(self, text: str) -> None:
         command = text[1:].removeprefix("var") if text[0] == "\\" else ""
@@ -198,8 +206,7 @@ class _Scanner:
         elif text in _SIGNS:
             self._emit(_SIGNS[text])
         elif text in ("″", "‴", '"'):
-            for _ in range(3 if text == "‴" else 2):
-                self._emit("'")
+            self._primes(3 if text == "‴" else 2)
         elif text in _LETTERS:
             self._name(_LETTERS[text], digits_attach=text not in "π∞")
         elif command in GREEK or command in ("infty", "ell") or find_function(command):
@@ -209,6 +216,10 @@ class _Scanner:
         else:
             problem = f"unknown LaTeX command {text[:30]}" if command else f"unexpected character {text!r}"
             raise error_at(self.source, self.start, problem)
+
+    def _primes(self, count: int) -> None:
+        for _ in range(count):
+            self._emit("'")
 
     def _raised(self, text: str) -> None:
         self._emit("^")
