@@ -1,7 +1,7 @@
 """Given a definition and monomials, measure their coefficients; then give verdicts."""
 
 from asymptotix.verify.comparison import compare
-from asymptotix.verify.definitions import Limit
+from asymptotix.verify.limit import Limit
 from asymptotix.verify.question import Definition
 from asymptotix.verify.slow import SlowLimit
 from asymptotix.verify.report import Comparison, Report, Row, Verdict

@@ -37,8 +37,7 @@ def adopted(definition: Definition, expression: sp.Expr) -> sp.Expr:
 def terms_of(definition: Definition, claim: sp.Expr) -> list[tuple[sp.Expr, sp.Expr]]:
     """(coefficient, monomial) for each term of the claim."""
     constants: dict[sp.Expr, list[sp.Expr]] = {}
-    for summand in definition.summands(adopted(definition, claim)):
-        constant, shape = definition.split(summand)
+    for constant, shape in definition.summands(adopted(definition, claim)):
         constants.setdefault(shape, []).append(constant)
     terms = []
     for shape, parts in constants.items():

@@ -2,17 +2,20 @@
 
 import mpmath
 import sympy as sp
-from flint import acb, arb
+from flint import acb
 
 from asymptotix.errors import Undecided
 from asymptotix.numerics import Value, evaluate
-from asymptotix.numerics.value import to_ball
+from asymptotix.numerics.value import to_ball, widened
 
 
 def ball_of(value: Value) -> acb:
     """A value as a ball whose radius is its error."""
-    margin = arb(0, to_ball(value.error).real) if mpmath.isfinite(value.error) else arb("nan")
-    return to_ball(value.value) + acb(margin, margin if value.value.imag else 0)
+    return (
+        widened(to_ball(value.value), to_ball(value.error).real)
+        if mpmath.isfinite(value.error)
+        else acb("nan")
+    )
 
 
 def value_of(expression: sp.Expr, digits: int) -> Value:

@@ -65,11 +65,11 @@ class Definition(Protocol):
     def unit_parameters(self) -> frozenset[sp.Expr]:
         """The parameters whose powers belong to the monomials rather than to the coefficients."""
 
-    def summands(self, claim: sp.Expr) -> list[sp.Expr]:
-        """The claim multiplied out, each summand a constant times a shape."""
+    def summands(self, claim: sp.Expr) -> list[tuple[sp.Expr, sp.Expr]]:
+        """The claim multiplied out, as pairs of a constant and a shape."""
 
-    def split(self, summand: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
-        """The constant factor and the shape."""
+    def split(self, monomial: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+        """The unit, which is the constant factor, and the shape."""
 
     def measure(self, question: Question, executor: Executor | None) -> list[Survey]:
         """One survey for each sample."""

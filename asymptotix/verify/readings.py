@@ -27,7 +27,7 @@ def readings_of(
     values = {key: Value.from_ball(ball, proved=False) for key, ball in balls.items()}
     sizes: dict[float, mpmath.mpf] = {}
     for key, value in values.items():
-        if value.digits >= 3 and value.value:
+        if is_settled(balls[key]):
             sizes[place(key)] = max(sizes.get(place(key), 0), abs(value.value))
     readings = {}
     for key, value in values.items():
@@ -49,3 +49,8 @@ def shortfall(reading: Reading, digits: int) -> int:
     size = reading.neighbour if is_zero(reading.value) else abs(reading.value.value)
     lacking = digits + mpmath.log10(reading.value.error / size)
     return math.ceil(min(max(lacking, 0), _HOPELESS))
+
+
+def is_settled(ball: acb) -> bool:
+    """Whether a coefficient is clearly not zero."""
+    return bool(abs(ball.mid()) > 1000 * ball.rad())

@@ -16,8 +16,7 @@ from flint import acb
 from sympy.core.function import AppliedUndef
 
 from asymptotix.numerics import Value
-from asymptotix.numerics.tanhsinh import widened
-from asymptotix.numerics.value import to_exact
+from asymptotix.numerics.value import to_exact, widened
 from asymptotix.runtime.parallel import map_tasks
 from asymptotix.runtime.precision import working_precision
 from asymptotix.verify.claims import multiplied_out
@@ -57,12 +56,15 @@ class SlowLimit:
     def unit_parameters(self) -> frozenset[sp.Expr]:
         return frozenset(call.func(self.time) for call in self.expression.atoms(AppliedUndef))
 
-    def summands(self, claim: sp.Expr) -> list[sp.Expr]:
+    def summands(self, claim: sp.Expr) -> list[tuple[sp.Expr, sp.Expr]]:
         done = claim.replace(lambda node: isinstance(node, sp.Derivative), lambda node: node.doit())
-        return sorted(multiplied_out(done, lambda part: part.has(AppliedUndef)), key=_order)
+        return [
+            self.split(s)
+            for s in sorted(multiplied_out(done, lambda part: part.has(AppliedUndef)), key=_order)
+        ]
 
-    def split(self, summand: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
-        return summand.as_independent(sp.Derivative, as_Add=False)
+    def split(self, monomial: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+        return monomial.as_independent(sp.Derivative, as_Add=False)
 
     def measure(self, question: Question, executor: Executor | None) -> list[Survey]:
         order, smallness = _depth(question), question.digits + 4

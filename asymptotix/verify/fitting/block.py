@@ -1,0 +1,185 @@
+"""The coefficients of one scale, with a basis that the values themselves correct.
+
+A fit whose windows agree to the digits asked for leaves no room for a larger term outside its basis. When they
+disagree, the drift of the last coefficient names the missing term. When it does not, wider bases are tried.
+"""
+
+import math
+import time
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from flint import acb
+
+from asymptotix.errors import Undecided
+from asymptotix.numerics.value import magnitude
+from asymptotix.runtime.precision import working_precision
+from asymptotix.verify.fitting.diagnosis import leading_power, simplest
+from asymptotix.verify.fitting.pattern import Pattern
+from asymptotix.verify.fitting.plan import plan_for
+from asymptotix.verify.fitting.source import Cost, Source
+from asymptotix.verify.fitting.terms import Real, Term, real, values_at
+from asymptotix.verify.fitting.window import Fit, Fitter, sampled
+from asymptotix.verify.readings import is_settled, readings_of, shortfall
+
+_MOST_ROUNDS = 16
+_SEARCH_SECONDS = 12  # for rounds after the first, unless the first was slow too
+_UNSETTLED = "the values do not settle to a series in powers and logarithms"
+_CHANGES_COURSE = "the function changes its behaviour far beyond the points of the fit"
+
+
+@dataclass(frozen=True)
+class Block:
+    """`doubt` says why the coefficients fall short, if they do. `goes_on` if smaller terms were seen."""
+
+    coefficients: dict[Term, acb]
+    goes_on: bool
+    doubt: str | None
+
+
+def measure_block(
+    source: Source, known: Sequence[Term], pattern: Pattern, lowest: Real, digits: int
+) -> Block:
+    """Every term of the pattern's scale down to the power `lowest`, beside the terms `known` of larger scales."""
+    search = _Search(source, known, pattern, lowest, digits)
+    best, doubt, started, allowed = None, _UNSETTLED, time.monotonic(), math.inf
+    for _ in range(_MOST_ROUNDS):
+        try:
+            fitter, fit = search.attempt()
+        except Undecided as failure:
+            doubt = doubt if best else str(failure)
+            if not search.retreat():
+                break
+        else:
+            lacking = _lacking(fit, lowest, digits)
+            settled = sum(max(0, digits - short) for short in lacking.values()) / len(lacking)
+            best, doubt = (best if best and best[0] > settled else (settled, fit)), _UNSETTLED
+            if not any(lacking.values()):
+                if known or _holds_far_away(source, fit, fitter.plan.last):
+                    return _block(fit, lowest, None)
+                raise Undecided(_CHANGES_COURSE)
+            allowed = min(allowed, _SEARCH_SECONDS + 5 * (time.monotonic() - started))
+            if time.monotonic() - started > allowed or not search.improve(fitter, fit, lacking):
+                break
+    if best is None:
+        raise Undecided(doubt)
+    return _block(best[1], lowest, doubt)
+
+
+class _Search:
+    """The basis, the distance and the precision of the next attempt."""
+
+    def __init__(
+        self, source: Source, known: Sequence[Term], pattern: Pattern, lowest: Real, digits: int
+    ) -> None:
+        self.source, self.known, self.lowest, self.digits = source, known, lowest, digits
+        self.confirmed = self.pattern = pattern
+        self.push, self.guard, self.reach, self.farthest = 0, 5, math.inf, None
+        self.guesses: Iterator[Pattern] | None = None
+
+    def attempt(self) -> tuple[Fitter, Fit]:
+        self.farthest = None
+        plan = plan_for(
+            self.source, self.known, self.pattern, self.lowest, self.digits + self.push, self.reach
+        )
+        fitter = Fitter(self.source, self.known, plan, self.lowest, self.digits + self.guard)
+        self.farthest = plan.last
+        return fitter, fitter.fit()
+
+    def retreat(self) -> bool:
+        """After a value could not be had, come nearer. After a basis proved too large, try the next."""
+        if self.farthest is None:
+            return self.guesses is not None and self._guess(0.0)
+        self.reach = self.source.onset + 0.6 * (self.farthest - self.source.onset)
+        return True
+
+    def improve(self, fitter: Fitter, fit: Fit, lacking: dict[Term, int]) -> bool:
+        worst = max(lacking, key=lambda term: lacking[term])
+        short = min(lacking[worst], 2 * self.digits)
+        if fit.noise[worst] * 30 > fit.coefficients[worst].rad() and self.guard < 20 * self.digits:
+            self.guard += short + 8
+            return True
+        missing = self._missing(fitter)
+        beyond = bool(missing) and missing[0].power < fitter.plan.terms[-1].power
+        if missing and not beyond and not set(missing) <= set(fitter.plan.terms):
+            self.confirmed = self.pattern = self.pattern.including(missing)
+            self.guesses = None
+            return True
+        if (beyond or short < self.digits - 3) and self.push < 2 * self.digits:
+            self.push += short + 6
+            if beyond and missing[0] not in _first_beyond(self.pattern, fitter.plan.terms[-1].power):
+                self.confirmed = self.pattern = self.pattern.including(missing)
+            return True
+        return self._guess(fit.excess)
+
+    def _missing(self, fitter: Fitter) -> list[Term]:
+        """The largest term that the basis lacks, with its logarithms."""
+        plan = fitter.plan
+        if any(term.phase for term in plan.terms):
+            return []
+        try:
+            found = leading_power(fitter.drift(), plan.last, plan.stride)
+        except Undecided:
+            return []
+        last = plan.terms[-1].power
+        power = found and simplest(found[0] + float(last), 2 * found[1], self.pattern.powers[:8])
+        if found is None or power is None:
+            return []
+        present = [term.log for term in plan.terms if term.power == power]
+        return [Term(self.pattern.scale, power, max(present, default=real(-1)) + real(found[2] + 1))]
+
+    def _guess(self, excess: float) -> bool:
+        if self.guesses is None:
+            base = self.confirmed.reaching_up_to(float(self.confirmed.powers[0]) + excess)
+            self.guesses = _widenings(base, self.source, raised=base != self.confirmed)
+        following = next(self.guesses, None)
+        self.pattern, self.push = following or self.pattern, 0
+        return following is not None
+
+
+def _widenings(pattern: Pattern, source: Source, raised: bool) -> Iterator[Pattern]:
+    if raised:
+        yield pattern
+    waves = pattern.with_phases(source.phases)
+    if waves != pattern and any(term.phase for term in waves.seen):
+        yield waves
+    yield pattern.subdivided(2)
+    yield pattern.with_more_logarithms()
+    if any(term.phase for term in waves.seen):
+        yield waves.subdivided(2)
+    yield pattern.subdivided(3)
+    yield pattern.subdivided(2).with_more_logarithms()
+    yield pattern.subdivided(4)
+
+
+def _first_beyond(pattern: Pattern, power: Real) -> list[Term]:
+    return next(level for level in pattern.levels() if level[0].power < power)
+
+
+def _lacking(fit: Fit, lowest: Real, digits: int) -> dict[Term, int]:
+    with working_precision(max(ball.bits() for ball in fit.coefficients.values()) + 64):
+        readings = readings_of(fit.coefficients, lambda term: float(term.power), digits, _UNSETTLED)
+        return {
+            term: shortfall(reading, digits) for term, reading in readings.items() if term.power >= lowest
+        }
+
+
+def _block(fit: Fit, lowest: Real, doubt: str | None) -> Block:
+    goes_on = any(term.power < lowest and is_settled(ball) for term, ball in fit.coefficients.items())
+    return Block({t: ball for t, ball in fit.coefficients.items() if t.power >= lowest}, goes_on, doubt)
+
+
+def _holds_far_away(source: Source, fit: Fit, distance: float) -> bool:
+    """A formula is cheap enough to be tried at a far larger X, where the first terms must still describe it."""
+    terms = [term for term, ball in fit.coefficients.items() if is_settled(ball)]
+    if source.cost is not Cost.FORMULA or not terms:
+        return True
+    (point,) = source.points(max(3 * distance, 700), 1.0, 1)
+    try:
+        (value,) = sampled(source, [point], [8])
+    except Undecided:
+        return True
+    with working_precision(64):
+        parts = [fit.coefficients[term] * at for term, at in zip(terms, values_at(terms, point), strict=True)]
+        miss, size = abs(value - sum(parts)), sum(map(abs, parts))
+        return not miss.is_finite() or not miss > 0 or magnitude(miss) < magnitude(size) - 1

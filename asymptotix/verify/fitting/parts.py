@@ -1,0 +1,134 @@
+"""A series put together from those measured for the summands and factors of an expression.
+
+This reaches scales that a larger, endless block hides from the values of the whole, as in 1/(1 + X) + exp(-X).
+It rests on a convention: a plain part, with no exponential inside its arguments, has nothing below its first
+endless block.
+"""
+
+from collections.abc import Mapping
+from functools import reduce
+
+import sympy as sp
+from flint import acb
+
+from asymptotix.numerics import evaluate
+from asymptotix.runtime.precision import bits_for, working_precision
+from asymptotix.verify.decimals import ball_of
+from asymptotix.verify.fitting.monomials import as_terms, product_of, sum_of
+from asymptotix.verify.fitting.pattern import Pattern
+from asymptotix.verify.fitting.peeling import HIDDEN, Series, Wish, peel
+from asymptotix.verify.fitting.scouting import Scout
+from asymptotix.verify.fitting.source import Cost, Source
+from asymptotix.verify.fitting.terms import FLAT, Growth, Real, Term, X
+from asymptotix.verify.readings import is_settled
+
+_WITHOUT_EXPONENTIALS = (sp.log, sp.atan, sp.asin, sp.acos, sp.asinh, sp.Abs, sp.loggamma, sp.polygamma)
+
+
+def parts_of(expression: sp.Expr) -> list[sp.Expr]:
+    """The summands or factors; none if the expression does not split."""
+    if expression.is_Pow and expression.exp.is_Integer and 1 < expression.exp <= 8:
+        return [expression.base] * int(expression.exp)
+    if not (expression.is_Add or expression.is_Mul):
+        return []
+    # Factors without exponentials or integrals gain nothing from being measured one by one.
+    together = [part for part in expression.args if _has_one_scale(part)] if expression.is_Mul else []
+    if len(together) == len(expression.args):
+        return []
+    return [part for part in expression.args if part not in together] + [sp.Mul(*together)] * bool(together)
+
+
+def assemble(expression: sp.Expr, source: Source, wishes: Mapping[Growth, Wish], digits: int) -> Series:
+    """`wishes` are those for the whole; `source` lends its kind of variable and its executor."""
+    exact = as_terms(expression)
+    if exact is not None:
+        with working_precision(bits_for(digits + 20)):
+            return Series({term: ball_of(evaluate(c, digits + 10)) for term, c in exact.items()})
+    parts = parts_of(expression)
+    if not parts:
+        return _leaf(expression, source.of(expression), wishes, digits)
+    measured = {part: assemble(part, source, wishes, digits) for part in dict.fromkeys(parts)}
+    with working_precision(bits_for(digits + 20)):
+        return reduce(_sum if expression.is_Add else _product, (measured[part] for part in parts))
+
+
+def _leaf(expression: sp.Expr, source: Source, wishes: Mapping[Growth, Wish], digits: int) -> Series:
+    top = max(wishes)
+    own = Scout(source, [], FLAT, digits).scale([FLAT, *wishes])
+    scales = {own + scale - top for scale in wishes} | {scale for scale in wishes if scale < own}
+    patterns = [Pattern(wish.terms) for wish in wishes.values()]
+    depth = max(
+        p.powers[0] - (p.powers[-1] if w.lowest is None else w.lowest)
+        for p, w in zip(patterns, wishes.values(), strict=True)
+    )
+    model = max(patterns, key=lambda pattern: len(pattern.powers))
+    # Logarithms are dear to fit, so an integral is first tried without them.
+    shapes = frozenset(
+        Term(power=term.power - model.powers[0], log=term.log)
+        for term in model.seen
+        if source.cost is Cost.FORMULA
+    )
+    lowest = {scale: wish.lowest for scale, wish in wishes.items() if len(wishes) > 1}
+    series = peel(
+        source, {s: Wish(shapes, lowest.get(s), depth, model.steps[0], True) for s in scales}, digits
+    )
+    if series.doubt == HIDDEN and _is_plain(expression):
+        series.floor = series.doubt = None
+    return series
+
+
+def _has_one_scale(expression: sp.Expr) -> bool:
+    if not expression.has(X) or expression == X:
+        return True
+    if isinstance(expression, sp.exp) or (expression.is_Pow and expression.exp.has(X)):
+        base, exponent = expression.as_base_exp()
+        near, far = (abs((exponent * sp.log(base)).evalf(8, subs={X: x})) for x in (10**6, 10**12))
+        return bool(near.is_Number and far.is_Number and far < 3 * near + 1) and _has_one_scale(base)
+    calm = (
+        expression.is_Add
+        or expression.is_Mul
+        or expression.is_Pow
+        or isinstance(expression, _WITHOUT_EXPONENTIALS)
+    )
+    return calm and all(map(_has_one_scale, expression.args))
+
+
+def _is_plain(expression: sp.Expr) -> bool:
+    if isinstance(expression, sp.Integral | sp.Sum):
+        factors = sp.Mul.make_args(expression.function)
+        return all(isinstance(factor, sp.exp) or not factor.atoms(sp.Function) for factor in factors)
+    if expression.is_Pow and isinstance(expression.base, sp.gamma):
+        return _is_plain(expression.base)
+    return all(map(_has_one_scale, expression.args))
+
+
+def _sum(first: Series, second: Series) -> Series:
+    horizons = [*first.horizons.items(), *second.horizons.items()]
+    return _trimmed(
+        sum_of(first.coefficients, second.coefficients), horizons, [first.floor, second.floor], first, second
+    )
+
+
+def _product(first: Series, second: Series) -> Series:
+    horizons, floors = [], []
+    for one, other in ((first, second), (second, first)):
+        leads = dict(other.horizons)
+        for term in (term for term, ball in other.coefficients.items() if is_settled(ball)):
+            leads[term.scale] = max(term.power, leads.get(term.scale, term.power))
+        horizons += [(s + t, edge + lead) for s, edge in one.horizons.items() for t, lead in leads.items()]
+        if one.floor is not None:
+            floors += [one.floor + scale for scale in (*leads, other.floor) if scale is not None]
+    return _trimmed(product_of(first.coefficients, second.coefficients), horizons, floors, first, second)
+
+
+def _trimmed(
+    coefficients: dict[Term, acb], horizons: list[tuple[Growth, Real]], floors: list, *origins: Series
+) -> Series:
+    """The coefficients that every one of the horizons and floors leaves covered."""
+    series = Series(
+        horizons=dict(sorted(horizons, key=lambda pair: pair[1])),
+        floor=max((floor for floor in floors if floor is not None), default=None),
+        doubt=next((origin.doubt for origin in origins if origin.doubt), None),
+    )
+    series.coefficients = {term: ball for term, ball in coefficients.items() if series.covers(term)}
+    return series

@@ -1,0 +1,105 @@
+"""Where to sample, and how many terms to fit beyond those wanted.
+
+Further terms and a larger X both cut the truncation error. The first costs more values and the second more
+digits in each. The estimate here only chooses between them: the fit measures its own error.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from flint import arb
+
+from asymptotix.errors import Undecided
+from asymptotix.runtime.precision import working_precision
+from asymptotix.verify.fitting.pattern import Pattern
+from asymptotix.verify.fitting.source import Cost, Source
+from asymptotix.verify.fitting.terms import Growth, Point, Real, Term
+
+MAX_TERMS = 320
+_LN10 = math.log(10)
+_MOST_DIGITS = {Cost.FORMULA: 40_000, Cost.QUADRATURE: 4000, Cost.GROWING: 4000}
+_MOST_WORK = 3e15
+_FARTHEST_IF_GROWING = math.log(1e6)
+
+
+class Plan(NamedTuple):
+    """Sample at log X = first + k·stride."""
+
+    terms: list[Term]
+    first: float
+    stride: float
+
+    @property
+    def last(self) -> float:
+        return self.first + self.stride * len(self.terms)
+
+
+def plan_for(
+    source: Source, known: Sequence[Term], pattern: Pattern, lowest: Real, digits: float, reach: float
+) -> Plan:
+    """The cheapest plan for `digits` digits down to the power `lowest`, with log X up to `reach`.
+
+    `known` are the terms of larger scales, which have to be fitted along and cancel digits.
+    """
+    options = list(_options(source, known, pattern, lowest, digits, reach))
+    if not options:
+        raise Undecided(
+            f"a fit to {digits:.0f} digits would take too many terms or too many digits in each value"
+        )
+    return min(options, key=lambda option: option[0])[1]
+
+
+def digits_cancelled(known: Sequence[Term], scale: Growth, point: Point) -> float:
+    """How far below the terms `known` the `scale` lies."""
+    if not known:
+        return 0.0
+    with working_precision(64):
+        return float(((max(known).scale - scale).at(point) / _LN10).max(arb(0)).min(arb(10**9)))
+
+
+def _options(
+    source: Source, known: Sequence[Term], pattern: Pattern, lowest: Real, digits: float, reach: float
+) -> Iterator[tuple[float, Plan]]:
+    terms: list[Term] = []
+    narrow = bool(known) or source.cost is Cost.GROWING
+    reach = min(reach, _FARTHEST_IF_GROWING) if source.cost is Cost.GROWING else reach
+    step, depth = float(pattern.steps[0]), float(pattern.powers[0] - lowest)
+    cheapest = _MOST_WORK
+    for level in pattern.levels():
+        if level[0].power < lowest:
+            logs = max(abs(float(term.log)) for term in level)
+            middle = _distance(depth / step, float(lowest - level[0].power) / step, logs, digits) / step
+            stride = 2.0 ** -max(0, math.ceil(math.log2(len(terms) / (5 if narrow else 24)))) * 0.2 / step
+            nearest = math.log((4 if narrow else 40) * (depth / step + 2)) / step
+            plan = Plan(list(terms), source.onset + max(nearest, middle - stride * len(terms) / 2), stride)
+            work = _work(source, known, plan, digits, depth) if plan.last <= reach else math.inf
+            if work < cheapest:
+                cheapest = work
+                yield work, plan
+            elif work > 2 * cheapest and cheapest < _MOST_WORK:
+                return
+        terms += dict.fromkeys(map(source.aliased, level))
+        if len(terms) > MAX_TERMS:
+            return
+
+
+def _distance(wanted: float, gap: float, logs: float, digits: float) -> float:
+    """log u at which a term `gap` steps of 1/u beyond the last one wanted is harmless, if terms grow like n!."""
+    growth = 2 * (math.lgamma(wanted + gap + 1) - math.lgamma(wanted + 1)) - math.lgamma(gap + 1)
+    return ((digits + 3 + 2 * logs) * _LN10 + growth) / gap
+
+
+def _work(source: Source, known: Sequence[Term], plan: Plan, digits: float, depth: float) -> float:
+    count = len(plan.terms) + len(known) + 2
+    precision = digits + depth * plan.last / _LN10 + count / 2
+    if known:
+        precision += digits_cancelled(
+            known, plan.terms[0].scale, *source.points(min(plan.last, 1e4), 0.01, 1)
+        )
+    if precision > _MOST_DIGITS[source.cost]:
+        return math.inf
+    operations = 300.0 if source.cost is Cost.FORMULA else 400 * precision * (1 + plan.last / 100)
+    if source.cost is Cost.GROWING:
+        operations += 100 * math.exp(plan.last)
+    return count * (operations + count**2) * (precision + 100) ** 1.7

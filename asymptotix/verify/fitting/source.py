@@ -1,0 +1,190 @@
+"""Values of the function that is being measured, and what they cost."""
+
+import math
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass, replace
+from enum import Enum
+from fractions import Fraction
+from functools import lru_cache
+
+import mpmath
+import sympy as sp
+
+from asymptotix.errors import Undecided
+from asymptotix.numerics import NumericFunction, Value
+from asymptotix.runtime.parallel import map_tasks
+from asymptotix.verify.decimals import is_zero
+from asymptotix.verify.fitting.terms import ANGLE, Growth, Point, Term, X
+from asymptotix.verify.fitting.monomials import as_terms
+
+# Must pickle and hash.
+Evaluator = Callable[[Point, int], Value]
+
+_OSCILLATING = (sp.sin, sp.cos, sp.besselj, sp.bessely, sp.sinc)
+_WITH_AN_ORDER = (
+    sp.besselj,
+    sp.bessely,
+    sp.besseli,
+    sp.besselk,
+    sp.expint,
+    sp.legendre,
+    sp.hermite,
+    sp.laguerre,
+)
+_REMEMBERED_POINTS = 2000
+
+
+class Cost(Enum):
+    """The work for one value."""
+
+    FORMULA = 1
+    QUADRATURE = 2
+    GROWING = 3  # in proportion to X, as for a sum of X terms or an integral over X periods
+
+
+@dataclass(frozen=True)
+class Formula:
+    expression: sp.Expr
+
+    def __call__(self, point: Point, digits: int) -> Value:
+        try:
+            return _compiled(self.expression)(point, digits)
+        except Undecided as shortfall:
+            best = shortfall.best
+            if isinstance(best, Value) and is_zero(best) and best.error < mpmath.mpf(10) ** (-2 * digits):
+                return best
+            raise
+
+
+@dataclass(frozen=True)
+class Source:
+    """The product of `factors`. Up to log X = `onset`, its constants may hide its behaviour at infinity."""
+
+    factors: tuple[Evaluator, ...]
+    cost: Cost
+    onset: float = 0.0
+    phases: frozenset[Growth] = frozenset()  # of the oscillations that its formula suggests
+    integer: bool = False
+    executor: Executor | None = None
+
+    def of(self, expression: sp.Expr) -> "Source":
+        """The source for `expression`, with the same kind of variable and the same executor."""
+        light, heavy = expression.as_independent(sp.Integral, sp.Sum, as_Add=False)
+        factors = [light, *sp.Mul.make_args(heavy)] if heavy != 1 else [expression]
+        return replace(
+            self,
+            factors=tuple(map(Formula, factors)),
+            cost=_cost(expression),
+            onset=_onset(expression),
+            phases=_phases(expression),
+        )
+
+    def points(self, first: float, stride: float, count: int) -> list[Point]:
+        """Points with log X close to first + k·stride, on which no usual oscillation vanishes."""
+        points: list[Point] = []
+        start = round(first / stride)
+        for k in range(start, start + count):
+            octave, rest = divmod(k * stride / math.log(2), 1)
+            x = Fraction(2**rest) * Fraction(2) ** int(octave) * Fraction(1_000_003, 1_000_033)
+            if self.integer:
+                x = Fraction(max(int(x), int(points[-1].x) + 1 if points else 3))
+            points.append(Point(x, Fraction(k * 97 % 631 + 17, 101)))
+        return points
+
+    def values(self, points: Sequence[Point], digits: Sequence[int]) -> list[list[Value]]:
+        """The value of each factor at each point."""
+        memory = {factor: _memory(factor) for factor in self.factors}
+        tasks = [
+            (factor, point, -(-needed // 8) * 8)
+            for point, needed in zip(points, digits, strict=True)
+            for factor in self.factors
+            if memory[factor].get(point, (0,))[0] < needed
+        ]
+        executor = None if self.cost is Cost.FORMULA else self.executor
+        for (factor, point, reached), value in zip(
+            tasks, map_tasks(_evaluate, tasks, "Sampling the function", executor), strict=True
+        ):
+            memory[factor][point] = (reached, value)
+        values = [[memory[factor][point][1] for factor in self.factors] for point in points]
+        if any(len(known) > _REMEMBERED_POINTS for known in memory.values()):
+            _memory.cache_clear()
+        return values
+
+    def aliased(self, term: Term) -> Term:
+        return term.on_integers() if self.integer and term.phase else term
+
+
+def oscillates_faster_and_faster(integral: sp.Integral) -> bool:
+    """Whether the number of periods in the range grows with X."""
+    arguments = [call.args[-1] for call in integral.function.atoms(*_OSCILLATING)]
+    arguments += [call.exp for call in integral.function.atoms(sp.exp) if call.has(sp.I)]
+    waves = [argument for argument in arguments if argument.has(*integral.variables)]
+    if waves and sp.Tuple(*integral.limits).has(X):
+        return True
+    return any(grows(wave.diff(variable)) for wave in waves for variable in integral.variables)
+
+
+def grows(expression: sp.Expr) -> bool:
+    """Whether the expression gets large with X, whatever its other symbols."""
+    others = dict.fromkeys(expression.free_symbols, sp.Rational(5, 7))
+    near, far = (abs(expression.evalf(5, subs=others | {X: x})) for x in (10**3, 10**9))
+    return bool(near.is_Number and far.is_Number and far > 30 * near)
+
+
+def _evaluate(task: tuple[Evaluator, Point, int]) -> Value:
+    factor, point, digits = task
+    return factor(point, digits)
+
+
+@lru_cache(maxsize=64)
+def _compiled(expression: sp.Expr) -> NumericFunction:
+    return NumericFunction(expression, (X, ANGLE))
+
+
+@lru_cache(maxsize=128)
+def _memory(factor: Evaluator) -> dict[Point, tuple[int, Value]]:
+    """The values found so far, and their digits: a product of two integrals shares them with each."""
+    return {}
+
+
+def _cost(expression: sp.Expr) -> Cost:
+    orders = [call.args[0] for call in expression.atoms(*_WITH_AN_ORDER, sp.uppergamma, sp.lowergamma)]
+    orders += [a for call in expression.atoms(sp.hyper) for a in (*call.ap, *call.bq)]
+    orders += [sp.im(call.args[0]) for call in expression.atoms(sp.zeta)]
+    integrals = [integral for integral in expression.atoms(sp.Integral) if integral.has(X)]
+    if (
+        any(total.has(X) for total in expression.atoms(sp.Sum, sp.Product))
+        or any(order.has(X) and grows(order) for order in orders)
+        or any(map(oscillates_faster_and_faster, integrals))
+    ):
+        return Cost.GROWING
+    return Cost.QUADRATURE if integrals else Cost.FORMULA
+
+
+def _onset(expression: sp.Expr) -> float:
+    """The logarithm of the ratio between the largest and the smallest constant, once that is out of the usual."""
+    sizes, walk = [0.0], sp.preorder_traversal(expression)
+    for node in walk:
+        if isinstance(node, sp.Expr) and node.is_number and not node.has(sp.Integral, sp.Sum):
+            walk.skip()
+            size = abs(node.evalf(5))
+            sizes += [float(sp.log(size))] if size.is_Float and size else []
+    spread = max(sizes) - min(sizes)
+    return spread if spread > 7 else 0.0
+
+
+def _phases(expression: sp.Expr) -> frozenset[Growth]:
+    arguments = {call.args[-1] for call in expression.atoms(*_OSCILLATING, sp.Si, sp.Ci)}
+    arguments |= {
+        p.as_base_exp()[1] * sp.log(p.as_base_exp()[0]) / sp.I for p in expression.atoms(sp.exp, sp.Pow)
+    }
+    arguments |= {
+        2 * (-call.args[0]) ** sp.Rational(3, 2) / 3 for call in expression.atoms(sp.airyai, sp.airybi)
+    }
+    for variable, *ends in (limit for e in expression.atoms(sp.Integral, sp.Sum) for limit in e.limits):
+        arguments |= {
+            a.xreplace({variable: end}) for a in arguments for end in (sp.S.Zero, *ends) if end.is_finite
+        }
+    readable = (as_terms(sp.exp(sp.I * a)) for a in arguments if a.has(X) and a.free_symbols <= {X, ANGLE})
+    return frozenset(term.phase for terms in readable for term in terms or () if term.phase)

@@ -1,0 +1,142 @@
+"""Expansions in one variable that tends to a point."""
+
+from collections.abc import Mapping
+from concurrent.futures import Executor
+from dataclasses import dataclass, field, replace
+
+import sympy as sp
+
+from asymptotix.errors import InputError, Undecided
+from asymptotix.runtime.parallel import map_tasks
+from asymptotix.verify.approach import Approach, Sampled, Sampler, clock_of
+from asymptotix.verify.contours import tamed
+from asymptotix.verify.fitting.monomials import as_terms
+from asymptotix.verify.fitting.source import Cost, Source
+from asymptotix.verify.fitting.terms import ZERO
+from asymptotix.verify.question import Question, Range, Sample, Survey
+from asymptotix.verify.samples import range_of
+from asymptotix.verify.survey import Surveyor
+
+# With this many samples, each is a task; with fewer, each value of the function is.
+_SAMPLES_TO_SHARE_OUT = 4
+
+
+@dataclass(frozen=True)
+class Limit:
+    """`expression` as `variable` tends to `point`, from above if `direction` is 1.
+
+    `ranges` gives the open interval of each parameter, and `units` names those whose powers a claim counts as
+    part of its monomials. `phase` is held fixed on the way. `integer` says that the variable takes whole values
+    only. `sampler(point, parameters by name, digits) -> Value`, which must pickle, gives the values of a quantity
+    that has no formula; `expression` then only names it.
+    """
+
+    expression: sp.Expr
+    variable: sp.Symbol
+    point: sp.Expr
+    direction: int = 1
+    ranges: Mapping[sp.Symbol, Range] = field(default_factory=dict)
+    phase: sp.Expr | None = None
+    integer: bool = False
+    sampler: Sampler | None = None
+    units: tuple[sp.Symbol, ...] = ()
+
+    def __post_init__(self) -> None:
+        own = {symbol.name: symbol for symbol in self.expression.free_symbols}
+        object.__setattr__(self, "point", sp.sympify(self.point, strict=True))
+        for name in ("variable", "point", "phase"):
+            if (part := getattr(self, name)) is not None:
+                object.__setattr__(
+                    self, name, part.xreplace({s: own.get(s.name, s) for s in part.free_symbols})
+                )
+        if self.direction not in (1, -1):
+            raise InputError(f"the direction must be 1 or -1, not {self.direction}")
+
+    def variables(self) -> frozenset[sp.Expr]:
+        return frozenset([self.variable] if self._clock is None else [self.variable, self._clock])
+
+    def parameters(self) -> Mapping[sp.Expr, Range]:
+        symbols = self.point.free_symbols | (self.phase.free_symbols if self.phase is not None else set())
+        symbols |= self.expression.free_symbols if self.sampler is None else set()
+        by_name = {symbol.name: symbol for symbol in (*self.ranges, *symbols)}
+        moving = {symbol.name for symbol in self.variables()}
+        return {
+            symbol: range_of(symbol, self.ranges) for name, symbol in by_name.items() if name not in moving
+        }
+
+    def unit_parameters(self) -> frozenset[sp.Expr]:
+        return frozenset(p for p in self.parameters() if p.name in {unit.name for unit in self.units})
+
+    def summands(self, claim: sp.Expr) -> list[tuple[sp.Expr, sp.Expr]]:
+        return self._approach.summands(claim)
+
+    def split(self, monomial: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+        return monomial.as_independent(*self.variables(), as_Add=False)
+
+    def measure(self, question: Question, executor: Executor | None) -> list[Survey]:
+        if len(question.samples) < _SAMPLES_TO_SHARE_OUT:
+            return [self._survey(question, sample, executor) for sample in question.samples]
+        tasks = [(self, question, sample) for sample in question.samples]
+        return map_tasks(_survey_alone, tasks, "Measuring at each value of the parameters", executor)
+
+    @property
+    def _clock(self) -> sp.Symbol | None:
+        return (
+            None if self.phase is None else clock_of(self.phase, self.variable, {s.name for s in self.ranges})
+        )
+
+    @property
+    def _approach(self) -> Approach:
+        return Approach(self.variable, self.point, self.direction, self.phase, self._clock)
+
+    def _survey(self, question: Question, sample: Sample, executor: Executor | None) -> Survey:
+        surveys = []
+        for approach in self._approaches(question, sample):
+            try:
+                source, expression = self._source(approach, sample, executor)
+                surveys.append(Surveyor(approach, source, expression, sample, question).survey())
+            except Undecided as failure:
+                surveys.append(Survey.failed(question.shapes, str(failure)))
+            if not _open_readings(surveys[-1]):
+                break
+        return min(surveys, key=_open_readings)
+
+    def _approaches(self, question: Question, sample: Sample) -> list[Approach]:
+        """A series in 1/log x is a power series in another variable."""
+        plain, logarithmic = self._approach, replace(self._approach, logarithmic=True)
+        shapes = [*question.shapes, *(sp.Add.make_args(question.remainder) if question.remainder else ())]
+        readable = [as_terms(plain.restated(shape).xreplace(sample)) for shape in shapes]
+        terms = [term for combination in readable for term in combination or ()]
+        if None in readable and any(shape.has(sp.log) for shape in shapes):
+            return [plain, logarithmic]
+        if not any(term.loglog or term.log < ZERO or not term.log.expr.is_Integer for term in terms):
+            return [plain]
+        return [plain, logarithmic] if len({term[:2] for term in terms}) > 1 else [logarithmic, plain]
+
+    def _source(
+        self, approach: Approach, sample: Sample, executor: Executor | None
+    ) -> tuple[Source, sp.Expr | None]:
+        whole = (self.integer or bool(self.variable.is_integer)) and self.point.is_infinite
+        source = Source(
+            (), Cost.QUADRATURE, integer=bool(whole) and not approach.logarithmic, executor=executor
+        )
+        if self.sampler is None:
+            expression = tamed(approach.restated(self.expression).xreplace(sample))
+            source = source.of(expression)
+        else:
+            symbols = [*sample, *self.variables() - {self.variable}]
+            values = tuple((s.name, approach.restated(s).xreplace(sample)) for s in symbols)
+            variable = approach.restated(self.variable).xreplace(sample)
+            source, expression = replace(source, factors=(Sampled(self.sampler, variable, values),)), None
+        if approach.logarithmic and (source.cost is not Cost.FORMULA or self.point not in (0, sp.oo, -sp.oo)):
+            source = replace(source, cost=Cost.GROWING)  # the point itself takes X digits to write down
+        return source, expression
+
+
+def _survey_alone(task: tuple[Limit, Question, Sample]) -> Survey:
+    limit, question, sample = task
+    return limit._survey(question, sample, None)
+
+
+def _open_readings(survey: Survey) -> int:
+    return sum(reading.reason is not None for reading in (*survey.asked.values(), *survey.others.values()))

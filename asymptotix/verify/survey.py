@@ -1,0 +1,235 @@
+"""The survey of one function of X: measure its series, then read off the monomials asked about."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import islice, product
+
+import sympy as sp
+from flint import acb, arb
+
+from asymptotix.errors import Undecided
+from asymptotix.numerics import evaluate
+from asymptotix.runtime.precision import bits_for, working_precision
+from asymptotix.verify.approach import Approach
+from asymptotix.verify.decimals import ball_of
+from asymptotix.verify.fitting.monomials import as_terms, sum_of
+from asymptotix.verify.fitting.parts import assemble, parts_of
+from asymptotix.verify.fitting.pattern import Pattern
+from asymptotix.verify.fitting.peeling import HIDDEN, Series, Wish, peel
+from asymptotix.verify.fitting.scouting import Scout
+from asymptotix.verify.fitting.source import Cost, Source
+from asymptotix.verify.fitting.terms import FLAT, Growth, Term, values_at
+from asymptotix.verify.fitting.window import sampled
+from asymptotix.verify.question import Question, Reading, Sample, Survey
+from asymptotix.verify.readings import is_settled, readings_of
+from asymptotix.verify.rebasing import Monomial, rebased
+
+_BY_PARTS = (
+    "The summands and factors of the expression were measured one by one, and each was taken to have nothing "
+    "below its first endless series."
+)
+
+
+@dataclass(frozen=True)
+class Surveyor:
+    """`expression` is the function of X that `source` evaluates, or None if it has no formula."""
+
+    approach: Approach
+    source: Source
+    expression: sp.Expr | None
+    sample: Sample
+    question: Question
+
+    def survey(self) -> Survey:
+        starts = {shape: self._start(shape) for shape in self.question.shapes}
+        remainder = self.question.remainder
+        edges = [max(self._start(part)).size for part in sp.Add.make_args(remainder)] if remainder else []
+        wishes = self._wishes([term for terms in starts.values() for term in terms], edges)
+        series, notes = self._series(wishes)
+        vectors = {shape: self._vector(shape) or self._expanded(shape, wishes, series) for shape in starts}
+        with working_precision(bits_for(self.question.digits + 20)):
+            asked = [Monomial(shape, vector) for shape, vector in vectors.items()]
+            sizes, readings = self._readings(series, asked)
+            claimed = _Claimed([monomial.size for monomial in asked], edges, remainder is not None)
+        missing = Reading(None, reason=series.doubt or HIDDEN)
+        others = {
+            shape: reading
+            for shape, reading in readings.items()
+            if shape not in starts and sizes[shape] in claimed and reading.value and reading.value.digits >= 3
+        }
+        survey = Survey({shape: readings.get(shape, missing) for shape in starts}, others, notes)
+        return self._with_doubts(survey, series, edges)
+
+    def _restated(self, shape: sp.Expr) -> sp.Expr:
+        return self.approach.restated(shape).xreplace(self.sample)
+
+    def _terms(self, shape: sp.Expr) -> dict[Term, sp.Expr] | None:
+        terms = as_terms(self._restated(shape))
+        aliased: dict[Term, sp.Expr] = {}
+        for term, coefficient in (terms or {}).items():
+            aliased = sum_of(aliased, {self.source.aliased(term): coefficient})
+        return {term: c for term, c in aliased.items() if c != 0} or None
+
+    def _vector(self, shape: sp.Expr) -> dict[Term, acb] | None:
+        terms, digits = self._terms(shape), self.question.digits + 10
+        with working_precision(bits_for(digits + 10)):
+            return terms and {
+                t: acb(int(c)) if c.is_Integer else ball_of(evaluate(c, digits)) for t, c in terms.items()
+            }
+
+    def _start(self, shape: sp.Expr) -> list[Term]:
+        """The terms of a monomial; for one like 1/(x + 1), the first of them."""
+        if terms := self._terms(shape):
+            return list(terms)
+        scout = Scout(self.source.of(self._restated(shape)), [], FLAT, self.question.digits)
+        return [scout.leading_term(scout.scale([FLAT]), [])]
+
+    def _expanded(self, shape: sp.Expr, wishes: Mapping[Growth, Wish], series: Series) -> dict[Term, acb]:
+        """A monomial like 1/(x + 1) is measured as the function was."""
+        (lead,) = self._start(shape)
+        seen = frozenset(t for t in series.coefficients if t.scale == lead.scale and t.power <= lead.power)
+        wish = wishes[lead.scale]._replace(terms=seen | {lead})
+        own = peel(self.source.of(self._restated(shape)), {lead.scale: wish}, self.question.digits + 10)
+        if own.doubt or min(wishes) < lead.scale:
+            raise Undecided(f"the monomial {shape} is not a product of powers, logarithms and exponentials")
+        return own.coefficients
+
+    def _wishes(self, terms: Sequence[Term], edges: Sequence[Term]) -> dict[Growth, Wish]:
+        wishes = {}
+        for scale in {term.scale for term in (*terms, *edges)}:
+            own = frozenset(term for term in terms if term.scale == scale)
+            edge = max((term for term in edges if term.scale == scale), default=None)
+            if edge is not None:
+                # The remainder's coefficient settles only if nothing lies between it and the last term.
+                own |= {edge._replace(phase=phase) for phase in {term.phase for term in own} or {FLAT}}
+            pattern = Pattern(own)
+            lowest = pattern.powers[-1]
+            if edge is None and self.question.remainder is not None:
+                lowest = next(islice((v for v in pattern.levels() if v[0].power < lowest), 1, None))[0].power
+            wishes[scale] = Wish(own, lowest)
+        return wishes
+
+    def _series(self, wishes: Mapping[Growth, Wish]) -> tuple[Series, tuple[str, ...]]:
+        digits = self.question.digits + 1
+        splits = self.expression is not None and bool(parts_of(self.expression))
+        logs = sum(bool(term.log) for wish in wishes.values() for term in wish.terms)
+        if splits and self.source.cost is not Cost.FORMULA and len(wishes) == 1 and logs > 2:
+            whole = self._assembled(wishes)
+            if whole and not whole.doubt and all(whole.covers(t) for w in wishes.values() for t in w.terms):
+                return whole, ()
+        series = peel(self.source, wishes, digits)
+        if splits and series.doubt == HIDDEN and (whole := self._assembled(wishes)):
+            if whole.floor is None or (series.floor is not None and whole.floor < series.floor):
+                return whole, (_BY_PARTS,)
+        return series, ()
+
+    def _assembled(self, wishes: Mapping[Growth, Wish]) -> Series | None:
+        try:
+            series = assemble(self.expression, self.source, wishes, self.question.digits + 6)
+        except Undecided:
+            return None
+        aliased: dict[Term, acb] = {}
+        with working_precision(bits_for(self.question.digits + 20)):
+            for term, ball in series.coefficients.items():
+                aliased = sum_of(aliased, {self.source.aliased(term): ball})
+        return replace(series, coefficients=aliased)
+
+    def _readings(
+        self, series: Series, asked: Sequence[Monomial]
+    ) -> tuple[dict[sp.Expr, Term], dict[sp.Expr, Reading]]:
+        settled = [abs(ball) for ball in series.coefficients.values() if is_settled(ball)]
+        nothing = acb(arb(0, (min([arb(1), *settled]) * arb(10) ** -(self.question.digits + 1)).upper()))
+        measured = {t: nothing for m in asked for t in m.vector if series.covers(t)} | series.coefficients
+        visible = [Monomial(m.shape, {t: c for t, c in m.vector.items() if t in measured}) for m in asked]
+        covered = [part for part, whole in zip(visible, asked, strict=True) if series.covers(whole.size)]
+        found = rebased(measured, covered, lambda size, phases: self._fillers(size, phases, covered))
+        readings: dict[sp.Expr, Reading] = {}
+        for scale in {size.scale for size, _ in found.values()}:
+            balls = {shape: ball for shape, (size, ball) in found.items() if size.scale == scale}
+            reason = series.doubt or "digits were lost in putting the parts together"
+            readings |= readings_of(
+                balls, lambda s: -float(found[s][0].power), self.question.digits - 1, reason
+            )
+        tangled = Reading(None, reason="its monomial is a combination of the others")
+        return (
+            {shape: size for shape, (size, _) in found.items()},
+            {m.shape: tangled for m in covered} | {shape: readings[shape] for shape in found},
+        )
+
+    def _fillers(self, size: Term, phases: Sequence[Growth], asked: Sequence[Monomial]) -> Iterator[Monomial]:
+        """Names for what was left out: first the partners of the waves given, as sin(x - 1) is of cos(x - 1)."""
+        partners = [
+            m.shape.replace(lambda e: isinstance(e, sp.cos | sp.sin), _partner)
+            for m in asked
+            if m.size == size
+        ]
+        waves = [wave for phase in phases for wave in (sp.cos(phase.expr), sp.sin(phase.expr)) if wave]
+        for shape in (
+            *partners,
+            *(self._symbolic(size, asked) * self.approach.name(Term(), w) for w in waves),
+        ):
+            if vector := self._vector(shape):
+                yield Monomial(shape, vector)
+
+    def _symbolic(self, size: Term, asked: Sequence[Monomial]) -> sp.Expr:
+        """The name of a size, in terms of the parameters if the exponents given hold any."""
+        steady = [m for m in asked[:12] if m.shape.has(*self.sample) and list(m.vector) == [m.size]]
+        steady += [m for m in asked[:12] if m not in steady and list(m.vector) == [m.size]] if steady else []
+        for first, second, third in product(steady, repeat=3):
+            for power in (1, sp.S.Half):
+                if first.size.power + (second.size.power - third.size.power) * power == size.power:
+                    shape = sp.powsimp(
+                        first.shape * sp.powdenest((second.shape / third.shape) ** power, force=True)
+                    )
+                    if list(self._terms(shape) or ()) == [size]:
+                        return shape.as_independent(self.approach.variable, as_Add=False)[1]
+        return self.approach.name(size)
+
+    def _with_doubts(self, survey: Survey, series: Series, edges: Sequence[Term]) -> Survey:
+        """A claim that nothing else is there stays open unless the measurement reached the remainder."""
+        readings = [*survey.asked.values(), *survey.others.values()]
+        remainder, doubt = self.question.remainder, series.doubt
+        if doubt == HIDDEN:
+            doubt = None if edges else doubt
+        if not doubt and remainder == 0 and not self._is_exact(series):
+            doubt = "the terms measured do not add up to the function itself"
+        if not doubt or any(reading.reason for reading in readings) or survey.others:
+            return survey
+        open_case = Reading(None, reason=f"a term may be missing: {doubt}")
+        return replace(
+            survey, others={remainder or min(survey.asked, key=lambda s: max(self._start(s))): open_case}
+        )
+
+    def _is_exact(self, series: Series) -> bool:
+        terms = [term for term, ball in series.coefficients.items() if is_settled(ball)]
+        points = self.source.points(self.source.onset + 2, 0.5, 2)
+        values = sampled(self.source, points, [self.question.digits] * len(points))
+        with working_precision(bits_for(self.question.digits + 20)):
+            totals = (
+                sum(
+                    series.coefficients[term] * at
+                    for term, at in zip(terms, values_at(terms, point), strict=True)
+                )
+                for point in points
+            )
+            return all((value - total).contains(0) for value, total in zip(values, totals, strict=True))
+
+
+@dataclass(frozen=True)
+class _Claimed:
+    """The sizes about which the claim says something."""
+
+    sizes: Sequence[Term]
+    edges: Sequence[Term]
+    has_remainder: bool
+
+    def __contains__(self, size: Term) -> bool:
+        edges = [edge for edge in self.edges if edge.scale == size.scale]
+        sizes = [own for own in self.sizes if own.scale == size.scale]
+        if edges or not sizes:
+            return size > max(edges) if edges else size > min(*self.sizes, *self.edges, size)
+        return self.has_remainder or size >= min(sizes)
+
+
+def _partner(wave: sp.Expr) -> sp.Expr:
+    return (sp.sin if isinstance(wave, sp.cos) else sp.cos)(*wave.args)
