@@ -8,10 +8,14 @@ if TYPE_CHECKING:
     from asymptotix.glauber.by_name import check as check
     from asymptotix.glauber.by_name import derive as derive
     from asymptotix.glauber.calls import *  # noqa: F403
+    from asymptotix.glauber.closed_forms import closed_form as closed_form
+    from asymptotix.glauber.hump import kovacs as kovacs
 
 _HOMES = {
     **dict.fromkeys(["check", "derive"], "by_name"),
     **dict.fromkeys(["evaluate", "equilibrium"], "dynamics"),
+    "closed_form": "closed_forms",
+    "kovacs": "hump",
     "constant": "constants",
     **dict.fromkeys(
         [

@@ -13,8 +13,15 @@ lag = sp.Symbol("epsilon", positive=True)
 KERNELS = {"rho": 1 / (2 * sp.sqrt(sp.pi * lag)), "chi": 4 * sp.sqrt(lag / sp.pi)}
 
 
-def lag_mean(observable: str, exposure: sp.Expr, span: sp.Expr, *, from_disorder: bool = False) -> sp.Expr:
-    """ρ, χ or Π as integrals over lags up to `span`.
+def lag_mean(
+    observable: str,
+    exposure: sp.Expr,
+    span: sp.Expr,
+    *,
+    from_disorder: bool = False,
+    start: sp.Expr = sp.S.Zero,
+) -> sp.Expr:
+    """ρ, χ or Π as integrals over lags up to `span`; for ρ and χ, the share of the lags from `start` on.
 
     `exposure` is M(t) - M(t - ε) in terms of `lag`; its derivative is μ²(t - ε). `from_disorder` keeps
     the mass at ε = `span`, which is zero or beyond all orders in most limits.
@@ -22,5 +29,5 @@ def lag_mean(observable: str, exposure: sp.Expr, span: sp.Expr, *, from_disorder
     if observable == "Pi":
         return sp.Mul(*(lag_mean(name, exposure, span, from_disorder=from_disorder) for name in KERNELS))
     kernel = KERNELS[observable]
-    mean = sp.Integral(kernel * exposure.diff(lag) * sp.exp(-exposure), (lag, 0, span))
+    mean = sp.Integral(kernel * exposure.diff(lag) * sp.exp(-exposure), (lag, start, span))
     return mean + (kernel * sp.exp(-exposure)).subs(lag, span) if from_disorder else mean
