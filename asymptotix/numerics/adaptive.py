@@ -9,6 +9,7 @@ and no part of the range is dropped without a bound.
 import heapq
 import itertools
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Protocol
@@ -28,6 +29,9 @@ GUARD_BITS = 24  # between the precision in force and the accuracy aimed at
 MAX_PIECES = 30_000
 MAX_POINTS = 2_000_000
 _NESTED_COST = 200
+
+UNBOUNDED = acb(arb(0, arb.pos_inf()))
+OFF_CENTRE = arb(0.48828887939453125)
 
 
 class Divergent(Undecided):
@@ -111,6 +115,10 @@ class Piece(Protocol):
         ...
 
 
+# Makes the piece for an interval that has not been searched for break points.
+Interior = Callable[[Integrand, arb, arb], Piece]
+
+
 class Work:
     """The pieces still open and the total of those done, to `goal` bits."""
 
@@ -169,6 +177,3 @@ def cut(low: arb, high: arb) -> arb:
     if low > 0 and high > 5 * low:
         return low * 4 ** arb(max(1, magnitude(high / low) // 4))
     return (low + (high - low) * OFF_CENTRE).mid()
-
-
-OFF_CENTRE = arb(0.48828887939453125)

@@ -58,16 +58,28 @@ def is_blind(step: Step, formula: Formula) -> bool:
 
 @lru_cache(maxsize=2048)
 def _centred_slots(formula: Formula) -> frozenset[int]:
-    """The smooth arguments of functions, and the result, where they hold the variable more than once."""
+    """The smooth arguments of functions, and the result, that plain interval arithmetic overestimates.
+
+    Those hold the variable more than once, or a function with turning points.
+    """
     uses: Counter[int] = Counter({formula.slot or 0: 1})
     rough, arguments = set(), {len(formula.steps) - 1}
     for slot, step in formula.varying:
-        uses[slot] = sum(uses[k] for k in step.inputs)
+        uses[slot] = sum(uses[k] for k in step.inputs) + (step.expression.func in (sp.sin, sp.cos, sp.cosh))
         if is_blind(step, formula) or rough.intersection(step.inputs):
             rough.add(slot)
         if step.kind not in ("add", "mul"):
             arguments.update(step.inputs)
     return frozenset(s for s in arguments - rough if uses[s] > 1 and formula.steps[s].kind in ("add", "mul"))
+
+
+@lru_cache(maxsize=2048)
+def _phase_slots(formula: Formula) -> frozenset[int]:
+    return frozenset(
+        step.inputs[0]
+        for _, step in formula.varying
+        if step.expression.func is Exp and step.expression.has(sp.I)
+    )
 
 
 class Enclosure:
@@ -82,6 +94,7 @@ class Enclosure:
         self._centred = _centred_slots(formula) if depth < _SLOPE_DEPTH else frozenset()
         if not whole:
             self._centred -= {len(formula.steps) - 1}
+        self._phases = _phase_slots(formula)
         self._slopes: dict[int, Enclosure | None] = {}
         self._samples: dict[tuple[int, Any], acb] = {}
 
@@ -115,6 +128,8 @@ class Enclosure:
                 return NAN
             if slot in self._centred and _is_loose(value):
                 value = self._centred_box(slot, value, box)
+            if slot in self._phases and axis is None and box.imag != 0 and value.real.rad() > 1:
+                value = self._lifted_box(slot, value, box)
             slots[slot] = value
         return slots[-1]
 
@@ -124,6 +139,12 @@ class Enclosure:
             return step.operation(*args)
         if step.kind == "power":
             base, exponent = args
+            if (
+                base.real > 0
+                and exponent.imag == 0
+                and not (exponent.real.is_integer() and exponent.real > 0)
+            ):
+                return _polar(exponent.real * base.log())
             if not (exponent.imag == 0 and exponent.real.is_integer()):
                 return step.operation(*args) if base.imag != 0 or base.real > 0 else NAN
             if exponent.real < 0 and base.rel_accuracy_bits() < 1:
@@ -211,10 +232,29 @@ class Enclosure:
         slope = self._slope(slot)
         if slope is None:
             return value
-        other = self._at(slot, box.mid()) + slope.box(box) * (box - box.mid())
-        if not other.is_finite():
+        return _meet(value, self._at(slot, box.mid()) + slope.box(box) * (box - box.mid()))
+
+    def _lifted_box(self, slot: int, value: acb, box: acb) -> acb:
+        """g(x + iy) lies in g(x) + iy·g'(x + iθy): on a long flat box this keeps the decay of a wave."""
+        slope = self._slope(slot)
+        if slope is None:
             return value
-        return acb(value.real.intersection(other.real), value.imag.intersection(other.imag))
+        on_axis = Enclosure(compiled(self.formula.steps[slot].expression, self.formula.variable), self.scope)
+        climb = acb(0, box.imag) * slope.box(acb(box.real, box.imag.union(0)))
+        return _meet(value, as_ball(on_axis.span(box.real, box.real)) + climb)
+
+
+def _polar(logarithm: acb) -> acb:
+    """The exponential. Arb's own powers make a flat box square, and lose the sign of its real part."""
+    size = Span.of(logarithm.real).exp()
+    sine, cosine = (size.times(Span.of(part)).ball().real for part in logarithm.imag.sin_cos())
+    return acb(cosine, sine)
+
+
+def _meet(box: acb, other: acb) -> acb:
+    if not (other.is_finite() and box.overlaps(other)):
+        return box
+    return acb(box.real.intersection(other.real), box.imag.intersection(other.imag))
 
 
 def _is_loose(ball: acb) -> bool:

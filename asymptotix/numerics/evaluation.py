@@ -15,6 +15,7 @@ from asymptotix.numerics.adaptive import GUARD_BITS
 from asymptotix.numerics.definitions import canonical
 from asymptotix.numerics.formula import Opaque, Scope, compiled
 from asymptotix.numerics.quadrature import Quadrature
+from asymptotix.numerics.summation import Summation
 from asymptotix.numerics.value import Value, to_exact
 from asymptotix.runtime.precision import bits_for, working_precision
 
@@ -86,6 +87,6 @@ def closed_form(expression: sp.Expr) -> sp.Expr:
     body = expression.func(expression.function, *inner) if inner else expression.function
     body, low, high = (canonical(closed_form(part)) for part in (body, *limits[1:]))
     symbols = tuple(sorted(expression.free_symbols, key=sp.default_sort_key))
-    compute = Quadrature(body, limits[0], low, high)
+    compute = (Summation if isinstance(expression, sp.Sum) else Quadrature)(body, limits[0], low, high)
     name = sp.Dummy(expression.func.__name__).name + str(id(compute))
     return type(name, (Opaque,), {"symbols": symbols, "compute": compute})(*symbols)

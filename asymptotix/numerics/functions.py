@@ -36,6 +36,10 @@ class Confluent(sp.Function):
         return a * c / z**2 * Confluent(a + 1, c + 1, z)
 
 
+class Stirling(sp.Function):
+    """Γ(z) over √(2π)·z^(z - 1/2)·exp(-z). For z ≥ 1 it lies between 1 and 1 + 1/(11z). DLMF 5.6.1."""
+
+
 class Exp(sp.Function):
     """The exponential of a sum that SymPy must not take apart."""
 
@@ -192,6 +196,9 @@ RULES: dict[Any, Rule] = {
     sp.legendre: Rule(lambda n, z: z.legendre_p(n), _off_cut(-1, None), (-1,)),
     sp.hermite: Rule(lambda n, z: z.hermite_h(n)),
     sp.laguerre: Rule(lambda n, z: z.laguerre_l(n)),
+    Stirling: Rule(
+        lambda z: (z.lgamma() - (z - 0.5) * z.log() + z).exp() / (2 * arb.pi()).sqrt(), _RIGHT_OF_0
+    ),
     Confluent: Rule(_confluent, _RIGHT_OF_0, elementary=True),
     sp.Abs: Rule(lambda z: acb(abs(z)), None),
     sp.re: Rule(lambda z: acb(z.real), None, slope=1),

@@ -17,7 +17,7 @@ from flint import acb, arb
 
 from asymptotix.numerics.enclosure import EXPONENTIALS, SWITCHES, Enclosure, apply, derivative, is_blind
 from asymptotix.numerics.formula import Formula, Scope, Step, compiled
-from asymptotix.numerics.functions import Choose, Confluent, confluent_constant
+from asymptotix.numerics.functions import Choose, Confluent, Stirling, confluent_constant
 from asymptotix.numerics.growth import FLAT, LOGARITHM, Beyond, Growth, Term
 from asymptotix.numerics.span import (
     ONE,
@@ -144,6 +144,13 @@ class Germs:
             return Germ.of(self._exponential(slot, source))
         if step.expression.func is Confluent:
             return self._confluent(step, term)
+        if (
+            step.expression.func is Stirling
+            and sign_of(term.factor) > 0
+            and term.growth.reciprocal().vanishes
+        ):
+            excess = Span.between(arb(0), 1 / (11 * modulus(term.factor).low))
+            return Germ(ONE, Term(excess, term.growth.reciprocal()))
         if step.expression.func in (sp.sin, sp.cos) and (
             term.growth.power.low > 0 or term.growth.rate.low > 0
         ):
@@ -204,7 +211,7 @@ class Germs:
         if as_ball(values).rad() < 1:
             return all((near := self._less(source, point)) and near.is_tight for point in step.rule.singular)
         return term.is_tight and (
-            term.growth == LOGARITHM or bool(modulus(values).low >= 1 and not values.is_finite())
+            term.growth == LOGARITHM or bool(self.beyond.size(term).low >= 1 and not values.is_finite())
         )
 
     def floor(self, slot: int) -> int | None:
@@ -313,7 +320,7 @@ class Germs:
         return Term(factor, Growth(rate) if order is None else Growth(rate=rate, order=order))
 
     def _confluent(self, step: Step, term: Term) -> Germ | None:
-        z, least = as_ball(term.factor), modulus(self.beyond.range(term)).low
+        z, least = as_ball(term.factor), self.beyond.size(term).low
         size = modulus(term.factor).low
         if not (
             least > 0 and size > 0 and (sign_of(term.factor) > 0 or z.real.lower() + z.imag.abs_lower() >= 0)

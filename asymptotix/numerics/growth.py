@@ -85,6 +85,9 @@ class Beyond:
     def range(self, term: Term) -> Range:
         return term.factor if term.growth is FLAT else multiply(term.factor, self.values(term.growth))
 
+    def size(self, term: Term) -> Span:
+        return modulus(term.factor).times(self.values(term.growth))
+
     def at_edge(self, term: Term) -> Range:
         power, logs, rate, order = term.growth
         log_edge = Span.of(self.log_edge)

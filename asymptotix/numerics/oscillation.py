@@ -8,6 +8,7 @@ analytic, and stays on the axis round stationary points.
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import pairwise
 from typing import NamedTuple
 
 import sympy as sp
@@ -15,14 +16,16 @@ from flint import acb, arb
 
 from asymptotix.numerics.adaptive import MAX_PIECES, Integrand, Work, cut
 from asymptotix.numerics.enclosure import EXPONENTIALS, Enclosure, derivative
+from asymptotix.numerics.farforms import far_form
 from asymptotix.numerics.formula import compiled
 from asymptotix.numerics.functions import Exp
 from asymptotix.numerics.panels import Panel
-from asymptotix.numerics.rewriting import HAS_FAR_FORM, U, far_form, waves
-from asymptotix.numerics.span import Span, as_ball, modulus, sign_of
+from asymptotix.numerics.rewriting import U
+from asymptotix.numerics.separation import waves
+from asymptotix.numerics.span import INF, Span, as_ball, modulus, sign_of
 
-_OSCILLATING = frozenset({sp.besselj, sp.bessely, sp.airyai, sp.Si, sp.Ci, sp.sinc}) & HAS_FAR_FORM
-_FAR = 8  # the argument from which such a function is taken apart
+_OSCILLATING = frozenset({sp.besselj, sp.bessely, sp.airyai, sp.Si, sp.Ci, sp.sinc})
+_WIDEST = 4096  # the ratio of the ends of one rectangle
 _LONG = 6  # a detour pays if it is this many times as long as it is high
 
 
@@ -41,7 +44,10 @@ class Wave(NamedTuple):
         slopes = self.slopes(low, high)
         if not sign_of(slopes):
             return None
-        height = (sign_of(slopes) * decay_needed(goal) / modulus(slopes).low).mid()
+        least, most = modulus(slopes)
+        if high > _WIDEST * low or most == INF:
+            return None
+        height = (sign_of(slopes) * (decay_needed(goal) + (most * (high - low)).log1p()) / least).mid()
         across, enclosure = low.union(high), self.integrand.enclosure
         if not enclosure.box(acb(across, height.union(0))).is_finite():
             return None
@@ -96,7 +102,7 @@ class WavyPanel(Panel):
         for step in calls:
             argument = spans[step.inputs[-1]]
             if step.expression.func in _OSCILLATING and isinstance(argument, Span) and argument.width > many:
-                if not argument.absolute().low > _FAR:
+                if not argument.absolute().low > many / _LONG:  # where their far forms are quick
                     return []
                 signs.add((step.expression, argument.sign))
         far = integrand.rewritten(far_form(integrand.expression, frozenset(signs)))
@@ -122,7 +128,7 @@ def add_detour(wave: Wave, low: arb, high: arb, work: Work) -> None:
         corners.append(acb(end, height))
     if corners[-1].imag != 0:
         corners.append(acb(high))
-    work.add(*(Panel(wave.integrand, start, end) for start, end in zip(corners, corners[1:], strict=False)))
+    work.add(*(Panel(wave.integrand, start, end) for start, end in pairwise(corners)))
 
 
 def _heights(wave: Wave, low: arb, high: arb, goal: int) -> Iterator[tuple[arb, arb, arb]]:

@@ -50,9 +50,8 @@ class Panel:
 
     def halves(self) -> tuple["Panel", "Panel"]:
         start, end = self.start, self.end
-        if magnitude(start) - magnitude(end - start) > ctx.prec - 16 or magnitude(
-            end
-        ) < -64 * ctx.prec < magnitude(start):
+        position = start.imag if start.real == end.real else start.real
+        if position != 0 and magnitude(position) - magnitude(end - start) > ctx.prec - 16:
             raise Undecided(f"the integrand is singular or undefined near {self.integrand.where(start.real)}")
         middle = acb(cut(*self.axis)) if self.axis else ((start + end) / 2).mid()
         return type(self)(self.integrand, start, middle), type(self)(self.integrand, middle, end)

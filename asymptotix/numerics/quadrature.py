@@ -15,10 +15,11 @@ from asymptotix.errors import InputError, Undecided
 from asymptotix.numerics.adaptive import GUARD_BITS, OFF_CENTRE, Integrand, Work, cut
 from asymptotix.numerics.branches import Hazard, branch
 from asymptotix.numerics.enclosure import derivative
-from asymptotix.numerics.ends import End, Outlook, add_sliver
+from asymptotix.numerics.ends import End, add_sliver
 from asymptotix.numerics.features import Zero, zeros
 from asymptotix.numerics.formula import Scope, compiled
 from asymptotix.numerics.oscillation import WavyPanel
+from asymptotix.numerics.outlook import Outlook
 from asymptotix.numerics.rewriting import U, shifted
 from asymptotix.numerics.span import Span, as_ball, as_range, multiply, sign_of
 from asymptotix.numerics.value import magnitude
@@ -141,6 +142,7 @@ def extra_bits(expressions: list[sp.Expr], variable: sp.Symbol, scope: Scope) ->
     """Huge or tiny constants cost about as many bits as their size has."""
     constants = (x for e in expressions for x in compiled(e, variable).constants(scope) if x is not None)
     sizes = [abs(magnitude(x)) for x in constants if x.is_finite() and not x.contains(0)]
+    sizes += [number.q.bit_length() for e in expressions for number in e.atoms(sp.Rational)]
     return -(-min(max(sizes, default=0), _MAX_EXTRA_BITS) // 32) * 32
 
 

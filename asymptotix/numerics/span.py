@@ -125,11 +125,11 @@ def as_ball(values: Range) -> acb:
 
 
 def add(a: Range, b: Range) -> Range:
-    return a.plus(b) if isinstance(a, Span) and isinstance(b, Span) else as_ball(a) + as_ball(b)
+    return a.plus(b) if isinstance(a, Span) and isinstance(b, Span) else as_range(as_ball(a) + as_ball(b))
 
 
 def multiply(a: Range, b: Range) -> Range:
-    return a.times(b) if isinstance(a, Span) and isinstance(b, Span) else as_ball(a) * as_ball(b)
+    return a.times(b) if isinstance(a, Span) and isinstance(b, Span) else as_range(as_ball(a) * as_ball(b))
 
 
 def sign_of(values: Range | None) -> int:

@@ -1,0 +1,117 @@
+"""What is known of an integrand on the whole way from an edge to zero or to infinity."""
+
+from functools import cached_property
+
+import sympy as sp
+from flint import acb, arb, ctx
+
+from asymptotix.numerics.adaptive import Integrand
+from asymptotix.numerics.branches import Hazard, hazards
+from asymptotix.numerics.farforms import HAS_FAR_FORM, far_form
+from asymptotix.numerics.formula import compiled
+from asymptotix.numerics.germs import Germs
+from asymptotix.numerics.growth import Term
+from asymptotix.numerics.rewriting import U
+from asymptotix.numerics.span import Span
+
+HORIZON = 8192  # features are looked for up to 4^HORIZON times the first edge
+_STEEP = -40
+
+
+class Outlook:
+    """What the germs say of `integrand` from `edge` to infinity if `outward`, else to zero."""
+
+    def __init__(self, integrand: Integrand, edge: arb, outward: bool) -> None:
+        self.integrand, self.edge, self.outward = integrand, edge, outward
+        self.near = self.germs_of(integrand.expression)
+        signs = frozenset(self._large_arguments())
+        self.far = self.germs_of(far_form(integrand.formula.canonical, signs)) if signs else self.near
+
+    def germs_of(self, expression: sp.Expr) -> Germs:
+        edge = self.edge if self.outward else (1 / self.edge).lower()
+        return Germs(
+            compiled(expression, U), self.integrand.scope, edge, self.outward, self.integrand.vanishing
+        )
+
+    def _large_arguments(self) -> list[tuple[sp.Expr, int]]:
+        steps = (step for _, step in self.integrand.formula.varying if step.expression.func in HAS_FAR_FORM)
+        ranges = ((step.expression, self.near.range(step.inputs[-1])) for step in steps)
+        return [
+            (call, x.sign)
+            for call, x in ranges
+            if isinstance(x, Span) and x.absolute().low >= 1 and not x.is_finite()
+        ]
+
+    def moved(self, steps: int) -> "Outlook":
+        return Outlook(
+            self.integrand, self.edge * arb((1, 2 * steps if self.outward else -2 * steps)), self.outward
+        )
+
+    @cached_property
+    def unsettled(self) -> set[sp.Expr]:
+        return {
+            germs.formula.steps[slot].expression
+            for germs in (self.near, self.far)
+            for slot in germs.unsettled
+        }
+
+    def steps_to_settle(self) -> int:
+        """By how many factors of 4 the edge must move. Steps that never settle are not waited for."""
+        if not self.unsettled:
+            return 0
+        never = self.moved(HORIZON).unsettled
+        if self.unsettled <= never:
+            return 0
+        low, high = 0, 1
+        while high < HORIZON and not self.moved(high).unsettled <= never:
+            low, high = high, 2 * high + 1
+        while high - low > 1:
+            middle = (low + high) // 2
+            low, high = (low, middle) if self.moved(middle).unsettled <= never else (middle, high)
+        return high
+
+    def side(self, integrand: Integrand, hazard: Hazard) -> int | None:
+        germs = self.near if integrand is self.integrand else Outlook(integrand, self.edge, self.outward).near
+        return (
+            germs.floor(hazard.slot)
+            if hazard.call.func is sp.floor
+            else germs.sign(hazard.slot, hazard.level) or None
+        )
+
+    def size(self, expression: sp.Expr, octaves: int) -> acb:
+        """The value of `expression` that many factors of 2 beyond the edge."""
+        point = acb(self.edge * arb((1, octaves if self.outward else -octaves)))
+        return self.integrand.rewritten(expression).within(point, arb(0), 40)
+
+    def decays(self, expression: sp.Expr) -> bool:
+        """Whether samples very far out leave it open that `expression` tends to zero."""
+        for factor in (3, 1):
+            near, far = (abs(self.size(expression, k * factor * ctx.prec)) for k in (1, 2))
+            if min(near.rel_accuracy_bits(), far.rel_accuracy_bits()) > 35:
+                return bool(far == 0 or far < near * (1 - 2.0**-33))
+        return True
+
+    @property
+    def place(self) -> str:
+        return self.integrand.where(sp.oo if self.outward else sp.S.Zero)
+
+    @cached_property
+    def term(self) -> Term | None:
+        """The integrand's order of growth in x."""
+        return self.far.integrand()
+
+    @property
+    def decays_fast(self) -> bool:
+        """Whether moving the edge soon makes the rest negligible."""
+        if self.term is None or not self.term.factor.is_finite():
+            return False
+        return bool(self.term.growth.rate.high < 0 or self.term.growth.power.high < _STEEP)
+
+    @property
+    def has_switches(self) -> bool:
+        """Whether jumps or kinks may go on without end."""
+        formula = self.integrand.formula
+        switches = (hazard.slot for hazard in hazards(formula) if hazard.is_switch)
+        return any(
+            formula.steps[slot].varies and isinstance(self.near.range(slot), Span) for slot in switches
+        )

@@ -1,0 +1,93 @@
+"""Taking an integrand apart into what oscillates and what does not."""
+
+from functools import lru_cache
+from math import lcm
+from typing import NamedTuple
+
+import sympy as sp
+
+from asymptotix.numerics.functions import Positive
+from asymptotix.numerics.rewriting import LARGE_POWER, U
+
+
+@lru_cache(maxsize=256)
+def waves(expression: sp.Expr, fast: frozenset[sp.Expr]) -> dict[sp.Expr, sp.Expr]:
+    """The expression as Σ amplitude·exp(i·phase), by phase, with the calls in `fast` taken apart."""
+    if not expression.has(*fast):
+        return {sp.S.Zero: expression}
+    if expression in fast:
+        return _simple_waves(expression)
+    if expression.is_Add:
+        return _collected([wave for part in expression.args for wave in waves(part, fast).items()])
+    if not (factors := _factors(expression)):
+        return {sp.S.Zero: expression}
+    total = {sp.S.Zero: sp.S.One}
+    for factor in factors:
+        total = _collected([(p + q, a * b) for p, a in total.items() for q, b in waves(factor, fast).items()])
+    return total
+
+
+def _factors(expression: sp.Expr) -> list[sp.Expr]:
+    if expression.is_Pow and expression.exp.is_Integer and 0 < expression.exp <= 2 * LARGE_POWER:
+        return [expression.base] * int(expression.exp)
+    return list(expression.args) if expression.is_Mul else []
+
+
+def _simple_waves(call: sp.Expr) -> dict[sp.Expr, sp.Expr]:
+    constant, argument = sp.expand_mul(call.args[0]).as_independent(U, as_Add=True)
+    if call.func in (sp.sin, sp.cos):
+        weight = sp.S.Half if call.func is sp.cos else -sp.I / 2
+        turn = sp.I * constant
+        return {argument: weight * sp.exp(turn), -argument: sp.conjugate(weight) * sp.exp(-turn)}
+    phase = argument.coeff(sp.I)
+    return {phase: sp.exp(constant + sp.expand_mul(argument - sp.I * phase))}
+
+
+def _collected(parts: list[tuple[sp.Expr, sp.Expr]]) -> dict[sp.Expr, sp.Expr]:
+    total: dict[sp.Expr, sp.Expr] = {}
+    for phase, amplitude in parts:
+        total[phase] = total.get(phase, sp.S.Zero) + amplitude
+    return {phase: amplitude for phase, amplitude in total.items() if amplitude != 0}
+
+
+class Periodic(NamedTuple):
+    """Σ factor·amplitude, where each factor has the period and no amplitude oscillates."""
+
+    period: sp.Expr
+    amplitudes: dict[sp.Expr, sp.Expr]
+
+
+@lru_cache(maxsize=256)
+def periodic_parts(expression: sp.Expr) -> Periodic | None:
+    calls = [call for call in expression.atoms(sp.sin, sp.cos, sp.floor) if call.has(U)]
+    periods = {call: (1 if call.func is sp.floor else 2 * sp.pi) / call.args[0].diff(U) for call in calls}
+    periods = {call: period for call, period in periods.items() if not period.has(U, sp.Derivative)}
+    first = next(iter(periods.values()), None)
+    ratios = [period / first for period in periods.values()]
+    if first is None or not all(ratio.is_Rational for ratio in ratios):
+        return None
+    names = {call: sp.Dummy(real=True) for call in periods}
+    saw = {call: call.args[0] - name if call.func is sp.floor else name for call, name in names.items()}
+    back = {name: call.args[0] - call if call.func is sp.floor else call for call, name in names.items()}
+    parts = _separated(expression.xreplace(saw), tuple(back))
+    if parts is None or any(amplitude.has(*calls, Positive, sp.Abs, sp.sign) for amplitude in parts.values()):
+        return None
+    period = first * lcm(*(ratio.p for ratio in ratios))
+    return Periodic(period, {factor.xreplace(back): amplitude for factor, amplitude in parts.items()})
+
+
+def _separated(expression: sp.Expr, cycles: tuple[sp.Symbol, ...]) -> dict[sp.Expr, sp.Expr] | None:
+    if not expression.has(*cycles):
+        return {sp.S.One: expression}
+    if not expression.has(U):
+        return {expression: sp.S.One}
+    operands = expression.args if expression.is_Add else _factors(expression)
+    parts = [part for operand in operands if (part := _separated(operand, cycles)) is not None]
+    if not operands or len(parts) < len(operands):
+        return None
+    if expression.is_Add:
+        return _collected([item for part in parts for item in part.items()])
+    total = parts[0]
+    for part in parts[1:]:
+        total = _collected([(p * q, a * b) for p, a in total.items() for q, b in part.items()])
+    return total
