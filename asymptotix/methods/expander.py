@@ -65,6 +65,7 @@ class Expander:
         self.small = small
         self.notes: list[Note] = []
         self._known: dict[sp.Expr, Series] = {SMALL: small}
+        self._rewritten: dict[sp.Expr, sp.Expr | Series] = {}
 
     def series(self, expr: sp.Expr | Series | int) -> Series:
         if isinstance(expr, Series):
@@ -139,12 +140,23 @@ class Expander:
             return self._product(sp.Mul.make_args(expr))
         if expr.is_Pow:
             return functions.power(self.series(expr.base), fraction(expr.exp), self.order)
+        return self.series(self._apply_rule(expr))
+
+    def _apply_rule(self, expr: sp.Expr) -> sp.Expr | Series:
+        if expr in self._rewritten:
+            return self._rewritten[expr]
         if type(expr) not in _RULES:
             raise Undecided(f"there is no rule for expanding the function {type(expr).__name__}")
         function, constants = _RULES[type(expr)]
         if any(map(varies, expr.args[:constants])):
             raise Undecided(f"{type(expr).__name__} is expanded only for a fixed order or parameter")
-        return self.series(function(self, *expr.args))
+        self._rewritten[expr] = function(self, *expr.args)
+        return self._rewritten[expr]
+
+    def _opened(self, factor: sp.Expr) -> Sequence[sp.Expr | Series]:
+        """An integral's closed form joins the product around it, so that its Γ functions meet the others."""
+        value = self._apply_rule(factor) if isinstance(factor, sp.Integral) and varies(factor) else factor
+        return sp.Mul.make_args(value) if isinstance(value, sp.Expr) else [value]
 
     @staticmethod
     def _is_exponential(factor: sp.Expr) -> bool:
@@ -153,7 +165,10 @@ class Expander:
 
     def _product(self, factors: Sequence[sp.Expr]) -> Series:
         parts, exponents = [], []
-        for factor in factors:
+        for factor in (part for factor in factors for part in self._opened(factor)):
+            if isinstance(factor, Series):
+                parts.append(factor)
+                continue
             base, exponent = factor.as_base_exp()
             if not self._is_exponential(factor):
                 parts.append(self.series(factor))

@@ -19,11 +19,10 @@ from asymptotix.series.exact import (
     Coefficient,
     Exact,
     atom_power,
-    atoms_of,
     rational,
-    to_sympy,
 )
-from asymptotix.series.parameters import approximate, generic_point, sign
+from asymptotix.series.parameters import sign
+from asymptotix.series.zeros import vanishes
 
 _LARGEST_TRIAL_PRIME = 10**5
 _LONGEST_GAMMA_SHIFT = 2000
@@ -178,41 +177,6 @@ def _sine_or_cosine(expr: sp.Expr) -> Coefficient:
     if others:
         sin_a, cos_a, sin_b, cos_b = (exact(f(x)) for x in (first, sp.Add(*others)) for f in (sp.sin, sp.cos))
         return sin_a * cos_b + cos_a * sin_b if isinstance(expr, sp.sin) else cos_a * cos_b - sin_a * sin_b
-    if isinstance(expr, sp.cos):
+    if isinstance(expr, sp.sin):
         return atom_power(Atom(expr))
-    return atom_power(Atom(expr, 2, 1 - exact(sp.cos(first)) ** 2))
-
-
-def _is_independent(atom: sp.Expr) -> bool:
-    """Whether the atom is known or conjectured to obey no relation with the others of these kinds."""
-    if isinstance(atom, sp.log | sp.zeta):
-        return len(atom.args) == 1 and bool(
-            atom.args[0].is_Symbol or (atom.args[0].is_Integer and atom.args[0] < _LARGEST_TRIAL_PRIME)
-        )
-    unknown_function = atom.has(sp.core.function.AppliedUndef)
-    return unknown_function or atom.is_Symbol or atom.is_Integer or atom in (sp.pi, sp.E, sp.I, sp.EulerGamma)
-
-
-def vanishes(number: Coefficient) -> bool:
-    """Whether the number is zero for all values of its parameters. Raises if that stays open."""
-    if not isinstance(number, Exact):
-        return not number
-    if all(map(_is_independent, atoms_of(number))):
-        return False
-    expr = to_sympy(Exact(number.ring, number.top, None))
-    if len(number.top) == 1:
-        return False
-    sample = expr.xreplace(generic_point(expr))
-    sizes = [sp.N(term, 40) for term in sp.Add.make_args(sample)]
-    if not all(size.is_number and size.is_finite and not size.atoms(sp.Function, sp.Subs) for size in sizes):
-        return False  # no way to evaluate it: an indeterminate like any other
-    if abs(sum(sizes)) > max(map(abs, sizes)) * sp.Float("1e-25"):
-        return False
-    if any(
-        simplify(expr) == 0
-        for simplify in (sp.gammasimp, sp.simplify, lambda e: sp.simplify(e.rewrite(sp.exp)))
-    ):
-        return True
-    if approximate(sample):
-        return False
-    raise Undecided(f"cannot tell whether the coefficient {expr} is zero")
+    return atom_power(Atom(expr, 2, 1 - exact(sp.sin(first)) ** 2))

@@ -2,7 +2,7 @@
 
 An atom is a SymPy expression taken as one indeterminate: π, log 2, ζ(3), a parameter, a derivative of an
 unknown function. An algebraic atom comes with a relation, atom^degree = value, by which every product
-is reduced: (√2)² = 2, i² = -1, sin² = 1 - cos². All arithmetic runs in flint's multivariate polynomials.
+is reduced: (√2)² = 2, i² = -1, cos² = 1 - sin². All arithmetic runs in flint's multivariate polynomials.
 
 A rational coefficient is always a plain `fmpq`, so an `Exact` is never zero.
 """

@@ -13,12 +13,13 @@ from flint import fmpq
 from sympy.core.function import AppliedUndef
 
 from asymptotix.errors import Undecided
-from asymptotix.series.constants import exact, fraction, vanishes
+from asymptotix.series.constants import exact, fraction
 from asymptotix.series.exact import ZERO, Coefficient, collect, fraction_parts
 from asymptotix.series.layout import Block, Factors, Layout, Polynomial, Term, factors_expr
 from asymptotix.series.parameters import sign
 from asymptotix.series.scales import LOGS, PLAIN, Growth, Scale, largest, log_parts, scale_of, split_phase
 from asymptotix.series.truncation import Group, Truncation, groups_of
+from asymptotix.series.zeros import vanishes
 
 SMALL = sp.Symbol("<small>", positive=True)
 
@@ -76,7 +77,8 @@ class _Writer:
     def block(self, group: Group, omitted: Group | None) -> Block:
         powers = group.powers
         # Beside an exponential, or when it is a root, the leading power reads best outside the bracket.
-        outside = powers[0] if powers and (group.scale or powers[0].denominator > 1) else Fraction(0)
+        stands_out = powers and not self.frame.shapes and (group.scale or powers[0].denominator > 1)
+        outside = powers[0] if stands_out else Fraction(0)
         orders = {power: terms for power in powers if (terms := tuple(self.order(group, power, outside)))}
         remainder = None
         if group.precision < math.inf:
@@ -103,7 +105,8 @@ class _Writer:
             for shape, part in sorted(parts, key=lambda pair: [-dict(pair[0]).get(log, 0) for log in LOGS]):
                 if not vanishes(part):
                     turn, factors = _unsigned(tuple((self.shown(base), exponent) for base, exponent in shape))
-                    yield Term(*self.coefficient(part * (flip * turn)), _merged(own + factors) + wave)
+                    monomial = sorted(_merged(own + factors), key=lambda f: isinstance(f[0], sp.sin | sp.cos))
+                    yield Term(*self.coefficient(part * (flip * turn)), (*monomial, *wave))
 
     def waves(self, group: Group, power: Fraction) -> Iterator[tuple[Factors, Coefficient]]:
         """The coefficients of 1, cos Φ and sin Φ, from those of exp(±iΦ)."""

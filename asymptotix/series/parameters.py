@@ -1,5 +1,6 @@
 """Real parameters that know their range, and the signs that follow from it."""
 
+import zlib
 from functools import lru_cache
 from typing import Any
 
@@ -42,18 +43,18 @@ class Parameter(sp.Symbol):
 def generic_point(expr: sp.Expr) -> dict[sp.Symbol, sp.Expr]:
     """Values for the symbols of `expr`, inside their ranges and in no simple relation to each other."""
     point = {}
-    for index, symbol in enumerate(sorted(expr.free_symbols, key=str)):
-        positive = sp.Rational(sp.prime(200 + 31 * index), 997)
+    for symbol in expr.free_symbols:
+        positive = 1 + sp.Rational(zlib.crc32(symbol.name.encode()) % 10_006 + 1, 10_007)
         point[symbol] = symbol.from_positive(positive) if isinstance(symbol, Parameter) else positive
         if symbol.is_integer:
             point[symbol] = sp.ceiling(point[symbol])
     return point
 
 
-def approximate(constant: sp.Expr) -> sp.Expr | None:
-    """A few right digits of a constant, or None if it cancels to thousands of digits or has no value."""
+def approximate(expr: sp.Expr, point: dict[sp.Symbol, sp.Expr] | None = None) -> sp.Expr | None:
+    """A few right digits of an expression at a point, or None if it cancels to thousands of digits or has no value."""
     try:
-        value = constant.evalf(15, strict=True, maxn=_MOST_DIGITS)
+        value = expr.evalf(15, subs=point or None, strict=True, maxn=_MOST_DIGITS)
     except (PrecisionExhausted, ValueError, TypeError, ZeroDivisionError):
         return None
     return value if all(part.is_Number and part.is_finite for part in value.as_real_imag()) else None

@@ -16,9 +16,10 @@ from typing import NamedTuple, TypeAlias
 import sympy as sp
 
 from asymptotix.errors import Undecided
-from asymptotix.series.constants import exact, vanishes
+from asymptotix.series.constants import exact
 from asymptotix.series.exact import ONE, Coefficient, collect, to_sympy
 from asymptotix.series.parameters import required_sign
+from asymptotix.series.zeros import vanishes
 
 Scale: TypeAlias = frozenset[tuple["Growth", sp.Expr]]
 Logs: TypeAlias = tuple[Fraction, ...]

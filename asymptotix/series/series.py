@@ -14,7 +14,7 @@ from fractions import Fraction
 import sympy as sp
 
 from asymptotix.errors import Undecided
-from asymptotix.series.constants import exact, vanishes
+from asymptotix.series.constants import exact
 from asymptotix.series.exact import ONE, Coefficient, atoms_of, conjugate, to_sympy
 from asymptotix.series.parameters import required_sign
 from asymptotix.series.powers import PowerSeries, Precision
@@ -34,6 +34,7 @@ from asymptotix.series.scales import (
     scale_of,
     scale_product,
 )
+from asymptotix.series.zeros import vanishes
 
 MOST_SCALES = 2000
 

@@ -41,9 +41,8 @@ def _near_zero(work: Expander, head: type, nu: sp.Expr, z: sp.Expr) -> sp.Expr:
     if head in (sp.besseli, sp.besselj):
         return regular
     if not nu.is_Integer:
-        mirrored = _ascending(work, -nu, z, side)
-        mixture = sp.pi / 2 * (mirrored - regular) if side > 0 else regular * sp.cos(sp.pi * nu) - mirrored
-        return mixture / sp.sin(sp.pi * nu)
+        own, mirrored = (sp.gamma(-n) * sp.gamma(1 + n) * _ascending(work, n, z, side) for n in (nu, -nu))
+        return (mirrored + own) / 2 if side > 0 else -(mirrored + sp.cos(sp.pi * nu) * own) / sp.pi
 
     def digammas(k: int) -> sp.Expr:
         return (sp.harmonic(k) + sp.harmonic(nu + k) - 2 * sp.EulerGamma) / (
