@@ -1,0 +1,127 @@
+"""Numbers from formulas, and formulas from numbers."""
+
+import re
+from collections.abc import Iterable, Mapping
+from decimal import Decimal
+
+import mpmath
+import sympy as sp
+
+from asymptotix import numerics
+from asymptotix.api.problems import with_values
+from asymptotix.errors import InputError, unknown_name
+from asymptotix.numerics import Value
+from asymptotix.numerics.recognition import MIN_DIGITS, Guess, recognise
+from asymptotix.reading import read_formula, read_name
+from asymptotix.reading.formula import Source
+from asymptotix.runtime.deadline import run_within
+from asymptotix.runtime.limits import (
+    DEFAULT_DIGITS,
+    DEFAULT_TIMEOUT,
+    MAX_DIGITS,
+    checked_digits,
+    whole_number,
+)
+from asymptotix.runtime.precision import bits_for, working_precision
+
+_MAX_QUADRATURE_DIGITS = 3000
+_DIGITS_OF_A_FORMULA = 60
+_DIGITS_OF_A_FLOAT = 15
+_DECIMAL = re.compile(r"[-+]?(\d+\.\d*|\.\d+|\d+(?=[eE]))([eE][-+]?\d{1,6})?")
+
+
+def integrate(
+    integral: str | sp.Expr,
+    digits: int = DEFAULT_DIGITS,
+    *,
+    certify: bool = False,
+    values: Mapping[str, Source] | None = None,
+    timeout: float | None = 4 * DEFAULT_TIMEOUT,
+) -> Value:
+    """The value of an integral or a sum, or of a formula that holds some, to `digits` significant digits.
+
+    `values` fixes parameters. With `certify` the error is proved. Raises Undecided, with the cause, if the
+    integral diverges or the digits or the proof are out of reach.
+    """
+    whole_number("digits", digits, 1, _MAX_QUADRATURE_DIGITS)
+    expression = read_formula(integral)
+    fixed = {read_name(name): read_formula(value) for name, value in (values or {}).items()}
+    names = sorted(symbol.name for symbol in expression.free_symbols)
+    if names and not expression.has(sp.Integral, sp.Sum) and not set(names) <= set(fixed):
+        raise InputError(f"give the variable and its limits too, as in Integral(f, ({names[0]}, 0, 1))")
+    for name in fixed.keys() - names:
+        raise (
+            unknown_name("parameter", name, names) if names else InputError("the integral has no parameters")
+        )
+    return run_within(
+        timeout, "the quadrature", lambda: numerics.integrate(with_values(expression, fixed), digits, certify)
+    )
+
+
+def identify(
+    number: Source | mpmath.mpf | Value,
+    basis: str | Iterable[Source] | None = None,
+    digits: int | None = None,
+    *,
+    timeout: float | None = 4 * DEFAULT_TIMEOUT,
+) -> Guess | None:
+    """A guess at a closed form, or None.
+
+    A decimal is trusted to a unit of its last digit, or of digit number `digits`. A formula, which may hold
+    integrals, is first worked out to `digits`. `basis` replaces the default constants.
+    """
+    if digits is not None:
+        whole_number("digits", digits, MIN_DIGITS, MAX_DIGITS)
+    constants = None if basis is None else _read_basis(basis)
+    return run_within(timeout, "the search", lambda: recognise(_measured(number, digits), constants))
+
+
+def _read_basis(basis: str | Iterable[Source]) -> list[sp.Expr]:
+    entries = [basis] if isinstance(basis, str) else basis
+    constants = [
+        read_formula(part)
+        for entry in entries
+        for part in (_split(entry) if isinstance(entry, str) else [entry])
+    ]
+    for constant in constants:
+        if constant.free_symbols:
+            raise InputError(f"the basis must hold numbers, not {constant}")
+    return constants
+
+
+def _split(text: str) -> list[str]:
+    """The parts between the commas that stand outside all brackets."""
+    parts, depth = [""], 0
+    for character in text:
+        depth += (character in "([{") - (character in ")]}")
+        if character == "," and not depth:
+            parts.append("")
+        else:
+            parts[-1] += character
+    return parts
+
+
+def _measured(number: Source | mpmath.mpf | Value, digits: int | None) -> Value:
+    if isinstance(number, Value):
+        return _trusted(number.text(digits), None) if digits and not number.value.imag else number
+    if isinstance(number, float):
+        number = f"{number:.{_DIGITS_OF_A_FLOAT - 1}e}"
+    elif isinstance(number, mpmath.mpf):
+        held = max(_DIGITS_OF_A_FLOAT, mpmath.libmp.prec_to_dps(number.bc) - 1)
+        number = mpmath.nstr(number, held, strip_zeros=False)
+    if isinstance(number, str | Decimal | sp.Float):
+        text = re.sub(r"(\.\.\.|…)$|(?<=\d)[ _\u2009](?=\d)", "", str(number).strip()).replace("−", "-")
+        if _DECIMAL.fullmatch(text):
+            return _trusted(text, digits)
+    return numerics.evaluate(read_formula(number), digits or _DIGITS_OF_A_FORMULA)
+
+
+def _trusted(text: str, digits: int | None) -> Value:
+    decimal = Decimal(text)
+    written = len(decimal.as_tuple().digits)
+    if written < MIN_DIGITS:
+        raise InputError(f"a guess needs at least {MIN_DIGITS} significant digits, and {text} has {written}")
+    trusted = min(checked_digits(written), digits or written)
+    with working_precision(bits_for(written + 10)):
+        value = numerics.evaluate(sp.Rational(*decimal.as_integer_ratio()), written + 5).value
+        return Value(value, mpmath.mpf(10) ** (decimal.adjusted() + 1 - trusted))

@@ -1,0 +1,224 @@
+"""A closed form for a decimal number, by integer relations. The result is a guess and never a proof.
+
+A relation among the number and some constants, or among their logarithms, is found by lattice reduction
+(LLL, which does the job of PSLQ) on the leading two thirds of the digits. It is kept only if it then
+matches all the digits, and if writing it down takes at least five digits fewer than it explains,
+the search that led to it included. Random digits pass about once in 10^5 tries.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import combinations
+from typing import NamedTuple
+
+import sympy as sp
+from flint import acb, arb, ctx, fmpz_mat
+
+from asymptotix.errors import InputError
+from asymptotix.numerics.evaluation import evaluate
+from asymptotix.numerics.value import Value, to_exact
+from asymptotix.runtime.precision import bits_for, working_precision
+
+MIN_DIGITS = 7
+MAX_BASIS = 30
+_MAX_DIGITS_USED = 1000
+_MARGIN = 5
+_SHORT_SEARCH = 60  # digits, for the many small sets of constants
+_MAX_EXPONENT = 200
+
+_PI, _LOG2, _LOG3, _ZETA3 = sp.pi, sp.log(2), sp.log(3), sp.zeta(3)
+_GAMMAS = (sp.gamma(sp.Rational(1, 4)), sp.gamma(sp.Rational(1, 3)))
+_COMMON = (_PI, _LOG2, _PI**2, sp.EulerGamma, _ZETA3, sp.sqrt(2), sp.sqrt(3), _LOG3, 1 / _PI, _LOG2**2)
+_RARE = (
+    *(
+        sp.E,
+        1 / sp.E,
+        sp.sqrt(_PI),
+        sp.Catalan,
+        sp.log(_PI),
+        sp.log(5),
+        sp.sqrt(5),
+        _PI * _LOG2,
+        _PI * sp.sqrt(3),
+    ),
+    *(
+        _PI * sp.sqrt(2),
+        _PI**3,
+        _PI**4,
+        1 / _PI**2,
+        sp.zeta(5),
+        sp.zeta(7),
+        _PI**2 * _LOG2,
+        _LOG2**3,
+        sp.EulerGamma**2,
+    ),
+)
+_WEIGHT_3 = (_LOG2, _PI**2, _LOG2**2, _ZETA3, _PI**2 * _LOG2, _LOG2**3)
+_FAMILIES = (
+    _WEIGHT_3,
+    (*_WEIGHT_3, _PI**4, _ZETA3 * _LOG2, _PI**2 * _LOG2**2, _LOG2**4),
+    (sp.EulerGamma, _LOG2, _LOG3, sp.log(_PI), sp.log(5)),
+    (sp.EulerGamma, _LOG2, _PI**2, sp.EulerGamma**2, sp.EulerGamma * _LOG2, _LOG2**2),
+    (_PI**2, _ZETA3, _PI**4, sp.zeta(5), _PI**2 * _ZETA3, _PI**6, sp.zeta(7)),
+)
+_PREFACTORS = (
+    _PI,
+    1 / _PI,
+    sp.sqrt(_PI),
+    1 / sp.sqrt(_PI),
+    sp.sqrt(2 * _PI),
+    1 / sp.sqrt(2 * _PI),
+    sp.sqrt(2),
+)
+_PRIMES = tuple(map(sp.Integer, (2, 3, 5, 7)))
+_FACTORS = (*_GAMMAS, sp.E, _ZETA3, _LOG2, sp.Catalan, sp.exp(sp.EulerGamma), sp.exp(_PI))
+
+
+@dataclass(frozen=True)
+class Guess:
+    """`expr` was found from the first `found_on` digits of a number, and matches `digits` of them."""
+
+    expr: sp.Expr
+    found_on: int
+    digits: int
+
+    @property
+    def evidence(self) -> str:
+        return f"a guess, found on {self.found_on} digits and confirmed on {self.digits - self.found_on} more"
+
+    def __str__(self) -> str:
+        return f"{self.expr} ({self.evidence})"
+
+
+class _Form(NamedTuple):
+    """x^power is a rational combination of the constants; or, for a product, log|x| is one of their logarithms."""
+
+    constants: tuple[sp.Expr, ...]
+    kind: str = "sum"  # or "product", or "quadratic": x is a root of a polynomial of degree two
+    power: int = 1
+
+
+def _default_forms() -> Iterator[_Form]:
+    one, single = sp.S.One, (*_COMMON, *_RARE)
+    yield from (_Form((constant,)) for constant in (one, *single))
+    yield from (_Form((_PI**k,), power=2) for k in sorted(range(-8, 13), key=abs))
+    yield from (_Form((one, constant)) for constant in single)
+    yield _Form((one, one), "quadratic")
+    yield _Form((*_PRIMES[:2], _PI), "product")
+    yield from (_Form((*_PRIMES[:2], _PI, factor), "product") for factor in (*_PRIMES[2:], *_FACTORS))
+    yield from (
+        _Form((_PI**k * gamma**n,), power=2)
+        for gamma in _GAMMAS
+        for n in (2, -2, 4, -4, 6)
+        for k in range(-4, 5)
+    )
+    yield from (_Form((one, *pair)) for pair in combinations(single, 2))
+    yield from (_Form((scale, scale * constant)) for scale in _PREFACTORS for constant in _COMMON)
+    yield from (_Form((one, *triple)) for triple in combinations(_COMMON, 3))
+    yield from (_Form((s, *(s * c for c in family))) for s in (one, *_PREFACTORS) for family in _FAMILIES)
+    yield _Form((*_PRIMES, _PI, *_FACTORS), "product")
+    yield _Form((one, *single))
+
+
+def _given_forms(basis: tuple[sp.Expr, ...]) -> Iterator[_Form]:
+    one = sp.S.One
+    others = tuple(constant for constant in basis if not constant.is_Rational)
+    yield from (_Form((constant,)) for constant in (one, *others))
+    yield from (_Form((one, *subset)) for size in (1, 2) for subset in combinations(others, size))
+    yield from (_Form(constants) for constants in (others, (one, *others)) if constants)
+    factors = tuple(constant for constant in basis if abs(constant) != 1)
+    yield from (
+        _Form(tuple(dict.fromkeys((*factors, *_PRIMES[:n]))), "product") for n in (0, 2, 4) if factors or n
+    )
+
+
+@lru_cache(maxsize=4)
+def _forms(basis: tuple[sp.Expr, ...] | None) -> list[_Form]:
+    return list(_default_forms() if basis is None else _given_forms(basis))
+
+
+@lru_cache(maxsize=4096)
+def _ball(constant: sp.Expr, digits: int) -> arb:
+    ball = acb(to_exact(evaluate(constant, digits)))
+    if ball.imag != 0 or ball == 0:
+        raise InputError(f"a constant of the basis must be real and not zero, unlike {constant}")
+    return ball.real
+
+
+def _relation(numbers: list[arb], scale: arb) -> list[int] | None:
+    """Small whole numbers, the first not zero, that combine `numbers` to about 1/`scale`."""
+    rows = [
+        [*(int(i == j) for j in range(len(numbers))), (number * scale).mid().floor().unique_fmpz()]
+        for i, number in enumerate(numbers)
+    ]
+    reduced = fmpz_mat(rows).lll().tolist()
+    return next(([int(c) for c in row[:-1]] for row in reduced if row[0]), None)
+
+
+def _try(form: _Form, x: arb, found_on: int, allowance: float, precise: int) -> sp.Expr | None:
+    balls = [_ball(constant, precise) for constant in form.constants]
+    if form.kind == "product":
+        numbers, scale = [abs(ball).log() for ball in (x, *balls)], arb(10) ** found_on
+    else:
+        numbers = [x * x, x, arb(1)] if form.kind == "quadratic" else [x**form.power, *balls]
+        scale = arb(10) ** found_on / abs(numbers[0])
+    relation = _relation(numbers, scale)
+    if relation is None or sum(math.log10(2 * abs(c) + 1) for c in relation) > allowance:
+        return None
+    if not sum(c * number for c, number in zip(relation, numbers, strict=True)).contains(0):
+        return None
+    lead, sign = relation[0], 1 if x > 0 else -1
+    weights = [sp.Rational(-c, lead) for c in relation[1:]]
+    if form.kind == "quadratic":
+        side = 1 if 2 * x + arb(relation[1]) / lead > 0 else -1
+        return weights[0] / 2 + side * sp.sqrt(weights[0] ** 2 / 4 + weights[1])
+    if form.kind == "product":
+        if max(map(abs, relation)) > _MAX_EXPONENT:
+            return None
+        return sign * sp.Mul(*(abs(c) ** w for c, w in zip(form.constants, weights, strict=True)))
+    total = sp.Add(*(w * c for c, w in zip(form.constants, weights, strict=True)))
+    return total if form.power == 1 else sign * sp.sqrt(total)
+
+
+def _real_guess(x: arb, basis: tuple[sp.Expr, ...] | None) -> Guess | None:
+    digits = min(round(x.rel_accuracy_bits() * math.log10(2) + 0.5), _MAX_DIGITS_USED)
+    if digits < MIN_DIGITS:
+        return None
+    x += arb(0, (abs(x) * arb(10) ** -_MAX_DIGITS_USED).abs_upper())
+    precise, most = 64 * (digits // 32 + 1), digits - max(3, digits // 3)
+    with working_precision(max(ctx.prec, bits_for(precise))):
+        for rank, form in enumerate(_forms(basis), 1):
+            small = basis is None and 2 < len(form.constants) < 5
+            found_on = min(most, _SHORT_SEARCH) if small else most
+            if expr := _try(form, x, found_on, digits - _MARGIN - math.log10(rank), precise):
+                return Guess(expr, found_on, digits)
+    return None
+
+
+def recognise(value: Value, basis: Sequence[sp.Expr] | None = None) -> Guess | None:
+    """The simplest closed form that explains the digits, over the default constants or `basis`."""
+    if basis is not None and len(basis) > MAX_BASIS:
+        raise InputError(f"the basis has {len(basis)} constants, past the limit of {MAX_BASIS}")
+    if not value.value and not value.error:
+        return Guess(sp.S.Zero, 0, 0)
+    if not value.digits:
+        return None
+    constants = None if basis is None else tuple(dict.fromkeys(basis))
+    with working_precision(bits_for(min(value.digits, _MAX_DIGITS_USED) + 20)):
+        ball = acb(to_exact(value))
+        parts = [(unit, x) for unit, x in ((1, ball.real), (sp.I, ball.imag)) if not x.contains(0)]
+        if any(abs(abs(x).log()) > 2.3 * _MAX_DIGITS_USED for _, x in parts):
+            return None
+        found = [(unit, part) for unit, x in parts if (part := _real_guess(x, constants))]
+    if len(found) < len(parts):
+        return None
+    weakest = min((part for _, part in found), key=lambda part: part.digits)
+    return Guess(sp.Add(*(unit * part.expr for unit, part in found)), weakest.found_on, weakest.digits)
+
+
+def guess(value: Value, basis: Sequence[sp.Expr] | None = None) -> sp.Expr | None:
+    """The closed form alone."""
+    found = recognise(value, basis)
+    return None if found is None else found.expr
