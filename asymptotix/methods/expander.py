@@ -17,7 +17,7 @@ import sympy as sp
 from asymptotix.errors import Undecided
 from asymptotix.series import functions
 from asymptotix.series.constants import exact, fraction
-from asymptotix.series.exact import ONE, to_sympy
+from asymptotix.series.exact import ONE, Coefficient, to_sympy
 from asymptotix.series.frame import SMALL
 from asymptotix.series.scales import UNIT, NeedsLogScale, NeedsMoreTerms, compare
 from asymptotix.series.series import SMALL_SERIES, Series
@@ -110,7 +110,7 @@ class Expander:
         """Σ a_k small^k, where `taylor(n)` lists a₀ … a_(n-1), or fewer if the series ends."""
         return self.named(functions.power_sum(taylor, self.series(small), self.order))
 
-    def power_series(self, coefficient: Callable[[int], sp.Expr], small: sp.Expr) -> sp.Expr:
+    def power_series(self, coefficient: Callable[[int], sp.Expr | Coefficient], small: sp.Expr) -> sp.Expr:
         """Σ coefficient(k) small^k over k ≥ 0, convergent or asymptotic."""
         return self.compose(lambda count: [exact(coefficient(k)) for k in range(count)], small)
 
@@ -118,7 +118,7 @@ class Expander:
         """Σ (upper)_k / (lower)_k · small^k / k!"""
         above, below = [exact(a) for a in upper], [exact(b) for b in (*lower, 1)]
 
-        def taylor(count: int) -> list[functions.Coefficient]:
+        def taylor(count: int) -> list[Coefficient]:
             terms = [ONE]
             while len(terms) < count:
                 k = len(terms) - 1

@@ -27,7 +27,7 @@ from asymptotix.methods.euler_integrals import closed_form, summands
 from asymptotix.methods.expander import Expander
 from asymptotix.runtime.progress import tracked
 from asymptotix.series.constants import exact
-from asymptotix.series.exact import ONE, ZERO, Atom, Coefficient, Exact, ring_of
+from asymptotix.series.exact import ONE, Atom, Coefficient, Exact, dot, ring_of
 from asymptotix.series.frame import SMALL, Frame
 from asymptotix.series.parameters import Parameter, sign
 from asymptotix.series.scales import NeedsMoreTerms
@@ -120,10 +120,10 @@ class _Memory:
         zero, row = self.ring.context.constant(0), self.rows[n]
         following = {}
         for j in range(min(row), max(row) + 2):
-            total, here = zero, row.get(j, zero)
+            total, here = self.ring.context.constant(0), row.get(j, zero)
             for index, level, image in self.shifts:
                 if level <= n and not (slope := here.derivative(index)).is_zero():
-                    total += slope * image
+                    total.iadd(slope * image)
             following[j + 1] = row.get(j - 1, zero) * (j * ell) - total - here * (h + (j - n) * ell - n * own)
         return following
 
@@ -134,7 +134,8 @@ class _Memory:
             weights.append(weights[-1] * (shift + j) / j)
         terms: dict[Fraction, Coefficient] = {}
         for n, row in enumerate(self.rows):
-            total = sum((self.ring.quotient(row[j]) * weights[j] for j in reversed(row)), ZERO)
+            places = list(reversed(row))
+            total = dot([self.ring.quotient(row[j]) for j in places], [weights[j] for j in places])
             terms[Fraction(n)] = total * self.unit**n
         return Series.plain(terms, len(self.rows))
 

@@ -5,11 +5,12 @@ b = exp a, and from a b' = r a' b for b = a^r, which cost one product each.
 """
 
 from collections.abc import Callable, Sequence
+from itertools import zip_longest
 
 from flint import fmpq, fmpq_poly, fmpq_series
 
 from asymptotix.runtime.precision import working_precision
-from asymptotix.series.exact import ONE, ZERO, Coefficient, Exact, in_one_ring
+from asymptotix.series.exact import ONE, ZERO, Coefficient, Exact, dot, in_one_ring
 
 Coefficients = Sequence[Coefficient]
 
@@ -31,14 +32,24 @@ def product(a: Coefficients, b: Coefficients, length: int) -> Coefficients:
     if _are_rational(a) and _are_rational(b):
         return fmpq_poly(list(a)).mul_low(fmpq_poly(list(b)), length).coeffs()
     both = in_one_ring([*a, *b])
-    right = _nonzero(both[len(a) :])
-    result = [ZERO] * length
-    for i, x in _nonzero(both[: len(a)]):
-        for j, y in right:
-            if i + j >= length:
-                break
-            result[i + j] += x * y
+    left, right = _nonzero(both[: len(a)]), both[len(a) :]
+    result = []
+    for n in range(min(length, len(a) + len(b) - 1)):
+        pairs = [(x, right[n - i]) for i, x in left if 0 <= n - i < len(right)]
+        result.append(dot([x for x, _ in pairs], [y for _, y in pairs]))
     return result
+
+
+def compose(a: Coefficients, b: Coefficients, length: int) -> Coefficients:
+    """Σ a_k b^k, for b₀ = 0."""
+    if _are_rational(a) and _are_rational(b):
+        return _in_flint(lambda outer: outer(fmpq_series(list(b), prec=length)), a, length)
+    powers: list[Coefficients] = [[ONE]]
+    while len(powers) < len(a) and any(powers[-1]):
+        powers.append(product(powers[-1], b, length))
+    columns = zip_longest(*powers, fillvalue=ZERO)
+    outer = in_one_ring(a[: len(powers)])
+    return [dot(outer, column) for column in columns]
 
 
 def _recurrence(a: Coefficients, length: int, weight: Callable[[int, int], fmpq]) -> list[Coefficient]:
@@ -46,7 +57,8 @@ def _recurrence(a: Coefficients, length: int, weight: Callable[[int, int], fmpq]
     terms = [(k, coefficient) for k, coefficient in _nonzero(in_one_ring(a)) if k]
     b = [ONE]
     for n in range(1, length):
-        b.append(sum((a_k * weight(n, k) * b[n - k] for k, a_k in terms if k <= n), ZERO))
+        used = [(k, a_k) for k, a_k in terms if k <= n]
+        b.append(dot([a_k * weight(n, k) for k, a_k in used], [b[n - k] for k, _ in used]))
     return b
 
 

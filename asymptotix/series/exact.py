@@ -13,7 +13,7 @@ import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 from itertools import compress
 from typing import Any, TypeAlias
 
@@ -111,6 +111,23 @@ class Ring:
                 for powers, exponent in compress(zip(self._powers, exponents, strict=True), exponents)
             ]
         )
+
+    def monomials(self, polynomial: fmpq_mpoly) -> list[Factors]:
+        """The factors of each term. Reading flint's printed form is several times quicker than its `monoms`."""
+        factor_of = self._factor_of_text
+        terms = str(polynomial).replace(" - ", " + ").split(" + ")
+        return [
+            tuple(map(factor_of, term[term.index("g") :].split("*"))) if "g" in term else () for term in terms
+        ]
+
+    @cached_property
+    def _factor_of_text(self) -> Callable[[str], tuple[sp.Expr, int | Fraction]]:
+        @cache
+        def factor(text: str) -> tuple[sp.Expr, int | Fraction]:
+            index, _, exponent = text[1:].partition("^")
+            return self._powers[int(index or 0)][int(exponent or 1)]
+
+        return factor
 
 
 class _PowersOf(dict[int, tuple[sp.Expr, int | Fraction]]):
@@ -251,6 +268,20 @@ def in_one_ring(numbers: Sequence[Coefficient]) -> list[Coefficient]:
     return [Exact(ring, *ring.lift(number)) if isinstance(number, Exact) else number for number in numbers]
 
 
+def dot(first: Sequence[Coefficient], second: Sequence[Coefficient]) -> Coefficient:
+    """Σ first[k]·second[k]. Polynomials of one ring are reduced once, at the end."""
+    pairs = [(x, y) for x, y in zip(first, second, strict=True) if x and y]
+    numbers = [number for pair in pairs for number in pair if isinstance(number, Exact)]
+    if not numbers or any(
+        number.ring is not numbers[0].ring or number.bottom is not None for number in numbers
+    ):
+        return sum((x * y for x, y in pairs), ZERO)
+    total = numbers[0].ring.context.constant(0)
+    for x, y in pairs:
+        total.iadd(getattr(x, "top", x) * getattr(y, "top", y))
+    return numbers[0].ring.quotient(total)
+
+
 def atoms_of(number: Coefficient) -> list[sp.Expr]:
     """The atoms that really occur in the number."""
     if not isinstance(number, Exact):
@@ -305,7 +336,7 @@ def fraction_parts(number: Coefficient) -> tuple[Polynomial, Polynomial | None]:
         return ((number, ()),), None
     ring, top, bottom = number.ring, number.top, number.bottom
     if bottom is None:
-        return _plain(ring, top.coeffs(), top.monoms()), None
+        return tuple(zip(top.coeffs(), ring.monomials(top), strict=True)), None
     if len(bottom) == 1:
         below = bottom.degrees()
         shifted = ([up - down for up, down in zip(powers, below, strict=True)] for powers in top.monoms())

@@ -13,6 +13,7 @@ from flint import fmpq
 from sympy.core.function import AppliedUndef
 
 from asymptotix.errors import Undecided
+from asymptotix.runtime.collector import collector_paused
 from asymptotix.series.constants import exact, fraction
 from asymptotix.series.exact import ZERO, Coefficient, collect, fraction_parts
 from asymptotix.series.layout import Block, Factors, Layout, Polynomial, Term, factors_expr
@@ -60,6 +61,7 @@ class Frame:
         whole = {symbol: sp.Dummy(integer=True) for symbol in self.base.free_symbols if self.is_discrete}
         return wave.xreplace(whole).xreplace({dummy: symbol for symbol, dummy in whole.items()})
 
+    @collector_paused()
     def layout(self, truncation: Truncation) -> Layout:
         omitted = {group.scale: group for group in groups_of(truncation.omitted)}
         writer = _Writer(self)

@@ -61,21 +61,11 @@ def power_sum(taylor: Taylor, small: Series, order: Fraction) -> Series:
     # A rest that is only a floor needs no powers of its own.
     depth = max((_steps_to(order, size) for size in rest.sizes()), default=1) if rest.blocks else 1
     coefficients = in_one_ring(taylor(count + depth))
-    powers = [_UNITY]
-    for _ in range(min(count, len(coefficients)) - 1):
-        powers.append(powers[-1].times(plain, count * plain.valuation))
     parts, rest_power = [], Series.term(1)
     for j in range(min(depth, len(coefficients))):
-        terms: dict[Fraction, Coefficient] = {}
-        precision = count * plain.valuation if len(coefficients) > count + j else math.inf
-        for k, (coefficient, block) in enumerate(zip(coefficients[j:], powers, strict=False)):
-            if weight := coefficient * math.comb(k + j, j):
-                precision = min(precision, block.precision)
-                for exponent, value in block.terms.items():
-                    terms[exponent] = terms.get(exponent, ZERO) + weight * value
-        parts.append(
-            Series.plain(terms, precision).times(rest_power, order) if j else Series.plain(terms, precision)
-        )
+        derivative = [c * math.comb(k + j, j) for k, c in enumerate(coefficients[j:])] if j else coefficients
+        part = Series({PLAIN: plain.substituted_into(derivative[:count], len(derivative) <= count)})
+        parts.append(part.times(rest_power, order) if j else part)
         rest_power = rest_power.times(rest, order) if j + 1 < depth else rest_power
     floors = [size.raised(depth) for size in rest.sizes()] if len(coefficients) > depth else []
     return Series.total([*parts, Series({}, floors)])

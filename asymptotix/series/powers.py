@@ -8,6 +8,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
+from operator import itemgetter
 
 from asymptotix.errors import Undecided
 from asymptotix.series import dense
@@ -23,7 +24,10 @@ class PowerSeries:
     __slots__ = ("precision", "terms")
 
     def __init__(self, terms: Mapping[Fraction, Coefficient], precision: Precision = math.inf) -> None:
-        self.terms = {power: terms[power] for power in sorted(terms) if terms[power] and power < precision}
+        ordered = sorted((term for term in terms.items() if term[1]), key=itemgetter(0))
+        while ordered and ordered[-1][0] >= precision:
+            ordered.pop()
+        self.terms = dict(ordered)
         self.precision = precision
 
     @property
@@ -31,19 +35,16 @@ class PowerSeries:
         """The lowest power that may be present."""
         return next(iter(self.terms), self.precision)
 
-    def cut(self, precision: Precision) -> PowerSeries:
-        """Forget the powers from `precision` on; a sum that ends before it stays exact."""
-        ends_before = self.precision == math.inf and (
-            not self.terms or next(reversed(self.terms)) < precision
-        )
-        return self if ends_before or precision >= self.precision else PowerSeries(self.terms, precision)
-
     def scaled(self, coefficient: Coefficient, shift: Fraction = Fraction(0)) -> PowerSeries:
+        if not shift and coefficient == 1:
+            return self
         return PowerSeries(
             {p + shift: c * coefficient for p, c in self.terms.items()}, self.precision + shift
         )
 
     def __add__(self, other: PowerSeries) -> PowerSeries:
+        if not self.terms and self.precision >= other.precision:
+            return other
         terms = dict(self.terms)
         for power, coefficient in other.terms.items():
             terms[power] = terms.get(power, ZERO) + coefficient
@@ -79,9 +80,34 @@ class PowerSeries:
             operation(self._listed(Fraction(0), step, length), length), Fraction(0), step, precision
         )
 
+    def substituted_into(self, coefficients: dense.Coefficients, are_all: bool) -> PowerSeries:
+        """Σ a_k self^k for a block that vanishes. Unless these are all the a_k, the next one sets a remainder."""
+        lowest = self.valuation
+        first = next((k for k, coefficient in enumerate(coefficients) if k and coefficient), None)
+        precision = math.inf if are_all else len(coefficients) * lowest
+        if first is not None and self.precision < math.inf:
+            precision = min(precision, self.precision + (first - 1) * lowest)
+        if len(self.terms) <= 1:
+            terms = {Fraction(0): coefficients[0]}
+            for power, factor in self.terms.items():
+                terms |= {k * power: c * factor**k for k, c in enumerate(coefficients) if k and c}
+            return PowerSeries(terms, precision)
+        step = _common_step(self.terms)
+        length = _grid_length(min(precision, (len(coefficients) - 1) * max(self.terms) + step), step)
+        composed = dense.compose(coefficients, self._listed(Fraction(0), step, length), length)
+        return _from_list(composed, Fraction(0), step, precision)
+
     def _listed(self, start: Fraction, step: Fraction, length: int) -> list[Coefficient]:
-        places = {(power - start) / step: coefficient for power, coefficient in self.terms.items()}
-        return [places.get(index, ZERO) for index in range(min(length, int(max(places, default=0)) + 1))]  # type: ignore[call-overload]
+        # In whole numbers, since fractions are slow and this runs for every product.
+        unit = math.lcm(start.denominator, step.denominator)
+        origin, stride = int(start * unit), int(step * unit)
+        listed: list[Coefficient] = []
+        for power, coefficient in self.terms.items():
+            index = (power.numerator * unit // power.denominator - origin) // stride
+            if index >= length:
+                break
+            listed += [ZERO] * (index - len(listed)) + [coefficient]
+        return listed
 
 
 def _common_step(offsets: Iterable[Fraction]) -> Fraction:
@@ -99,4 +125,8 @@ def _grid_length(span: Precision, step: Fraction) -> int:
 def _from_list(
     coefficients: dense.Coefficients, start: Fraction, step: Fraction, precision: Precision
 ) -> PowerSeries:
-    return PowerSeries({start + index * step: c for index, c in enumerate(coefficients) if c}, precision)
+    unit = math.lcm(start.denominator, step.denominator)
+    origin, stride = int(start * unit), int(step * unit)
+    return PowerSeries(
+        {Fraction(origin + i * stride, unit): c for i, c in enumerate(coefficients) if c}, precision
+    )

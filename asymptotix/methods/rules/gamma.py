@@ -18,6 +18,7 @@ from asymptotix.errors import Undecided
 from asymptotix.methods.expander import EXPONENTIAL_RULES, Expander, rule
 from asymptotix.methods.rules.zeta import hurwitz, hurwitz_value
 from asymptotix.series import dense, functions
+from asymptotix.series.constants import exact
 from asymptotix.series.exact import ONE, ZERO, Coefficient, Exact, rational
 from asymptotix.series.scales import UNIT
 from asymptotix.series.series import Series
@@ -63,11 +64,8 @@ def _stirling(work: Expander, z: sp.Expr) -> Series:
 
 
 def digamma_value(point: sp.Expr) -> sp.Expr:
-    return (
-        sp.expand_func(sp.digamma(point).rewrite(sp.polygamma))
-        if point.is_Rational
-        else sp.polygamma(0, point)
-    )
+    value = sp.polygamma(0, point)
+    return sp.expand_func(value) if value.has(sp.polygamma) and point.is_Rational else value
 
 
 def _off_the_poles(z: sp.Expr, point: sp.Expr) -> list[sp.Expr]:
@@ -89,8 +87,10 @@ def _gamma_power(work: Expander, z: sp.Expr, power: Fraction) -> tuple[Series, S
     divisors = _off_the_poles(z, point)
     centre = point + len(divisors)
 
-    def coefficient(k: int) -> sp.Expr:
-        return (-1) ** k * hurwitz_value(sp.Integer(k), centre) / k if k > 1 else k * digamma_value(centre)
+    def coefficient(k: int) -> Coefficient:
+        if k > 1:
+            return hurwitz_value(sp.Integer(k), centre) * fmpq((-1) ** k, k)
+        return exact(digamma_value(centre)) if k else ZERO
 
     work.note(
         "Taylor series of log Γ",

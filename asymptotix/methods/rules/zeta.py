@@ -1,29 +1,44 @@
 """The zeta functions of Riemann and Hurwitz, and the polylogarithm (DLMF 25.2, 25.11, 25.12)."""
 
 import math
+from functools import lru_cache
 
 import sympy as sp
+from flint import fmpq
 
 from asymptotix.errors import Undecided
 from asymptotix.methods.expander import Expander, rule, varies
 from asymptotix.methods.rules.taylor import require_between
+from asymptotix.series.constants import exact, fraction
+from asymptotix.series.exact import ZERO, Coefficient, to_sympy
 from asymptotix.series.parameters import sign
 from asymptotix.series.series import Series
 
 _LONGEST_SHIFT = 200
 
 
-def hurwitz_value(s: sp.Expr, a: sp.Expr) -> sp.Expr:
+def hurwitz_value(s: sp.Expr, a: sp.Expr) -> Coefficient:
     """ζ(s, a), through ζ(s) where a is a whole number or half of one."""
-    if a.is_Rational and abs(a) <= _LONGEST_SHIFT and not 0 < a <= 1:
-        steps = int(sp.ceiling(a)) - 1
-        passed = sp.Add(*((a - steps + k) ** -s for k in range(min(steps, 0), max(steps, 0))))
-        return hurwitz_value(s, a - steps) - sp.sign(steps) * passed
-    if a in (1, sp.S.Half):
-        return sp.zeta(s) * (1 if a == 1 else 2**s - 1)
-    if s.is_Integer and s > 1:
-        return (-1) ** s * sp.polygamma(s - 1, a) / sp.factorial(s - 1)
-    return sp.zeta(s, a)
+    if not (a.is_Rational and abs(a) <= _LONGEST_SHIFT):
+        return _unshifted_value(s, a)
+    steps = math.ceil(fraction(a)) - 1
+    passed = (fraction(a) - steps + k for k in range(min(steps, 0), max(steps, 0)))
+    total = sum((exact(x ** -int(s) if s.is_Integer else sp.Rational(x) ** -s) for x in passed), ZERO)
+    return _unshifted_value(s, a - steps) - (total if steps > 0 else -total)
+
+
+@lru_cache(maxsize=4096)
+def _unshifted_value(s: sp.Expr, a: sp.Expr) -> Coefficient:
+    if a == sp.S.Half:
+        return _unshifted_value(s, sp.S.One) * exact(2**s - 1)
+    if not (s.is_Integer and s > 1):
+        return exact(sp.zeta(s) if a == 1 else sp.zeta(s, a))
+    k = int(s)
+    if a != 1:
+        return exact(sp.polygamma(k - 1, a)) * fmpq((-1) ** k, math.factorial(k - 1))
+    if k % 2:
+        return exact(sp.zeta(s, evaluate=False))
+    return exact(sp.pi) ** k * (abs(fmpq.bernoulli(k)) * fmpq(2 ** (k - 1), math.factorial(k)))
 
 
 def hurwitz(work: Expander, s: sp.Expr, a: sp.Expr) -> sp.Expr:
@@ -39,12 +54,14 @@ def hurwitz(work: Expander, s: sp.Expr, a: sp.Expr) -> sp.Expr:
         return sp.Add(*((a + k) ** -s for k in range(1 - int(point)))) + hurwitz(work, s, a + 1 - point)
     if point.is_infinite or point.is_Integer or not s.is_Integer:
         require_between("the Hurwitz zeta function", point, 0, sp.oo)
-    return work.power_series(lambda k: sp.rf(s, k) / sp.factorial(k) * hurwitz_value(s + k, point), point - a)
+    return work.power_series(
+        lambda k: exact(sp.rf(s, k) / sp.factorial(k)) * hurwitz_value(s + k, point), point - a
+    )
 
 
 def zeta_derivative(order: int, point: sp.Expr, a: sp.Expr = sp.S.One) -> sp.Expr:
     if order == 0:
-        return hurwitz_value(point, a)
+        return to_sympy(hurwitz_value(point, a))
     if (order, point) == (1, 0):  # DLMF 25.11.18
         return sp.log(sp.gamma(a)) - sp.log(2 * sp.pi) / 2
     s = sp.Symbol("s")
