@@ -9,7 +9,10 @@ if TYPE_CHECKING:
     from asymptotix.glauber.by_name import derive as derive
     from asymptotix.glauber.calls import *  # noqa: F403
     from asymptotix.glauber.closed_forms import closed_form as closed_form
+    from asymptotix.glauber.constants import constant as constant
     from asymptotix.glauber.hump import kovacs as kovacs
+    from asymptotix.glauber.periodic import critical_modulation as critical_modulation
+    from asymptotix.glauber.periodic import fourier_series as fourier_series
 
 _HOMES = {
     **dict.fromkeys(["check", "derive"], "by_name"),
@@ -17,6 +20,7 @@ _HOMES = {
     "closed_form": "closed_forms",
     "kovacs": "hump",
     "constant": "constants",
+    **dict.fromkeys(["critical_modulation", "fourier_series"], "periodic"),
     **dict.fromkeys(
         [
             "adiabatic",
