@@ -26,23 +26,29 @@ from asymptotix.runtime.limits import DEFAULT_DIGITS, checked_digits
 from asymptotix.series.layout import Layout
 from asymptotix.series.truncation import Truncation
 from asymptotix.verify import Definition, Limit, verify
+from asymptotix.verify.moments import MomentLimit
 
 
 @dataclass(frozen=True)
 class Caption:
-    """How a series is introduced: `label` = …, under `title`; `premise` opens its derivation."""
+    """How a series is introduced: `label` = …, under `title`; `premise` opens its derivation.
+
+    `legend` says what its symbols mean, and is shown with the derivation or without.
+    """
 
     label: sp.Expr | None = None
     title: str = ""
     premise: tuple[Step, ...] = ()
     keys: Mapping[str, str] = field(default_factory=dict)
+    legend: tuple[Step, ...] = ()
 
     def around(self, definition: Definition, layout: Layout | None = None, **parts: Any) -> Display:
         limit = (
             (definition.variable, definition.point, definition.direction)
-            if isinstance(definition, Limit)
+            if isinstance(definition, Limit | MomentLimit)
             else None
         )
+        parts["steps"] = (*self.legend, *parts.get("steps", ()))
         return Display(layout, self.label, self.title, limit, extra=self.keys, **parts)
 
 
@@ -93,7 +99,7 @@ class Expansion:
         """Measure every coefficient from the definition, numerically, and compare."""
         definition, pairs = self._derived.definition, self.layout.pairs()
         report = verify(definition, pairs, digits, remainder=self.remainder or None, executor=executor)
-        return Verification.of(report, self.display(steps=True))
+        return Verification.of(report, self.display(steps=True), self._caption.legend)
 
     def display(self, *, steps: bool = False) -> Display:
         derivation = self._derived.derivation

@@ -10,18 +10,22 @@ from asymptotix.errors import InputError
 from asymptotix.expansion import Expansion, Verification
 from asymptotix.expansion.expansion import Caption, read_values
 from asymptotix.glauber.adiabatic_series import AdiabaticExpansion
-from asymptotix.glauber.catalog import Family, family_named
+from asymptotix.glauber.catalog import MOMENTS, Family, family_named
 from asymptotix.glauber.families import (
+    coarsening,
     constant_temperature,
     finite_quench,
+    kovacs,
     linear_response,
     marginal,
+    nonlinear_response,
     slow_cooling,
 )
 from asymptotix.glauber.families.statement import Statement
 from asymptotix.reading.formula import Source
 from asymptotix.runtime.limits import DEFAULT_DIGITS, DEFAULT_ORDER, checked_digits
 from asymptotix.runtime.precision import working_precision
+from asymptotix.verify.moments import is_moment
 
 _STATEMENTS: dict[str, Callable[..., Statement]] = {
     "adiabatic": slow_cooling.adiabatic,
@@ -34,6 +38,13 @@ _STATEMENTS: dict[str, Callable[..., Statement]] = {
     "high-frequency": linear_response.high_frequency,
     "short-time": constant_temperature.short_time,
     "long-time": constant_temperature.long_time,
+    "coarsening": coarsening.coarsening,
+    "late-time": coarsening.late_time,
+    "nonlinear-response": nonlinear_response.nonlinear_response,
+    "kovacs-rise": kovacs.rise,
+    "kovacs-tail": kovacs.tail,
+    "kovacs-small-q": kovacs.small_q,
+    "kovacs-q-near-1": kovacs.q_near_1,
 }
 
 
@@ -41,7 +52,7 @@ def _statement(
     family: Family, observable: str, values: Mapping[str, sp.Expr], variable: str | None
 ) -> Statement:
     for name in values:
-        if name not in family.parameters:
+        if name not in family.parameters and not (MOMENTS in family.parameters and is_moment(name)):
             choice = (
                 f"its parameters are {', '.join(family.parameters)}" if family.parameters else "it has none"
             )
@@ -52,11 +63,12 @@ def _statement(
 
 
 def _caption(
-    statement: Statement, title: str, family: Family, observable: str, values: Mapping[str, sp.Expr]
+    statement: Statement, order: int | None, family: Family, observable: str, values: Mapping[str, sp.Expr]
 ) -> Caption:
     settings = "".join(f", {name} = {value}" for name, value in values.items())
     keys = {"family": family.name, "observable": observable}
-    return Caption(statement.label, f"{statement.title}{settings}, {title}", statement.premise, keys)
+    title = f"{statement.title}{settings}, {'claim' if order is None else f'order {order}'}"
+    return Caption(statement.label, title, statement.premise, keys, statement.legend(order or 0))
 
 
 def derive(
@@ -73,7 +85,7 @@ def derive(
     order = entry.checked_order(observable, order)
     with working_precision(53):
         statement = _statement(entry, observable, fixed, variable)
-        caption = _caption(statement, f"order {order}", entry, observable, fixed)
+        caption = _caption(statement, order, entry, observable, fixed)
         if entry.name == "adiabatic":
             return AdiabaticExpansion(statement.derive(order), statement.definition, order, caption)
         return Expansion(statement.derive(order), statement.definition, order, caption)
@@ -95,5 +107,7 @@ def check(
     if entry.name == "adiabatic" and variable is None:
         variable = slow_cooling.function_in(claim)
     statement = _statement(entry, observable, fixed, variable)
-    caption = _caption(statement, "claim", entry, observable, fixed)
-    return check_against(statement.definition, claim, caption, fixed, digits, executor)
+    caption = _caption(statement, None, entry, observable, fixed)
+    return check_against(
+        statement.definition, claim, caption, {**statement.aliases, **fixed}, digits, executor
+    )

@@ -7,6 +7,7 @@ from asymptotix.errors import unknown_name
 from asymptotix.runtime.limits import whole_number
 
 OBSERVABLES = ("rho", "chi", "Pi")
+MOMENTS = "m1, m2, ..."  # stands for all of them among a family's parameters
 _SPELLINGS = {"ρ": "rho", "ϱ": "rho", "χ": "chi", "π": "Pi", "∏": "Pi"}
 
 
@@ -59,6 +60,36 @@ FAMILIES = {
         Family("high-frequency", "linear response, as omega/a -> oo", "6.19", _up_to(2000), ("a",)),
         Family("short-time", "constant temperature, as x = mu^2 t -> 0", "3.20-3.22, 3.29", _up_to(1000)),
         Family("long-time", "constant temperature, as x = mu^2 t -> oo", "3.27, 3.28, 3.30", _up_to(1000)),
+        Family(
+            "coarsening",
+            "mu^2 = B/t^theta with theta > 1, at long times",
+            "4.6-4.12",
+            _up_to(30, 16),
+            ("B", "theta", "mu2", MOMENTS),
+        ),
+        Family("late-time", "long after a finite quench", "5.17, 5.19", _up_to(190), ("mu2", MOMENTS)),
+        Family(
+            "nonlinear-response",
+            "mu^2 = a + b cos(omega t), as b/a -> 0",
+            "6.3, 6.13",
+            _up_to(24, 12),
+            ("a", "omega"),
+        ),
+        Family("kovacs-rise", "the Kovacs hump, as z = t - t1 -> 0", "7.11", {"K": 100}, ("q",)),
+        Family("kovacs-tail", "the Kovacs hump, as t -> oo", "7.10, 7.12", {"K": 100, "K0": 1000}, ("q",)),
+        Family(
+            "kovacs-small-q",
+            "the Kovacs effect, as q -> 0",
+            "7.15-7.19",
+            {"t1": 100, "L": 100, "K_max": 12, "t_max": 12},
+        ),
+        Family(
+            "kovacs-q-near-1",
+            "the Kovacs effect, as q -> 1",
+            "7.20-7.26",
+            {"t1": 16, "L": 16, "K": 12, "K_max": 6, "t_max": 6},
+            ("z",),
+        ),
     )
 }
 

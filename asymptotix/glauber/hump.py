@@ -1,5 +1,6 @@
 """The numbers of the Kovacs hump at one ratio q = μ₁/μ₂, in units μ₂ = 1, with proved errors."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import mpmath
@@ -37,6 +38,8 @@ def checked_ratio(ratio: sp.Expr) -> sp.Expr:
         raise InputError(f"q must be a real number, not {ratio}")
     if not 0 <= ratio < 1:
         raise InputError(f"the Kovacs protocol needs 0 <= q < 1, not q = {ratio}")
+    if max(decades(ratio), decades(1 - ratio)) > MOST_DECADES + 1:
+        raise InputError(f"q is within 1e-{MOST_DECADES} of 0 or 1, which is past the limit")
     return ratio
 
 
@@ -46,9 +49,11 @@ def decades(small: sp.Expr) -> int:
         return int(-mpmath.log10(evaluate(small, 3).value)) + 1 if small else 0
 
 
-def switch_bracket(ratio: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
-    """t₁ is at least 1/π, and less than log(1/(1 - q)) + 1."""
-    return sp.Rational(3, 10), sp.Integer(3 * decades(1 - ratio) + 1)
+@lru_cache(maxsize=256)
+def switch_time(ratio: sp.Expr, digits: int) -> Value:
+    """t₁, which is at least 1/π, and less than log(1/(1 - q)) + 1."""
+    bracket = (sp.Rational(3, 10), sp.Integer(3 * decades(1 - ratio) + 1))
+    return root(two_steps.switch_equation().subs(q, ratio), t1, bracket, digits + decades(1 - ratio))
 
 
 def kovacs(q: Source, digits: int = DEFAULT_DIGITS) -> Hump:
@@ -57,11 +62,8 @@ def kovacs(q: Source, digits: int = DEFAULT_DIGITS) -> Hump:
 
 
 def _hump_at(ratio: sp.Expr, digits: int) -> Hump:
-    if max(decades(ratio), decades(1 - ratio)) > MOST_DECADES + 1:
-        raise InputError(f"q is within 1e-{MOST_DECADES} of 0 or 1, which is past the limit")
     working = digits + _GUARD_DIGITS + decades(1 - ratio)
-    equation, hump = (form.subs(q, ratio) for form in (two_steps.switch_equation(), two_steps.hump()))
-    switch = root(equation, t1, switch_bracket(ratio), working + 2 * decades(ratio))
+    hump, switch = two_steps.hump().subs(q, ratio), switch_time(ratio, working + 2 * decades(ratio))
     rise = _rise_time(hump.diff(z), switch, working)
     tail = (
         two_steps.tail_ratio().subs(q, ratio)

@@ -31,3 +31,15 @@ def lag_mean(
     kernel = KERNELS[observable]
     mean = sp.Integral(kernel * exposure.diff(lag) * sp.exp(-exposure), (lag, start, span))
     return mean + (kernel * sp.exp(-exposure)).subs(lag, span) if from_disorder else mean
+
+
+def history_mean(observable: str, law: type[sp.Function], time: sp.Symbol) -> sp.Expr:
+    """ρ, χ or Π as integrals over the past times s, for a protocol with a finite M(∞).
+
+    `law` is F(s) = exp(M(s) - M(∞)), the distribution function of the time t - ε as t → ∞.
+    """
+    if observable == "Pi":
+        return sp.Mul(*(history_mean(name, law, time) for name in KERNELS))
+    s = sp.Symbol("s")
+    kernel = KERNELS[observable].subs(lag, time - s)
+    return (kernel.subs(s, 0) * law(0) + sp.Integral(kernel * law(s).diff(s), (s, 0, time))) / law(time)

@@ -1,7 +1,7 @@
 """What a family says about one observable: its definition, and how to derive its series."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from functools import partial
 
 import sympy as sp
@@ -10,6 +10,7 @@ from asymptotix.errors import InputError
 from asymptotix.expansion.deriving import derive_limit
 from asymptotix.export.display import Step
 from asymptotix.methods.derivation import Derivation
+from asymptotix.numerics import evaluate
 from asymptotix.verify import Definition, Limit
 
 rho, chi, Pi, mu, t = sp.symbols("rho chi Pi mu t")
@@ -21,19 +22,29 @@ REDUCED = {"rho": 2 * rho / mu, "chi": chi * mu / 2, "Pi": Pi}
 
 @dataclass(frozen=True)
 class Statement:
-    """`label` stands for the quantity that `definition` defines; `derive` takes the order."""
+    """`label` stands for the quantity that `definition` defines; `derive` takes the order.
+
+    So does `legend`, which says what the symbols mean. `aliases` are other symbols that a claim may use.
+    """
 
     label: sp.Expr
     title: str
     premise: tuple[Step, ...]
     definition: Definition
     derive: Callable[[int], Derivation]
+    legend: Callable[[int], tuple[Step, ...]] = lambda _: ()
+    aliases: Mapping[str, sp.Expr] = field(default_factory=dict)
 
     @staticmethod
     def of(label: sp.Expr, title: str, premise: str, limit: Limit, **options: object) -> "Statement":
         """A statement that the general engine expands; `options` go to `derive_limit`."""
         steps = (Step(premise, label, limit.expression),)
         return Statement(label, title, steps, limit, partial(derive_limit, limit, **options))  # type: ignore[arg-type]
+
+
+def value_step(text: str, symbol: sp.Symbol, constant: sp.Expr) -> Step:
+    """A line of a legend that gives a constant as a decimal."""
+    return Step(f"{text} {symbol} = {constant if constant.is_Rational else evaluate(constant, 22).text(20)}.")
 
 
 def in_units(observable: str, of_rho: sp.Expr, of_chi: sp.Expr) -> sp.Expr:

@@ -1,0 +1,108 @@
+"""Protocols with a finite M(∞), long after the start: a tail μ² = B/t^θ with θ > 1 (section 4.1), or none (5.2).
+
+Both are means over one law, F(s) = exp(M(s) - M(∞)). The series hold its moments and the powers of its tail.
+"""
+
+from collections.abc import Mapping
+from functools import cache, partial
+
+import sympy as sp
+
+from asymptotix.errors import InputError
+from asymptotix.expansion.laws import derive_given_law, derive_law
+from asymptotix.export.display import Step
+from asymptotix.glauber.families.statement import (
+    POSITIVE,
+    Pi,
+    Statement,
+    chi,
+    in_units,
+    parameter,
+    rho,
+    t,
+    value_step,
+)
+from asymptotix.glauber.integrals import history_mean
+from asymptotix.glauber.stages import ChainSampler, Stages, s
+from asymptotix.methods.finite_moments import moment
+from asymptotix.methods.moments import Law
+from asymptotix.verify import Limit
+from asymptotix.verify.moments import MomentLimit
+
+F = sp.Function("F")
+
+_PREMISE = "With F(s) = exp(M(s) - M(∞)), equations (3.40) and (3.42) read"
+_MOMENTS = "The moment m_k is the integral of s^k μ²(s) exp(M(s) - M(∞)) over s > 0."
+_FINITE_PARTS = (
+    " Where that diverges, m_k is its finite part: the constant term of the integral up to T, "
+    "beside the powers of T and of log(T), as T → ∞."
+)
+_EXACT_TAIL = " At late times μ² is exactly B/t^θ."
+
+
+def _unit(observable: str) -> sp.Expr:
+    return in_units(observable, 2 * sp.sqrt(sp.pi) * sp.sqrt(t), sp.sqrt(sp.pi) / sp.sqrt(t) / 4)
+
+
+def _label(observable: str) -> sp.Expr:
+    return _unit(observable) * {"rho": rho, "chi": chi, "Pi": Pi}[observable]
+
+
+def _limit(
+    observable: str, tail: tuple[sp.Symbol, sp.Expr] | None, fixed: Mapping[str, sp.Expr]
+) -> MomentLimit:
+    values = {sp.Symbol(name): parameter(name, value, (-sp.oo, sp.oo)) for name, value in fixed.items()}
+    return MomentLimit(_unit(observable) * history_mean(observable, F, t), t, F, tail, values)
+
+
+def _of_any_protocol(observable: str, title: str, limit: MomentLimit, legend: str) -> Statement:
+    premise = (Step(_PREMISE, _label(observable), limit.expression),)
+    return Statement(
+        _label(observable), title, premise, limit, partial(derive_law, limit), lambda _: (Step(legend),)
+    )
+
+
+def _of_one_protocol(observable: str, title: str, stages: Stages, legend: str) -> Statement:
+    general, label = _limit(observable, None, {}), _label(observable)
+
+    def value(law: Law, k: int) -> sp.Expr:
+        return moment(stages.pieces, s, k, law.slow_terms(k)).xreplace({s: sp.Symbol(s.name)})
+
+    derived = cache(partial(derive_given_law, general, stages.last_rate, value))
+
+    def values(order: int) -> tuple[Step, ...]:
+        moments = derived(order)[1] if order else {}
+        return (Step(legend), *(value_step("For this protocol", *pair) for pair in moments.items()))
+
+    limit = Limit(label, t, sp.oo, -1, sampler=ChainSampler(stages.formula, observable, _unit(observable)))
+    premise = (Step(_PREMISE, label, general.expression),)
+    return Statement(label, title, premise, limit, lambda order: derived(order)[0], values)
+
+
+def _stages(mu2: sp.Expr, values: Mapping[str, sp.Expr]) -> Stages:
+    if idle := sorted(set(values) - {symbol.name for symbol in mu2.free_symbols}):
+        raise InputError(f"mu2 fixes the whole protocol, so {idle[0]} cannot be set beside it")
+    return Stages.read(mu2, values)
+
+
+def coarsening(observable: str, mu2: sp.Expr | None = None, **values: sp.Expr) -> Statement:
+    if mu2 is not None:
+        return _of_one_protocol(observable, "Coarsening", _stages(mu2, values), _MOMENTS + _FINITE_PARTS)
+    advice = "; for theta = 1 see small-B and large-B, below it power-law"
+    theta = parameter("theta", values.pop("theta", None), (sp.S.One, sp.oo), advice)
+    parameter("B", values.get("B"), POSITIVE)
+    limit = _limit(observable, (sp.Symbol("B"), theta), values)
+    return _of_any_protocol(observable, "Coarsening", limit, _MOMENTS + _FINITE_PARTS + _EXACT_TAIL)
+
+
+def late_time(observable: str, mu2: sp.Expr | None = None, **values: sp.Expr) -> Statement:
+    title = "After a finite quench"
+    if mu2 is None:
+        return _of_any_protocol(observable, title, _limit(observable, None, values), _MOMENTS)
+    stages = _stages(mu2, values)
+    if stages.last_rate != 0:
+        raise InputError(
+            f"late-time needs a mu2 that is zero from some time on, such as Max(1 - t, 0), but this one ends as "
+            f"{stages.last_rate}; see coarsening"
+        )
+    return _of_one_protocol(observable, title, stages, _MOMENTS)

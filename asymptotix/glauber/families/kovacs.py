@@ -1,0 +1,182 @@
+"""The Kovacs hump (section 7) in four limits, in units μ₂ = 1.
+
+The integrals of `two_steps` are done exactly and then expanded; the times t₁ and t_max are series of roots.
+"""
+
+from functools import partial
+
+import sympy as sp
+from flint import acb, ctx
+
+from asymptotix.expansion.deriving import approach_of
+from asymptotix.export.display import Step
+from asymptotix.glauber import hump as numbers
+from asymptotix.glauber import two_steps
+from asymptotix.glauber.families.statement import POSITIVE, Statement, parameter, ranges_of, value_step
+from asymptotix.glauber.hump_quadrature import HumpSampler
+from asymptotix.glauber.two_steps import RANGES, q, t, t1, z
+from asymptotix.methods import implicit
+from asymptotix.methods.derivation import derive, derive_with
+from asymptotix.methods.exact_integrals import parameters_in
+from asymptotix.methods.expander import Expander
+from asymptotix.numerics.formula import Scope
+from asymptotix.numerics.roots import root
+from asymptotix.numerics.value import to_exact, to_mpf
+from asymptotix.series.frame import SMALL, Frame
+from asymptotix.verify import Limit
+from asymptotix.verify.tied import Tied, TiedLimit
+
+ell, z_max, K = sp.symbols("ell z_max K")
+
+_UNITS = "Times are in units of 1/μ₂², q = μ₁/μ₂, and z = t - t1 is the time since the switch."
+
+
+def _digits_in_force() -> int:
+    return ctx.prec // 3 + 1
+
+
+class SwitchTime(Tied):
+    """t₁(q), the zero of equation (7.4)."""
+
+    written, symbols = t1, (q,)
+
+    @staticmethod
+    def compute(scope: Scope) -> acb:  # type: ignore[override]
+        ratio = numbers.rational(to_mpf(scope.ball(q).real))
+        return to_exact(numbers.switch_time(ratio, _digits_in_force()))
+
+
+class PeakTime(Tied):
+    """z_max, where the scaling function φ is largest. Its argument is idle."""
+
+    written, symbols = z_max, (q,)
+
+    @staticmethod
+    def compute(scope: Scope) -> acb:  # type: ignore[override]
+        slope = two_steps.scaling_function().diff(z)
+        return to_exact(root(slope, z, numbers.RISE_BRACKET, _digits_in_force()))
+
+
+def _premise(observable: str) -> tuple[Step, ...]:
+    steps = [
+        Step("By equation (3.40), the hump K = 2ρ - 1 is", K, two_steps.hump_integrals(q, t1, z)),
+        Step("These are incomplete Gamma integrals, which give equation (7.9):", K, two_steps.hump()),
+        Step("The hump starts from zero, which fixes t1:", two_steps.switch_equation(), sp.S.Zero),
+    ]
+    if observable == "L":
+        text = "The leading terms of K and K₀ at late times have the ratio"
+        steps.append(Step(text, sp.Symbol("L"), two_steps.tail_ratio()))
+    if observable in ("K_max", "t_max"):
+        steps.append(Step("The maximum lies where the derivative of K in z vanishes."))
+    return tuple(steps)
+
+
+def _at_ratio(
+    title: str, variable: sp.Symbol, point: sp.Expr, form: sp.Expr, given: sp.Expr | None
+) -> Statement:
+    """A limit of K in time. `form` is K in that variable."""
+    ratio = q if given is None else numbers.checked_ratio(given)
+    legend = [Step(_UNITS + " t1 is the root of equation (7.4).")]
+    form, switch = form.subs(q, ratio), SwitchTime(ratio)
+    if ratio == 0:
+        form = form.subs(t1, _first_switch())
+    elif given is not None:
+        legend.append(value_step("Here", t1, switch))
+    sampler = HumpSampler("K", variable.name, () if given is None else (("q", ratio),))
+    direction, ranges = -1 if point.is_infinite else 1, RANGES if given is None else {}
+    limit = TiedLimit(K, variable, point, direction, ranges, sampler=sampler, tied=(switch,))
+    approach = approach_of(Limit(form, variable, point, direction, {**ranges, t1: POSITIVE}))
+    return Statement(K, title, _premise("K"), limit, partial(derive, form, approach), lambda _: tuple(legend))
+
+
+def rise(observable: str, q: sp.Expr | None = None) -> Statement:
+    # The value at z = 0, which is zero, is taken off with the factor that makes erfc(q√t1) drop out of every order.
+    fading = sp.exp((two_steps.q**2 - 1) * z)
+    return _at_ratio("Kovacs hump", z, sp.S.Zero, two_steps.hump() - fading * two_steps.switch_equation(), q)
+
+
+def tail(observable: str, q: sp.Expr | None = None) -> Statement:
+    if observable == "K":
+        return _at_ratio("Kovacs hump", t, sp.oo, two_steps.hump().subs(z, t - t1), q)
+    if q is not None:
+        numbers.checked_ratio(q)
+    label, integrals = sp.Symbol("K_0"), two_steps.quench_integrals(t)
+    premise = (
+        Step("By equation (3.40), after a direct quench 2ρ - 1 is", label, integrals),
+        Step("This is an incomplete Gamma integral, which gives equation (7.10):", label, two_steps.quench()),
+    )
+    limit = Limit(integrals, t, sp.oo, -1)
+    return Statement(
+        label, "Direct quench", premise, limit, partial(derive, two_steps.quench(), approach_of(limit))
+    )
+
+
+def _first_switch() -> sp.Expr:
+    """t₁ at q = 0."""
+    (start,) = sp.solve(two_steps.switch_equation().subs(q, 0), t1)
+    return start
+
+
+def _newton(work: Expander, name: str, *problem: sp.Expr, is_limit: bool = False) -> sp.Expr:
+    work.note("Newton's method", f"Solve for {name} as a series, by Newton's method.")
+    return implicit.root(work, *problem, is_limit=is_limit)
+
+
+def _small_ratio(observable: str, work: Expander) -> sp.Expr:
+    switch = _newton(work, "t1", two_steps.switch_equation().subs(q, SMALL), t1, _first_switch())
+    if observable in ("t1", "L"):
+        return (t1 if observable == "t1" else two_steps.tail_ratio()).xreplace({q: SMALL, t1: switch})
+    # In r = √(z/t), the condition for the maximum holds no radical at any order.
+    r, x = sp.symbols("r x", positive=True)
+    in_ratio = {z: (r * x) ** 2, t1: x**2 - (r * x) ** 2}
+    slope = (two_steps.hump().diff(z) * x * sp.exp(z)).xreplace(in_ratio)
+    slope = sp.powsimp(sp.expand(slope), combine="exp")
+    (start,) = sp.solve(slope.subs(q, 0).subs(x, sp.sqrt(_first_switch() / (1 - r**2))), r)
+    equation = slope.xreplace({q: SMALL, x: sp.sqrt(switch / (1 - r**2))})
+    peak = _newton(work, "√(z/t) at the maximum", equation, r, start)
+    time = switch / (1 - peak**2)
+    if observable == "t_max":
+        return time
+    return two_steps.hump().xreplace(in_ratio).xreplace({q: SMALL, r: peak, x: sp.sqrt(time)})
+
+
+def _near_one(observable: str, since: sp.Expr, work: Expander) -> sp.Expr:
+    gap = work.dominant(sp.exp(-1 / SMALL))
+    equation, hump = (form.subs(q, 1 - gap) for form in (two_steps.switch_equation(), two_steps.hump()))
+    switch = _newton(work, "t1", sp.log(1 + equation / gap), t1, 1 / SMALL)
+    if observable in ("t1", "L"):
+        return (t1 if observable == "t1" else two_steps.tail_ratio()).xreplace({q: 1 - gap, t1: switch})
+    reduced = hump.xreplace({t1: switch}) / gap
+    if observable != "K":
+        since = _newton(work, "z at the maximum", reduced.diff(z), z, since, is_limit=True)
+    return switch + since if observable == "t_max" else reduced.xreplace({z: since})
+
+
+def small_q(observable: str) -> Statement:
+    label = sp.Symbol(observable)
+    limit = Limit(label, q, sp.S.Zero, sampler=HumpSampler(observable, "q"))
+    derivation = partial(derive_with, partial(_small_ratio, observable), Frame(q))
+    return Statement(
+        label, "Kovacs effect", _premise(observable), limit, derivation, lambda _: (Step(_UNITS),)
+    )
+
+
+def q_near_1(observable: str, z: sp.Expr | None = None) -> Statement:
+    if z is not None and observable != "K":
+        parameter("z", z, POSITIVE)
+    label = sp.Symbol(observable) / (1 - q if observable.startswith("K") else 1)
+    legend = [Step(_UNITS + " Terms smaller by a factor 1 - q lie beyond all orders in", ell, -sp.log(1 - q))]
+    since, tied = parameter("z", z, POSITIVE) if observable == "K" else z_max, PeakTime(1)
+    if observable.endswith("max"):
+        legend.append(value_step("The scaling function (7.23) is largest at", z_max, tied))
+    is_fixed = observable == "K" and z is not None
+    sampler = HumpSampler(observable, "ell", (("z", since),) if is_fixed else ())
+    ranges = ranges_of((since, POSITIVE)) if observable == "K" else {}
+    limit = TiedLimit(label, ell, sp.oo, -1, ranges, sampler=sampler, tied=(tied,))
+    parameters = parameters_in(since, {z_max: numbers.RISE_BRACKET})
+    frame = Frame(ell, sp.S.NegativeOne, {inner: symbol for symbol, inner in parameters.items()})
+    derivation = partial(derive_with, partial(_near_one, observable, since.xreplace(parameters)), frame)
+    aliases = {"q": 1 - sp.exp(-ell)}
+    return Statement(
+        label, "Kovacs effect", _premise(observable), limit, derivation, lambda _: tuple(legend), aliases
+    )

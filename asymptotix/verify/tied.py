@@ -1,0 +1,50 @@
+"""Limits whose coefficients hold constants without a closed form, such as a root that depends on a parameter.
+
+Such a constant is written as a plain symbol. It is not a free parameter: it takes its own value at every sample,
+so two forms of a coefficient that agree by the constant's defining equation both pass.
+"""
+
+from collections.abc import Mapping
+from concurrent.futures import Executor
+from dataclasses import dataclass, fields
+from typing import Any
+
+import sympy as sp
+
+from asymptotix.numerics.formula import Opaque
+from asymptotix.verify.limit import Limit
+from asymptotix.verify.question import Question, Range, Survey
+
+
+class Tied(Opaque):
+    """A function of the parameters that is written as the symbol `written`. Subclasses compute it."""
+
+    written: sp.Symbol
+
+    def _sympystr(self, printer: Any) -> str:
+        return printer._print(self.written)
+
+    _latex = _sympystr
+
+
+@dataclass(frozen=True)
+class TiedLimit(Limit):
+    """A `Limit` whose claims may also name the constants `tied`."""
+
+    tied: tuple[Tied, ...] = ()
+
+    def variables(self) -> frozenset[sp.Expr]:
+        return self._plain.variables() | set(self.tied)
+
+    def parameters(self) -> Mapping[sp.Expr, Range]:
+        return self._plain.parameters()
+
+    def split(self, monomial: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+        return self._plain.split(monomial)
+
+    def measure(self, question: Question, executor: Executor | None) -> list[Survey]:
+        return self._plain.measure(question, executor)
+
+    @property
+    def _plain(self) -> Limit:
+        return Limit(**{field.name: getattr(self, field.name) for field in fields(Limit)})
