@@ -96,6 +96,7 @@ def _formula(source: Any, symbol: str, values: Values) -> sp.Expr:
     if isinstance(source, sp.Lambda):
         source = source(TIME)
     formula = reading.read_formula(source, symbols=values)
+    formula = formula.xreplace({x: reading.read_formula(str(x)) for x in formula.atoms(sp.Float)})
     by_name = {**values, TIME.name: TIME}
     formula = formula.subs({x: by_name[x.name] for x in formula.free_symbols if x.name in by_name})
     if missing := sorted(x.name for x in formula.free_symbols - {TIME}):

@@ -3,11 +3,12 @@
 import math
 import re
 from collections.abc import Iterable, Mapping
-from fractions import Fraction
+from decimal import Decimal
 from typing import Any
 
 import sympy as sp
 from flint import arb, fmpq
+from mpmath import libmp
 
 from asymptotix.errors import InputError, Undecided
 from asymptotix.numerics import evaluate
@@ -59,7 +60,8 @@ def read_times(source: Any, values: Values, digits: int) -> list[fmpq]:
             times += _range(item, values, digits)
         else:
             times.append(_time(item, values, digits))
-        whole_number("the number of times", len(times), 1, MAX_TIMES)
+        if len(times) > MAX_TIMES:
+            raise InputError(f"the number of times is past the limit of {MAX_TIMES:,}")
     if not times:
         raise InputError("give at least one time")
     return times
@@ -68,10 +70,11 @@ def read_times(source: Any, values: Values, digits: int) -> list[fmpq]:
 def _time(source: Any, values: Values, digits: int) -> fmpq:
     if isinstance(source, fmpq):
         return source
-    if isinstance(source, float | int) and 10.0**-_DECADES < source < 10.0**_DECADES:
-        return to_exact(Fraction(str(source))) if isinstance(source, float) else fmpq(source)
+    is_plain = isinstance(source, float) or type(source) is int
+    if is_plain and 10.0**-_DECADES < source < 10.0**_DECADES:
+        return _decimal(str(source))
     if hasattr(source, "_mpf_") and not isinstance(source, sp.Expr) and math.isfinite(source):
-        source = sp.Rational(*map(int, _ratio(to_exact(source).real)))
+        source = sp.Rational(*map(int, libmp.to_rational(source._mpf_)))
     return _rational(read_number(source, "time", values), 2 * digits + _DECADES)
 
 
@@ -84,12 +87,11 @@ def _rational(number: sp.Expr, digits: int) -> fmpq:
         raise InputError(f"cannot use the number {number}: {error}") from None
     if value.imag or abs(value) > 10**1000 or abs(value) < sp.Rational(1, 10**1000):
         raise InputError(f"{number} is not a real number of moderate size")
-    return fmpq(*_ratio(to_exact(value).real))
+    return to_exact(value).real.fmpq()
 
 
-def _ratio(ball: arb) -> tuple[int, int]:
-    exact = ball.mid().fmpq()
-    return exact.p, exact.q
+def _decimal(text: str) -> fmpq:
+    return fmpq(*Decimal(text).as_integer_ratio())
 
 
 def _range(text: str, values: Values, digits: int) -> list[fmpq]:
@@ -106,4 +108,4 @@ def _range(text: str, values: Values, digits: int) -> list[fmpq]:
         raise InputError(f"a logarithmic range needs positive ends, unlike {text[:40]!r}")
     with working_precision(128):
         inner = (first * arb(last / first) ** fmpq(k, steps) for k in range(1, steps))
-        return [first, *(to_exact(Fraction(f"{float(time):.{_RANGE_DIGITS}g}")) for time in inner), last]
+        return [first, *(_decimal(f"{float(time):.{_RANGE_DIGITS}g}") for time in inner), last]

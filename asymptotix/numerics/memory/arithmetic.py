@@ -4,7 +4,7 @@ Both use NumPy arrays. Arb serves as plain floating point here; radii are droppe
 """
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
 from typing import Any
 
@@ -47,6 +47,15 @@ def chebyshev_rule(order: int) -> tuple[list[arb], arb_mat]:
     return _chebyshev(order, ctx.prec)
 
 
+def chebyshev_rows(points: Array, factors: Array, count: int) -> Iterator[Array]:
+    """`factors` times T_k(`points`), for each k below `count`."""
+    doubled, earlier, row = points + points, factors * points, factors
+    yield row
+    for _ in range(count - 1):
+        earlier, row = row, doubled * row - earlier
+        yield row
+
+
 class Balls:
     """Arb's numbers, at the current precision."""
 
@@ -57,14 +66,17 @@ class Balls:
 
     number: Callable[[Any], Any] = arb
     dtype: type = object
+    spare_masses = 0  # so many cost less to keep than to gather
 
     def array(self, numbers: Iterable[Any]) -> Array:
         return np.fromiter(map(self.number, numbers), self.dtype)
 
     def logs(self, array: Array) -> Array:
         """log |x| in doubles, whatever the size of x."""
-        logs = [-math.inf if x.is_zero() else float(x.abs_upper().log()) for x in array.flat]
-        return np.reshape(logs, array.shape)
+        logs = np.log(np.abs(array.astype(float)))
+        extreme = np.isinf(logs)
+        logs[extreme] = [-math.inf if x.is_zero() else float(x.abs_upper().log()) for x in array[extreme]]
+        return logs
 
     def dot(self, left: Array, right: Array) -> Array:
         first, second = (arb_mat(*matrix.shape, matrix.ravel().tolist()) for matrix in (left, right))
@@ -72,8 +84,8 @@ class Balls:
 
     def kernel_values(self, lags: Array) -> Array:
         """The kernels along a new first axis."""
-        values = np.array([self._function(lag.mid()) for lag in lags.flat], object)
-        return values.T.reshape(-1, *lags.shape)
+        values = np.fromiter((x for lag in lags.flat for x in self._function(lag.mid())), object)
+        return values.reshape(lags.size, -1).T.reshape(-1, *lags.shape)
 
     def gauss(self, order: int) -> tuple[Array, Array]:
         """Nodes and weights on [-1, 1], for an even order."""
@@ -91,19 +103,13 @@ class Balls:
             )
         return self._rules["chebyshev", order]
 
-    def basis(self, points: Array, count: int) -> Array:
-        """A row of T_k(`points`) for each k below `count`."""
-        rows, doubled = [np.full_like(points, self.number(1)), points], points + points
-        while len(rows) < count:
-            rows.append(doubled * rows[-1] - rows[-2])
-        return np.array(rows[:count])
-
 
 class Doubles(Balls):
     """Machine numbers. The kernels come from polynomials, fitted to Arb's values an octave at a time."""
 
     number = float
     dtype = float
+    spare_masses = 500
 
     def __init__(self, kernels: Kernels, nats: float) -> None:
         super().__init__(kernels, nats)
@@ -133,7 +139,7 @@ class Doubles(Balls):
         powers = np.vander(nodes, increasing=True)
         for octave in octaves:
             lags = np.ldexp((nodes + 3) / 4, octave - _OCTAVES) - self.kernels.offset
-            values = np.array([self._function(arb(lag)) for lag in lags], object).astype(float)
+            values = [list(map(float, self._function(arb(lag)))) for lag in lags.tolist()]
             self._fits[:, :, octave] = np.linalg.solve(powers, values)
         self._fitted[octaves] = True
 

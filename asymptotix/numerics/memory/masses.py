@@ -7,11 +7,15 @@ time, so the exchange stays good.
 
 import math
 from collections.abc import Sequence
+from itertools import accumulate
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from asymptotix.numerics.memory.arithmetic import Arithmetic, Array, ladder
+from asymptotix.numerics.memory.arithmetic import Arithmetic, Array, chebyshev_rows, ladder
+
+_WORTH_GATHERING = 5000  # kernel values still to be computed for the masses in hand
+_WIDEST_RATIO = 3  # of the lags within a block
 
 
 class Masses(NamedTuple):
@@ -42,12 +46,47 @@ def gathered(masses: Masses, arithmetic: Arithmetic, distance: Any = 0) -> Masse
     if len(lags) <= order:
         return masses
     nodes, transform = arithmetic.chebyshev(order)
-    moments = arithmetic.dot(arithmetic.basis((lags - centre) / radius, order), weights[:, None])
-    return Masses(nodes * radius + centre, arithmetic.dot(moments.T, transform)[0])
+    moments = np.array([row.sum() for row in chebyshev_rows((lags - centre) / radius, weights, order)])
+    return Masses(nodes * radius + centre, arithmetic.dot(moments[None], transform)[0])
 
 
-def thinned(masses: Masses, arithmetic: Arithmetic) -> Masses:
-    """Gathered an octave of lags at a time."""
+def by_octaves(masses: Masses, arithmetic: Arithmetic) -> list[Masses]:
     octaves = np.floor(arithmetic.logs(masses.lags + arithmetic.kernels.offset) / math.log(2))
     chosen = (octaves == octave for octave in np.unique(octaves))
-    return joined([gathered(Masses(masses.lags[some], masses.weights[some]), arithmetic) for some in chosen])
+    return [Masses(masses.lags[some], masses.weights[some]) for some in chosen]
+
+
+class Past:
+    """Masses that grow older, and are kept few.
+
+    Gathered masses have both signs, and would grow at each gathering if they were torn apart. So they stay
+    together, as blocks at the front of the arrays.
+    """
+
+    def __init__(self, masses: Masses, arithmetic: Arithmetic) -> None:
+        self.masses, self._arithmetic = masses, arithmetic
+        self._block_ends = [0]
+
+    def advance(self, lag: Any, exposure: Any, newcomers: Sequence[Masses], uses: int) -> None:
+        """`uses` is the number of times still to come."""
+        self.masses = joined([self.masses.aged(lag, exposure), *newcomers])
+        count = len(self.masses.lags)
+        if (
+            count * uses > _WORTH_GATHERING
+            and count > 2 * self._block_ends[-1] + self._arithmetic.spare_masses
+        ):
+            blocks = [gathered(joined(group), self._arithmetic) for group in self._neighbouring_blocks()]
+            self.masses = joined(blocks)
+            self._block_ends = list(accumulate((len(block.lags) for block in blocks), initial=0))
+
+    def _neighbouring_blocks(self) -> list[list[Masses]]:
+        *blocks, loose = map(Masses, *(np.split(array, self._block_ends[1:]) for array in self.masses))
+        offset = self._arithmetic.kernels.offset
+        groups: list[list[Masses]] = []
+        limit = 0
+        for block in sorted([*blocks, *by_octaves(loose, self._arithmetic)], key=lambda b: b.lags.min()):
+            if not block.lags.max() + offset <= limit:
+                groups.append([])
+                limit = _WIDEST_RATIO * (block.lags.min() + offset)
+            groups[-1].append(block)
+        return groups

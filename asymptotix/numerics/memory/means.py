@@ -8,7 +8,7 @@ import math
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from itertools import chain
 
 import numpy as np
 from flint import arb, fmpq
@@ -19,58 +19,44 @@ from asymptotix.numerics.memory.kernels import Kernels
 from asymptotix.numerics.memory.masses import Masses, gathered, joined, start_mass
 from asymptotix.numerics.memory.panels import Densities, Panel
 from asymptotix.numerics.memory.rates import Rate
-from asymptotix.numerics.memory.sweep import Moment, Sums, offsets, sweep
+from asymptotix.numerics.memory.sweep import Means, Moment, offsets, sweep
 from asymptotix.numerics.memory.walk import Walk
 from asymptotix.numerics.value import magnitude
 from asymptotix.runtime.precision import bits_for, working_precision
 from asymptotix.runtime.progress import tracked
 
 DOUBLE_DIGITS = 13  # the finest goal that machine numbers can serve
-_SAFETY = 10  # the error of a sum, in units of the goal of each of its steps
 _MOST_PERIODS = 2**1000
-
-
-class Mean(NamedTuple):
-    value: arb | float
-    error: arb | float
 
 
 def memory_means(
     rate: Rate, kernels: Kernels, times: Sequence[fmpq], digits: int, *, stationary: bool = False
-) -> list[list[Mean]]:
-    """For each time, the mean of each kernel; every step aims at `digits`, and about one is lost.
+) -> list[Means]:
+    """The means at each time; every step aims at `digits`, and about one is lost.
 
-    The times are distinct, ascending and positive. If `stationary`, the rate is periodic and has run forever,
-    and the times are any phases.
+    The times ascend, and are positive unless `stationary`: then the rate is periodic and has run forever.
     """
-    nats = digits * math.log(10)
     # Arb's radii grow along the Chebyshev recurrence, and it rounds a product to the radius of its factors.
-    bits = -(-(2 * bits_for(digits) + 20) // 64) * 64
+    bits = max(2, -(-bits_for(1.6 * digits) // 64)) * 64
     with working_precision(bits), np.errstate(all="ignore"):
-        arithmetic = (Doubles if digits <= DOUBLE_DIGITS else Balls)(kernels, nats)
-        sums = dict(tracked(_sums(rate, times, arithmetic, bits, stationary), "Evaluating", len(times)))
-        step = arithmetic.number(arb(-nats).exp() * _SAFETY)
-        return [_with_errors(sums[time], kernels.floors, step) for time in times]
+        arithmetic = (Doubles if digits <= DOUBLE_DIGITS else Balls)(kernels, digits * math.log(10))
+        found = dict(tracked(_means(rate, times, arithmetic, bits, stationary), "Evaluating", len(times)))
+    return [found[index] for index in range(len(times))]
 
 
-def _with_errors(sums: Sums, floors: Sequence[float], step: arb | float) -> list[Mean]:
-    relative = step + abs(sums.defect)
-    triples = zip(sums.means, sums.sizes, floors, strict=True)
-    return [Mean(mean, relative * (size + floor)) for mean, size, floor in triples]
-
-
-def _sums(
+def _means(
     rate: Rate, times: Sequence[fmpq], arithmetic: Arithmetic, bits: int, stationary: bool
-) -> Iterator[tuple[fmpq, Sums]]:
-    period = _period(rate, max(map(abs, times)), bits)
-    early = 0 if stationary else len(times) if period is None else bisect_right(times, 2 * period)
-    if early:
-        for run in Walk(rate, times[:early], arithmetic.nats, bits).runs:
-            within = _within(run, times[:early])
-            yield from zip(within, sweep(run, start_mass(arithmetic), within, arithmetic), strict=True)
-    if early < len(times):
-        assert period is not None
-        yield from _periodic_sums(rate, period, times[early:], arithmetic, bits, stationary)
+) -> Iterator[tuple[int, Means]]:
+    """With the place of each among the times."""
+    period = _period(rate, max(-times[0], times[-1]), bits)
+    count = 0 if stationary else len(times) if period is None else bisect_right(times, 2 * period)
+    if early := times[:count]:
+        runs = Walk(rate, early, arithmetic.nats, bits).runs
+        swept = (sweep(run, start_mass(arithmetic), _within(run, early), arithmetic) for run in runs)
+        yield from enumerate(chain.from_iterable(swept))
+    if period is not None and (late := times[count:]):
+        for index, means in _periodic_means(rate, period, late, arithmetic, bits, stationary):
+            yield count + index, means
 
 
 def _within(run: Sequence[Panel], times: Sequence[fmpq]) -> Sequence[fmpq]:
@@ -86,35 +72,43 @@ def _period(rate: Rate, latest: fmpq, bits: int) -> fmpq | None:
         return rate.period()
 
 
-def _periodic_sums(
+def _periodic_means(
     rate: Rate, period: fmpq, times: Sequence[fmpq], arithmetic: Arithmetic, bits: int, stationary: bool
-) -> Iterator[tuple[fmpq, Sums]]:
+) -> Iterator[tuple[int, Means]]:
     """Each time is moved into the second period, and the periods so skipped go before the start."""
     skipped = [int((time / period).ceil()) - 2 for time in times]
     moved = [time - count * period for time, count in zip(times, skipped, strict=True)]
-    repeats = 2**10 if stationary else skipped[-1] + 2
+    walk, first, enough = _two_periods(
+        rate, period, moved, arithmetic, bits, None if stationary else skipped[-1]
+    )
+    groups = defaultdict(list)
+    for index in sorted(range(len(times)), key=moved.__getitem__):
+        groups[enough if stationary else min(skipped[index], enough)].append(index)
+    past = _Periods(first, arithmetic) if first else None
+    for count, indices in groups.items():
+        places, swept = [moved[index] for index in indices], []
+        for run in walk.runs:
+            older = past.masses(count) if past and run[0].start == 0 else start_mass(arithmetic)
+            swept.append(sweep(run, older, _within(run, places), arithmetic))
+        yield from zip(indices, chain.from_iterable(swept), strict=True)
+
+
+def _two_periods(
+    rate: Rate, period: fmpq, times: Sequence[fmpq], arithmetic: Arithmetic, bits: int, skipped: int | None
+) -> tuple[Walk, list[Panel], int]:
+    """The walk, the first period if it counts, and how many periods do. `skipped` is None for all time."""
+    repeats = 2**10 if skipped is None else skipped + 2
     while True:
-        walk = Walk(rate, moved, arithmetic.nats, bits, repeats, stop=period)
-        first = [panel for panel in walk.runs[0] if panel.end <= period] if walk.runs[0][0].start == 0 else []
-        exposure = sum((panel.exposure for panel in first), arb(0))
-        enough = _periods_within(walk.cutoff, exposure) if first else 0
-        if not stationary or enough <= repeats:
-            break
+        walk = Walk(rate, times, arithmetic.nats, bits, repeats, stop=period)
+        if walk.runs[0][0].start > 0:
+            return walk, [], 0
+        first = [panel for panel in walk.runs[0] if panel.end <= period]
+        enough = _periods_within(walk.cutoff, sum((panel.exposure for panel in first), arb(0)))
+        if skipped is not None or enough <= repeats:
+            return walk, first, enough
         if repeats >= _MOST_PERIODS:
             raise InputError(f"the rate that {rate.control.name} sets is zero, so no state is stationary")
         repeats = min(2 * enough, repeats**2)
-
-    groups: dict[int, dict[fmpq, list[fmpq]]] = defaultdict(lambda: defaultdict(list))
-    for time, count, place in zip(times, skipped, moved, strict=True):
-        groups[enough if stationary else min(count, enough)][place].append(time)
-    past = _Periods(first, arithmetic) if first else None
-    for count, originals in groups.items():
-        places = sorted(originals)
-        for run in walk.runs:
-            older = past.masses(count) if past and run[0].start == 0 else start_mass(arithmetic)
-            within = _within(run, places)
-            for place, sums in zip(within, sweep(run, older, within, arithmetic), strict=True):
-                yield from ((time, sums) for time in originals[place])
 
 
 def _periods_within(cutoff: float, exposure: arb) -> int:

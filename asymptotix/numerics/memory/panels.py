@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from flint import arb, fmpq
 
-from asymptotix.numerics.memory.arithmetic import Arithmetic, Array, ladder
+from asymptotix.numerics.memory.arithmetic import Arithmetic, Array, chebyshev_rows, ladder
 from asymptotix.numerics.memory.masses import Masses, joined
 
 _ELLIPSES = 0.2 * 1.25 ** np.arange(22)  # log ϱ
@@ -63,7 +63,10 @@ class Densities:
     def at(self, rows: Any, x: Array) -> tuple[Array, Array]:
         """The rates and the exposures of the panels `rows`, at each of the points."""
         stacked = np.concatenate([self.rates[rows], self.exposures[rows]])
-        values = self.arithmetic.dot(stacked, self.arithmetic.basis(x.ravel(), stacked.shape[1]))
+        ones = np.full(x.size, self.arithmetic.number(1))
+        values = self.arithmetic.dot(
+            stacked, np.array(list(chebyshev_rows(x.ravel(), ones, stacked.shape[1])))
+        )
         rates, exposures = values.reshape(2, -1, *x.shape)
         return rates, exposures
 

@@ -11,6 +11,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import mpmath
+import numpy as np
 from flint import arb, fmpq
 
 from asymptotix.errors import InputError, Undecided
@@ -33,12 +34,20 @@ class CallableRate:
         self.control, self.function, self.breaks = control, function, sorted({fmpq(0), *breaks})
         with working_precision(64):
             try:
-                self.in_floats = _is_float(function(to_mpf(arb(probe * fmpq(618, 1001)))))
+                self.in_floats = _is_float(self._call(to_mpf(arb(probe * fmpq(618, 1001)))))
             except (TypeError, AttributeError):
                 self.in_floats = True
+            except (ArithmeticError, ValueError):
+                self.in_floats = False  # `at` will say where it fails
 
     def check(self, end: fmpq) -> None:
-        """Each sample is checked as it is taken."""
+        """Each sample is checked as it is taken; this looks for a pole at the start."""
+        try:
+            outer, inner = (time * self.at(time) for time in (arb(1e-60), arb(1e-120)))
+        except InputError:
+            return  # an overflow this close to 0 says nothing
+        if inner > outer * (1 - 1e-6):
+            raise self.control.not_integrable(fmpq(0))
 
     def period(self) -> None:
         return None
@@ -46,9 +55,13 @@ class CallableRate:
     def piece_before(self, end: fmpq, resolution: fmpq) -> "_Stretch":
         return _Stretch(self, self.breaks[bisect_left(self.breaks, end) - 1])
 
+    def _call(self, time: Any) -> Any:
+        result = self.function(time)
+        return result[()] if isinstance(result, np.ndarray) and not result.shape else result
+
     def at(self, time: arb) -> arb:
         try:
-            result = self.function(float(time) if self.in_floats else to_mpf(time))
+            result = self._call(float(time) if self.in_floats else to_mpf(time))
         except (ArithmeticError, ValueError) as error:
             raise InputError(f"{self.control.name} fails at t = {shown(time)}: {error}") from error
         value = self._ball(result, time)
@@ -61,21 +74,15 @@ class CallableRate:
             return arb(to_exact(result))
         if not (_is_float(result) or hasattr(result, "_mpf_")) or math.isnan(result):
             raise InputError(f"{self.control.name} is {result!r} at t = {shown(time)}, not a real number")
-        if math.isinf(result):
+        if result in (math.inf, -math.inf):
             return arb(float(result))
         if not _is_float(result):
             return to_exact(result).real
-        rounding = math.ulp(result) if isinstance(result, float) else abs(result) * 2.0**-23
-        return arb(float(result), float(rounding) / 2 if result else 0)
+        return arb(float(result), float(np.spacing(abs(result))) / 2 if result else 0)
 
 
 def _is_float(number: Any) -> bool:
-    return (
-        isinstance(number, float)
-        or hasattr(number, "dtype")
-        and number.dtype.kind == "f"
-        and not number.shape
-    )
+    return isinstance(number, float | np.floating)
 
 
 class _Stretch(NamedTuple):

@@ -13,19 +13,18 @@ import numpy as np
 from flint import arb, fmpq
 
 from asymptotix.numerics.memory.arithmetic import Arithmetic, Array
-from asymptotix.numerics.memory.masses import Masses, joined, thinned
+from asymptotix.numerics.memory.masses import Masses, Past, by_octaves, gathered
 from asymptotix.numerics.memory.panels import Densities, Panel
 
 _BATCH = 256  # panels or times in one array
-_WORTH_THINNING = 5000  # kernel values still to be computed for the masses in hand
+_SAFETY = 10  # the error of a sum, in units of the goal of each of its steps
 
 
-class Sums(NamedTuple):
-    """For one time: Σ weight K and Σ |weight K| for each kernel, and Σ weight - 1."""
+class Means(NamedTuple):
+    """At one time, the mean of each kernel and its estimated error."""
 
-    means: list[arb | float]
-    sizes: list[arb | float]
-    defect: arb | float
+    values: list[arb | float]
+    errors: list[arb | float]
 
 
 class Moment(NamedTuple):
@@ -41,21 +40,24 @@ def offsets(panels: Sequence[Panel], now: Moment, arithmetic: Arithmetic) -> tup
 
 
 def as_masses(panels: Sequence[Panel], now: Moment, arithmetic: Arithmetic) -> list[Masses]:
-    """Panels that lie well before `now`, in batches; a long past is thinned as it is made."""
+    """Panels that lie well before `now`, in batches; a long past is gathered as it is made."""
     parts = []
     for first in range(0, len(panels), _BATCH):
         batch = panels[first : first + _BATCH]
         masses = Densities(batch, arithmetic).far_masses(*offsets(batch, now, arithmetic))
-        parts.append(thinned(masses, arithmetic) if len(panels) > _BATCH else masses)
+        if len(panels) > _BATCH:
+            parts += [gathered(octave, arithmetic) for octave in by_octaves(masses, arithmetic)]
+        else:
+            parts.append(masses)
     return parts
 
 
 def sweep(
     run: Sequence[Panel], older: Masses, times: Sequence[fmpq], arithmetic: Arithmetic
-) -> Iterator[Sums]:
-    """The sums at ascending times within `run`; `older` is all that went before it, seen from its start."""
+) -> Iterator[Means]:
+    """The means at ascending times within `run`; `older` is all that went before it, seen from its start."""
     ends = [panel.end for panel in run]
-    far, thin_size = older, 0
+    past = Past(older, arithmetic)
     then = Moment(run[0].start, run[0].depth + run[0].exposure)
     near: list[Panel] = []
     taken, left = 0, len(times)
@@ -67,12 +69,9 @@ def sweep(
         now = Moment(here[0], own.depth + arb(depths[0]))
 
         exposure = arithmetic.number(then.depth - now.depth)
-        far = far.aged(arithmetic.number(now.time - then.time) - exposure * arithmetic.kernels.drag, exposure)
+        lag = arithmetic.number(now.time - then.time) - exposure * arithmetic.kernels.drag
         near, distant = _split([*near, *run[taken:index]], now, arithmetic)
-        far = joined([far, *as_masses(distant, now, arithmetic)])
-        if len(far.lags) * left > _WORTH_THINNING and len(far.lags) > 1.5 * thin_size:
-            far = thinned(far, arithmetic)
-            thin_size = len(far.lags)
+        past.advance(lag, exposure, as_masses(distant, now, arithmetic), left)
 
         exposures = depths[0] - depths
         lags = arithmetic.array(time - now.time for time in here) - exposures * arithmetic.kernels.drag
@@ -81,8 +80,8 @@ def sweep(
             zeros = spans[some] * 0
             parts = [density.near_masses(0, spans[some], zeros, zeros)]
             parts += _neighbours(near, now, lags[some], exposures[some], arithmetic)
-            parts.append(far.aged(lags[some, None], exposures[some, None]))
-            yield from _sums(parts, arithmetic)
+            parts.append(past.masses.aged(lags[some, None], exposures[some, None]))
+            yield from _means(parts, arithmetic)
         then, taken, left = now, index, left - len(here)
 
 
@@ -107,8 +106,9 @@ def _neighbours(
             yield densities.near_masses(row, spans, lags + lag, exposures + exposure)
 
 
-def _sums(parts: Sequence[Masses], arithmetic: Arithmetic) -> Iterator[Sums]:
+def _means(parts: Sequence[Masses], arithmetic: Arithmetic) -> Iterator[Means]:
     lags, weights = (np.concatenate(arrays, axis=1) for arrays in zip(*parts, strict=True))
     terms = arithmetic.kernel_values(lags) * weights
-    means, sizes = (array.sum(axis=2).T.tolist() for array in (terms, np.abs(terms)))
-    return map(Sums, means, sizes, (weights.sum(axis=1) - 1).tolist())
+    relative = np.abs(weights.sum(axis=1) - 1) + arithmetic.number(_SAFETY * arb(-arithmetic.nats).exp())
+    sizes = np.abs(terms).sum(axis=2).T + arithmetic.array(arithmetic.kernels.floors)
+    return map(Means, terms.sum(axis=2).T.tolist(), (sizes * relative[:, None]).tolist())

@@ -1,9 +1,7 @@
 """A rate from a table, whose rows are joined by straight lines or by steps."""
 
-import math
 from bisect import bisect_left
 from collections.abc import Sequence
-from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -11,6 +9,7 @@ from flint import arb, fmpq
 
 from asymptotix.errors import InputError
 from asymptotix.numerics.memory.rates import Control, Goal, interpolate, shown
+from asymptotix.numerics.value import to_exact
 
 _FIRST_ORDER_DIVISOR = 5  # rows are short as a rule, so a fraction of the full order is tried first
 
@@ -40,56 +39,56 @@ class _Row(NamedTuple):
         return None
 
 
-@dataclass(frozen=True)
 class TableRate:
-    """The times ascend; `lines` says where each row stands in its file. With `steps`, a value holds until the next."""
+    """The times ascend; `lines` says where each row stands in its file. With `steps`, a value holds on."""
 
-    control: Control
-    times: Sequence[Fraction]
-    values: Sequence[Fraction | float]
-    lines: Sequence[int]
-    steps: bool
-
-    @property
-    def trials(self) -> int:
-        return 60_000 + 20 * len(self.times)
+    def __init__(
+        self,
+        control: Control,
+        times: Sequence[Fraction],
+        values: Sequence[Fraction | float],
+        lines: Sequence[int],
+        steps: bool,
+    ) -> None:
+        self.control, self._lines, self._steps = control, lines, steps
+        self._times = [to_exact(time) for time in times]
+        self._values = [value if isinstance(value, float) else to_exact(value) for value in values]
+        self.trials = 60_000 + 20 * len(times)
 
     def check(self, end: fmpq) -> None:
-        name, lines = self.control.name, self.lines
-        if self.times[0] != 0:
+        times, lines = self._times, self._lines
+        if times[0] != 0:
             raise InputError(
-                f"line {lines[0]}: the table starts at t = {shown(_exact(self.times[0]))}, "
-                "but the protocol must start at t = 0"
+                f"line {lines[0]}: the table starts at t = {shown(times[0])}, but the chain at t = 0; "
+                "add a row for t = 0, or shift the times"
             )
-        if end > _exact(self.times[-1]):
-            raise InputError(
-                f"t = {shown(end)} is outside the table, which ends at "
-                f"t = {shown(_exact(self.times[-1]))} on line {lines[-1]}"
+        if end > times[-1]:
+            last = f"t = {shown(times[-1])} on line {lines[-1]}"
+            raise InputError(f"t = {shown(end)} is outside the table, which ends at {last}")
+        for line, before, value in zip(lines, [None, *self._values], self._values, strict=False):
+            if complaint := self._complaint(before, value):
+                raise InputError(f"line {line}: {complaint}")
+
+    def _complaint(self, before: fmpq | float | None, value: fmpq | float) -> str | None:
+        name, ball, is_infinite = self.control.name, arb(value), isinstance(value, float)
+        if before is not None and not self._steps and is_infinite != isinstance(before, float):
+            return (
+                f"no straight line joins an infinite {name} to a finite one; "
+                "interpolate by steps, or tabulate a quantity that stays finite"
             )
-        for row, value in enumerate(self.values):
-            ball = arb(value if value == math.inf else _exact(value))
-            if complaint := self.control.complaint(ball):
-                raise InputError(f"line {lines[row]}: {complaint}")
-            flat = self.steps or self.values[row - 1] == value
-            if value in (0, math.inf) and (flat or value) and not self.control.real_rate(ball).is_finite():
-                raise InputError(f"line {lines[row]}: {name} = {value} makes the rate infinite")
-            if row and not flat and math.inf in (value, self.values[row - 1]):
-                raise InputError(
-                    f"line {lines[row]}: no straight line joins an infinite {name} to a finite one; "
-                    "interpolate by steps, or tabulate a quantity that stays finite"
-                )
+        lasts = is_infinite or (not value and (self._steps or before == 0))
+        if lasts and not self.control.real_rate(ball).is_finite():
+            return f"the rate is infinite while {name} = {value}"
+        return self.control.complaint(ball)
 
     def period(self) -> None:
         return None
 
     def piece_before(self, end: fmpq, resolution: fmpq) -> _Row:
-        row = bisect_left(self.times, end, key=_exact) - 1
-        start, value, following = _exact(self.times[row]), self.values[row], self.values[row + 1]
-        if self.steps or value == following:
-            return _Row(self.control, start, value if value == math.inf else _exact(value), fmpq(0))
-        slope = (_exact(following) - _exact(value)) / (_exact(self.times[row + 1]) - start)
-        return _Row(self.control, start, _exact(value), slope)
-
-
-def _exact(number: Fraction | float) -> fmpq:
-    return fmpq(*number.as_integer_ratio())
+        row = bisect_left(self._times, end) - 1
+        start, value = self._times[row], self._values[row]
+        if self._steps or isinstance(value, float):
+            return _Row(self.control, start, value, fmpq(0))
+        return _Row(
+            self.control, start, value, (self._values[row + 1] - value) / (self._times[row + 1] - start)
+        )
