@@ -122,6 +122,13 @@ def _choose(condition: acb, chosen: acb, otherwise: acb) -> acb:
     return chosen if condition == 1 else otherwise if condition == 0 else chosen.union(otherwise)
 
 
+def _zeta(z: acb) -> acb:
+    """Arb is slow and loose on a ball far to the right, where ζ falls and the two ends suffice."""
+    if z.imag == 0 and z.real > 100:
+        return acb(z.real.lower().zeta().union(z.real.upper().zeta()))
+    return z.zeta()
+
+
 def _polygamma(order: acb, z: acb) -> acb:
     return z.digamma() if order == 0 else z.polygamma(order)
 
@@ -187,7 +194,7 @@ RULES: dict[Any, Rule] = {
     sp.airybi: Rule(acb.airy_bi),
     sp.airyaiprime: Rule(lambda z: z.airy_ai(derivative=1)),
     sp.airybiprime: Rule(lambda z: z.airy_bi(derivative=1)),
-    sp.zeta: Rule(acb.zeta, lambda z: not z.contains(1), (1,)),
+    sp.zeta: Rule(_zeta, lambda z: not z.contains(1), (1,)),
     sp.polylog: Rule(lambda s, z: z.polylog(s), _LEFT_OF_1, (1,)),
     sp.lerchphi: Rule(acb.lerch_phi, None),
     sp.LambertW: Rule(acb.lambertw, lambda z: z.imag != 0 or z.real > -arb(-1).exp(), slope=1),
