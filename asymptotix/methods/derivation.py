@@ -60,14 +60,27 @@ class Approach:
             {**parameters, variable: image}, Frame(direction * (variable - point), sp.S.One, names)
         )
 
-    def rewritten(self, expr: sp.Expr) -> sp.Expr:
-        """The expression in SMALL. Variables of integration are renamed first, in case one is also free."""
-        clashing = {symbol for node in expr.atoms(sp.Integral, sp.Sum) for symbol in node.variables} & set(
-            self.internal
-        )
-        if clashing:
-            return expr.subs(self.internal, simultaneous=True)
-        return expr.xreplace(self.internal)
+    def rewritten(self, expr: sp.Basic, bound: frozenset[sp.Basic] = frozenset()) -> sp.Basic:
+        """The expression in SMALL. `bound` holds the variables of the integrals and sums around it."""
+        if expr in self.internal and expr not in bound:
+            return self.internal[expr]
+        if not expr.args or not expr.has(*self.internal):
+            return expr
+        if isinstance(expr, sp.Integral | sp.Sum | sp.Product):
+            limits = []
+            for variable, *ends in reversed(expr.limits):
+                limits.append((variable, *(self.rewritten(end, bound) for end in ends)))
+                bound |= {variable}
+            return expr.func(self.rewritten(expr.function, bound), *reversed(limits))
+        if isinstance(expr, sp.Derivative):
+            done = expr.doit(deep=False)
+            if done.has(sp.Derivative, sp.Subs):
+                raise Undecided(f"the derivative {expr} has no formula")
+            return self.rewritten(done, bound)
+        arguments = [self.rewritten(argument, bound) for argument in expr.args]
+        # SymPy's polylog tries to prove its argument equal to 1, slowly and not always to an end.
+        is_slow = isinstance(expr, sp.polylog) and arguments[1].has(SMALL)
+        return expr.func(*arguments, evaluate=False) if is_slow else expr.func(*arguments)
 
 
 def derive(
@@ -99,7 +112,8 @@ def in_gamma_functions(expr: sp.Expr) -> sp.Expr:
     if not expr.has(*forms):
         return expr
     return expr.replace(
-        lambda node: type(node) in forms and node.has(SMALL), lambda node: forms[type(node)](*node.args)
+        lambda node: type(node) in forms and bool(node.free_symbols - node.atoms(Parameter)),
+        lambda node: forms[type(node)](*node.args),
     )
 
 

@@ -98,7 +98,7 @@ class Expander:
         if not series.is_real():
             raise Undecided("a function is taken of a complex argument, which only exp, log and powers allow")
         if any(compare(size, UNIT) > 0 for size in series.sizes()):
-            return series.sign() * sp.oo
+            return self.sign(expr) * sp.oo
         large, _ = series.split_at_unity()
         if any(growth.scale for growth, _ in large):
             raise Undecided("the argument of a function oscillates without vanishing, so it has no limit")

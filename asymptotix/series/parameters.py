@@ -13,14 +13,15 @@ _MOST_DIGITS = 3000
 
 
 class Parameter(sp.Symbol):
-    """A real symbol confined to the open interval (low, high)."""
+    """A real symbol confined to the open interval (low, high), whose ends may hold other parameters."""
 
     __slots__ = ("high", "low")
     low: sp.Expr
     high: sp.Expr
 
     def __new__(cls, name: str, low: sp.Expr = -sp.oo, high: sp.Expr = sp.oo, integer: bool = False) -> Any:
-        facts = {"positive": bool(low >= 0), "negative": bool(high <= 0), "integer": integer, "real": True}
+        signs = {"positive": sign(sp.S(low)) in (0, 1), "negative": sign(sp.S(high)) in (0, -1)}
+        facts = {**signs, "integer": integer, "real": True}
         symbol = sp.Symbol.__xnew__(cls, name, **{fact: True for fact, holds in facts.items() if holds})
         symbol.low, symbol.high = sp.S(low), sp.S(high)
         return symbol
@@ -46,6 +47,7 @@ def generic_point(expr: sp.Expr) -> dict[sp.Symbol, sp.Expr]:
     for symbol in expr.free_symbols:
         positive = 1 + sp.Rational(zlib.crc32(symbol.name.encode()) % 10_006 + 1, 10_007)
         point[symbol] = symbol.from_positive(positive) if isinstance(symbol, Parameter) else positive
+        point[symbol] = point[symbol].xreplace(generic_point(point[symbol]))
         if symbol.is_integer:
             point[symbol] = sp.ceiling(point[symbol])
     return point
@@ -70,9 +72,11 @@ def sign(expr: sp.Expr) -> int | None:
         return int(sp.sign(value)) if value is not None and value.is_Number else None
     if (known := _evident_sign(expr)) is not None:
         return known
-    bounded = [p for p in expr.atoms(Parameter) if p.low.is_finite or p.high.is_finite]
-    unfolded = expr.xreplace({p: p.from_positive(sp.Dummy(positive=True)) for p in bounded})
-    return _evident_sign(sp.factor(unfolded, deep=True))
+    for has_symbolic_ends in (True, False):
+        bounded = [p for p in expr.atoms(Parameter) if p.low.is_finite or p.high.is_finite]
+        chosen = [p for p in bounded if bool(p.low.free_symbols | p.high.free_symbols) == has_symbolic_ends]
+        expr = expr.xreplace({p: p.from_positive(sp.Dummy(positive=True)) for p in chosen})
+    return _evident_sign(sp.factor(expr, deep=True))
 
 
 def _evident_sign(expr: sp.Expr) -> int | None:
