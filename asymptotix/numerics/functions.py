@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import sympy as sp
-from flint import acb, arb
+from flint import acb, arb, ctx
 
 NAN = acb(arb.nan(), arb.nan())
 EITHER = acb(arb(0.5, 0.5))  # the truth value of a condition that the precision does not settle
@@ -123,9 +123,9 @@ def _choose(condition: acb, chosen: acb, otherwise: acb) -> acb:
 
 
 def _zeta(z: acb) -> acb:
-    """Arb is slow and loose on a ball far to the right, where ζ falls and the two ends suffice."""
-    if z.imag == 0 and z.real > 100:
-        return acb(z.real.lower().zeta().union(z.real.upper().zeta()))
+    """Arb is slow and loose far to the right, where |ζ(z) - 1| < 2^(1 - Re z) says all that matters."""
+    if z.imag == 0 and z.real > ctx.prec:
+        return acb(arb(1, arb((1, 1 - ctx.prec))))
     return z.zeta()
 
 
