@@ -37,6 +37,10 @@ def _is_independent(atom: sp.Expr) -> bool:
 
 @lru_cache(maxsize=4096)
 def _sample(atom: sp.Expr) -> mpmath.mpc | None:
+    if atom.has(sp.Integral, sp.Sum):  # SymPy's quadrature takes minutes, and may be wrong
+        return None
+    if atom.has(sp.Subs):  # SymPy recurses without end on the derivatives of zeta
+        return None
     point = {
         s: value if s.is_integer else value.evalf(2 * _DIGITS) for s, value in generic_point(atom).items()
     }
