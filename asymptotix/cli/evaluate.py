@@ -98,7 +98,7 @@ def evaluate(
         model=model, interpolation=interpolation, values=values,
     )  # fmt: skip
     observables = evaluation.read_observables(
-        *(",".join(texts) if texts else () for texts in (separations, wavenumbers)), protocol.model, values
+        ",".join(separations or []) or (), ",".join(wavenumbers or []) or (), protocol.model, values
     )
     series = {}
     if time:

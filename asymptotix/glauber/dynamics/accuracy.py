@@ -63,7 +63,7 @@ def _goals(rate: Rate, digits: int) -> tuple[int, int]:
 
 
 def _digits(means: Means) -> list[float]:
-    ratios = (abs(value) / error if error > 0 else 0 for value, error in zip(*means, strict=True))
+    ratios = (abs(value) / error if error > 0 else 0.0 for value, error in zip(*means, strict=True))
     return [
         0 if not 1 < x < math.inf else math.log10(x) if isinstance(x, float) else float(x.log_base(10))
         for x in ratios
@@ -80,5 +80,8 @@ def _rounded(number: arb | float, bits: int) -> mpf:
 def _shortfall(kernels: Scaling | Lattice, observable: int, time: fmpq, digits: int, goal: int) -> str:
     if kernels.floors[observable]:
         name, exponent = f"C_{kernels.separations[observable - 2]}", max(goal - digits - 2, 0)
-        return f"{name} at t = {shown(time)} is below about 1e-{exponent}, too small for {digits} digits"
+        return (
+            f"{name} at t = {shown(time)} is below about 1e-{exponent}, too small for {digits} digits; "
+            "leave out that separation or that time"
+        )
     return f"the error of the quadrature at t = {shown(time)} is too large for {digits} digits"

@@ -1,4 +1,4 @@
-"""Equilibrium at a constant temperature: (2.15) to (2.20) on the lattice, (3.2) to (3.5) in the scaling regime."""
+"""Equilibrium: (2.15) to (2.20) on the lattice, (3.2) to (3.5) in the scaling regime."""
 
 from collections.abc import Mapping
 from typing import Any

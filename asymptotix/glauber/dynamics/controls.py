@@ -1,7 +1,7 @@
 """The five ways to state a temperature, and the rate at which each makes the chain forget.
 
 That rate is μ² in the scaling regime and 2(1 - γ) on the lattice. The quantities are tied exactly, by
-γ = tanh 2β = 1/cosh μ (2.16) and exp(-μ) = tanh β (2.18). Each rate is written so as not to cancel in the cold.
+γ = tanh 2β = 1/cosh μ (2.16) and exp(-μ) = tanh β (2.18). No rate cancels in the cold.
 """
 
 import math

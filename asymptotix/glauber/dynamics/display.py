@@ -122,7 +122,7 @@ class Evaluation:
         return records
 
     def figure(self, series: Mapping[str, Sequence[float]], order: int | None) -> Figure:
-        """`series` holds the adiabatic series of this order at the same times, for none or each of ρ, χ and Π."""
+        """`series` holds the adiabatic series of this order at the same times: none, or for ρ, χ and Π."""
         states = [state for state in self.states if isinstance(state, State)]
         places = sorted(range(len(states)), key=lambda k: states[k].t)
         times = [float(states[k].t) for k in places]

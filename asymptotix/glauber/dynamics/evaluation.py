@@ -80,11 +80,12 @@ def evaluate(
 ) -> list[State]:
     """The state at each of `times` of a chain that is disordered at t = 0.
 
-    The protocol is one of `mu2`, `gamma` and `temperature`, each a formula in t (text or SymPy) or a Python
-    function, or the path of a `table`, with `interpolation` "linear" or "step". `model` is "scaling" for μ and
-    "lattice" otherwise, unless given. `values` fixes the parameters of a formula; `breaks` names the times at
-    which a function jumps or a pulse begins and ends. `separations` and `wavenumbers` ask for C_n and the structure
-    factor. With `stationary`, a periodic protocol has run forever.
+    The protocol is one of `mu2`, `gamma` and `temperature`, each a formula in t (text or SymPy) or a
+    Python function, or the path of a `table`, with `interpolation` "linear" or "step". `model` is
+    "scaling" for μ and "lattice" otherwise, unless given. `values` fixes the parameters of a formula;
+    `breaks` names the times at which a function jumps or a pulse begins and ends. `separations` and
+    `wavenumbers` ask for C_n and the structure factor. With `stationary`, a periodic protocol has run
+    forever.
 
     Raises InputError for an unfit protocol, and Undecided if the digits are out of reach.
     """
@@ -113,7 +114,7 @@ def states(
     places = sorted(range(len(times)), key=times.__getitem__)
     ordered = [times[place] for place in places]
     with working_precision(128):
-        rate = protocol.rate(breaks, ordered[-1])
+        rate = protocol.rate(breaks, ordered)
         _check(rate, ordered, stationary)
     model = Scaling if protocol.model == "scaling" else Lattice
     kernels = model(*(tuple(numbers.values()) for numbers in observables))

@@ -1,9 +1,9 @@
 """The observables of both models, as means over the time since the chain last forgot its past.
 
-Equation (2.1) reads C_n' = γ (C_(n-1) - 2 C_n + C_(n+1)) - 2(1 - γ) C_n: coarsening at zero temperature on the
-clock g, and a return to disorder at the rate 2(1 - γ). So every observable is the mean of its value after
-a quench to T = 0, over the lag λ = g(t) - g(s) since the last return. For ρ this is (2.34), and for χ it is
-(2.39) integrated by parts. In the scaling regime the rate is μ² and the lag is t - s: (3.40) and (3.42).
+Equation (2.1) reads C_n' = γ (C_(n-1) - 2 C_n + C_(n+1)) - 2(1 - γ) C_n: coarsening at zero temperature
+on the clock g, and a return to disorder at the rate 2(1 - γ). So every observable is the mean of its value
+after a quench to T = 0, over the lag λ = g(t) - g(s) since the last return. For ρ this is (2.34), and for
+χ it is (2.39) integrated by parts. In the scaling regime the rate is μ² and the lag is t - s: (3.40), (3.42).
 
 Each model lists ρ, χ, then C_n at its separations, then the structure factor at its wavenumbers.
 """

@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import sympy as sp
 from flint import fmpq
@@ -19,7 +19,7 @@ from asymptotix.numerics.memory.rates import Rate
 from asymptotix.numerics.memory.sampled import CallableRate
 from asymptotix.numerics.memory.tabulated import TableRate
 
-Source = str | int | float | sp.Expr | Callable[[Any], Any]
+Source: TypeAlias = str | int | float | sp.Expr | Callable[[Any], Any]
 
 TIME = sp.Symbol("t")
 INTERPOLATIONS = ("linear", "step")
@@ -27,7 +27,7 @@ INTERPOLATIONS = ("linear", "step")
 
 @dataclass(frozen=True)
 class Protocol:
-    """`source` gives `quantity` against time: a formula in TIME, a function, or a table with its interpolation."""
+    """`source` gives `quantity` against time: a formula in TIME, a function, or an interpolated table."""
 
     quantity: str
     source: Any
@@ -42,7 +42,7 @@ class Protocol:
         joined = "by steps" if self.interpolation == "step" else f"linear in {symbol}"
         return f"{symbol} from a table of {len(self.source.times):,} rows, interpolation {joined}"
 
-    def rate(self, breaks: Sequence[fmpq], latest: fmpq) -> Rate:
+    def rate(self, breaks: Sequence[fmpq], times: Sequence[fmpq]) -> Rate:
         control, source = control_of(self.quantity, self.model), self.source
         if breaks and (self.interpolation or isinstance(source, sp.Expr)):
             raise InputError("breaks are for a Python function; those of a formula or a table are found")
@@ -51,11 +51,11 @@ class Protocol:
         if isinstance(source, sp.Expr):
             return FormulaRate(control, source, TIME)
         warnings.warn(
-            "a Python function is known only where it is sampled: a pulse narrower than about a thousandth of t "
-            "may go unseen unless its edges are named in breaks. A formula is analysed, not sampled.",
+            "a Python function is known only where it is sampled: a pulse narrower than about t/1000 may go "
+            "unseen unless its edges are named in breaks. A formula is analysed, not just sampled.",
             stacklevel=4,
         )
-        return CallableRate(control, source, breaks, latest)
+        return CallableRate(control, source, breaks, times)
 
 
 def read_values(values: Mapping[Any, Any] | None) -> Values:

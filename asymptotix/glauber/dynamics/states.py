@@ -57,7 +57,7 @@ def too_hot(states: Sequence[State] | Sequence[Equilibrium], stationary: bool = 
                     heat = heat - 1 / (mpmath.pi * state.t) - doubt if state.t else 0
             if heat > _WARMEST:
                 return (
-                    f"this protocol is too hot for the scaling regime{where}: that needs μ ≪ 1, and here μ is about "
-                    f"{mpmath.nstr(mpmath.sqrt(heat), 2)}; --model lattice is exact at any temperature"
+                    f"this protocol is too hot for the scaling regime{where}: that needs μ ≪ 1, and here μ "
+                    f"is about {mpmath.nstr(mpmath.sqrt(heat), 2)}; --model lattice is exact"
                 )
     return None

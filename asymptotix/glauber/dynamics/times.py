@@ -35,7 +35,7 @@ def listed(source: Any) -> list[Any]:
             else:
                 items[-1] += character
         return [item.strip() for item in items]
-    return list(source) if isinstance(source, Iterable) and getattr(source, "ndim", 1) else [source]
+    return list(source) if isinstance(source, Iterable) and getattr(source, "shape", None) != () else [source]
 
 
 def read_number(source: Any, name: str, values: Values) -> sp.Expr:

@@ -1,6 +1,6 @@
 """A rate from a formula, whose features are found from bounds and not from samples.
 
-A panel is sampled only if Arb shows the formula to be analytic and of moderate size on a complex box round it.
+A panel is sampled only if Arb shows the formula analytic and of moderate size on a complex box round it.
 A pulse, however narrow, is huge or singular just off the real axis, so the panels close in on it.
 """
 

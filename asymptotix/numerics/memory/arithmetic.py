@@ -66,6 +66,7 @@ class Balls:
 
     number: Callable[[Any], Any] = arb
     dtype: type = object
+    shortest = 0.0  # panel
     spare_masses = 0  # so many cost less to keep than to gather
 
     def array(self, numbers: Iterable[Any]) -> Array:
@@ -109,6 +110,7 @@ class Doubles(Balls):
 
     number = float
     dtype = float
+    shortest = 1e-200
     spare_masses = 500
 
     def __init__(self, kernels: Kernels, nats: float) -> None:

@@ -8,6 +8,7 @@ import math
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from itertools import chain
 
 import numpy as np
@@ -38,10 +39,17 @@ def memory_means(
     """
     # Arb's radii grow along the Chebyshev recurrence, and it rounds a product to the radius of its factors.
     bits = max(2, -(-bits_for(1.6 * digits) // 64)) * 64
-    with working_precision(bits), np.errstate(all="ignore"):
-        arithmetic = (Doubles if digits <= DOUBLE_DIGITS else Balls)(kernels, digits * math.log(10))
-        found = dict(tracked(_means(rate, times, arithmetic, bits, stationary), "Evaluating", len(times)))
-    return [found[index] for index in range(len(times))]
+
+    def computed_in(kind: type[Arithmetic]) -> list[Means]:
+        with working_precision(bits), np.errstate(all="ignore"):
+            means = _means(rate, times, kind(kernels, digits * math.log(10)), bits, stationary)
+            found = dict(tracked(means, "Evaluating", len(times)))
+        return [found[index] for index in range(len(times))]
+
+    if digits <= DOUBLE_DIGITS:
+        with suppress(FloatingPointError):
+            return computed_in(Doubles)
+    return computed_in(Balls)
 
 
 def _means(

@@ -43,6 +43,8 @@ class Densities:
         padded = (x for p in panels for x in (*p.coefficients, *[0] * (count + 1 - len(p.coefficients))))
         rates = arithmetic.array(padded).reshape(len(panels), -1)
         self.widths = arithmetic.array(panel.end - panel.start for panel in panels)
+        if not self.widths.min() > arithmetic.shortest:
+            raise FloatingPointError("a panel is too short for machine numbers")
         self.rates = rates[:, :-1]
         # The exposure from x to 1, by ∫T_k = T_(k+1)/(2k+2) - T_(k-1)/(2k-2).
         varying = (rates[:, 2:] - rates[:, :-2]) / arithmetic.array(range(2, 2 * count, 2))

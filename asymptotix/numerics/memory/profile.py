@@ -22,7 +22,7 @@ _MOST_BITS = 200_000
 
 
 def _with_half_angles(expression: sp.Expr) -> sp.Expr:
-    """a + b cos x as a - b + 2b cos²(x/2), and the like, since Arb's bounds are loose where a cosine turns."""
+    """a + b cos x as a - b + 2b cos²(x/2), and the like: Arb's bounds are loose where a cosine turns."""
 
     def rewritten(total: sp.Expr) -> sp.Expr:
         level, wave = total.as_coeff_Add()

@@ -90,7 +90,7 @@ class PrecisionLost(Exception):
 def interpolate(
     rate: Callable[[arb], arb], start: fmpq, end: fmpq, order: int, goal: Goal, ends: Sequence[arb] = ()
 ) -> list[arb] | None:
-    """The coefficients that matter, if they are seen to die away, and meet the rates at the `ends` if given."""
+    """The coefficients that matter, if they are seen to die away and to meet the rates at any `ends`."""
     nodes, transform = chebyshev_rule(order)
     centre, half = arb((start + end) / 2), arb((end - start) / 2)
     samples = [rate(centre + half * x) * half for x in nodes]

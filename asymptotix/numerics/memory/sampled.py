@@ -29,16 +29,19 @@ class CallableRate:
     trials = 20_000
 
     def __init__(
-        self, control: Control, function: Callable[[Any], Any], breaks: Sequence[fmpq], probe: fmpq
+        self, control: Control, function: Callable[[Any], Any], breaks: Sequence[fmpq], times: Sequence[fmpq]
     ) -> None:
-        self.control, self.function, self.breaks = control, function, sorted({fmpq(0), *breaks})
+        self.control, self.function = control, function
         with working_precision(64):
             try:
-                self.in_floats = _is_float(self._call(to_mpf(arb(probe * fmpq(618, 1001)))))
+                self.in_floats = _is_float(self._call(to_mpf(arb(max(times) * fmpq(618, 1001) or 1))))
             except (TypeError, AttributeError):
                 self.in_floats = True
             except (ArithmeticError, ValueError):
                 self.in_floats = False  # `at` will say where it fails
+        # Doubles cannot locate a jump at one of the times closely enough, so it is taken to lie right there.
+        edges = [*breaks, *times] if self.in_floats else breaks
+        self.breaks = [fmpq(0), *sorted(edge for edge in edges if edge > 0)]
 
     def check(self, end: fmpq) -> None:
         """Each sample is checked as it is taken; this looks for a pole at the start."""

@@ -21,10 +21,16 @@ _FORECAST_EVERY = 4000  # trials
 _LEAST_NATS = 7.0
 
 
-class Walk:
-    """`runs` holds the unbroken stretches of panels, each in the order of time; `cutoff` is their least exposure.
+def _integral(coefficients: Sequence[arb]) -> arb:
+    """Of a Chebyshev series, over [-1, 1]."""
+    return 2 * sum((c / (1 - 4 * k * k) for k, c in enumerate(coefficients[::2])), arb(0)).mid()
 
-    The panels will be used `repeats` times over, and one of them ends at `stop`.
+
+class Walk:
+    """`runs` holds the unbroken stretches of panels, in the order of time.
+
+    `cutoff` is the exposure past which nothing counts. The panels will be used `repeats` times over, and
+    one of them ends at `stop`.
     """
 
     def __init__(
@@ -88,7 +94,7 @@ class Walk:
             goal = self._goal(end - width, width)
             coefficients = self._piece.fit(end - width, end, goal)
             if coefficients is not None:
-                exposure = 2 * sum(c / (1 - k * k) for k, c in enumerate(coefficients) if k % 2 == 0).mid()
+                exposure = _integral(coefficients)
                 if exposure < goal.heaviest:
                     break
             width = self._width = width / 2
@@ -131,8 +137,8 @@ class Walk:
         spent = self._trials - self._next_trials
         if self._trials > self._most_trials or (spent % _FORECAST_EVERY == 0 and self._is_hopeless(spent)):
             raise Undecided(
-                f"{self._rate.control.name} varies too fast near t = {shown(self._end)}, or is too noisy: the past "
-                f"that counts at t = {shown(self._next_time)} takes more than {self._most_trials:,} panels"
+                f"{self._rate.control.name} varies too fast near t = {shown(self._end)}, or is too noisy: "
+                f"the state at t = {shown(self._next_time)} would take more than {self._most_trials:,} panels"
             )
 
     def _is_hopeless(self, spent: int) -> bool:

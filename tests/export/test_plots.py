@@ -1,0 +1,18 @@
+import matplotlib
+import pytest
+
+from asymptotix.export.plots import Arrow, Curve, Figure, Guide, Math, Note, Panel, render
+
+NOT_MATH = r"_costs $\undefined$"
+
+
+@pytest.mark.parametrize(("form", "start"), [("png", b"\x89PNG"), ("pdf", b"%PDF"), ("svg", b"<?xml")])
+def test_formats_and_text_that_stays_text(form, start):
+    marks = [Guide(1, NOT_MATH), Guide(2, vertical=True), Arrow((1, 1), (2, 2)), Note((1, 2), NOT_MATH)]
+    curves = [Curve([1, 2], [1, 4], NOT_MATH)]
+    panel = Panel(curves, Math(r"$\rho$"), NOT_MATH, log_y=True, x_ticks=[(1, NOT_MATH)], marks=marks)
+    settings = matplotlib.rcParams.copy()
+    image = render(Figure([panel], NOT_MATH), form)
+    assert image.startswith(start)
+    assert form != "svg" or image.count(NOT_MATH.encode()) == 6
+    assert dict.__eq__(matplotlib.rcParams, settings)
