@@ -3,6 +3,7 @@
 13θ²/32 - θ/4 becomes θ(13θ - 8)/32, and a factor common to a whole block is written once.
 """
 
+import operator
 from collections.abc import Iterable, Sequence
 from enum import IntEnum, auto
 from fractions import Fraction
@@ -16,7 +17,6 @@ from sympy.core.function import AppliedUndef
 from asymptotix.series.layout import Block, Factors, Polynomial, Term
 
 ONE = fmpq(1)
-_place = lru_cache(maxsize=1024)(sp.default_sort_key)
 
 
 class Product(NamedTuple):
@@ -63,9 +63,14 @@ def rank_of(base: sp.Expr) -> Rank:
     return next((rank for kind, rank in _RANKS if isinstance(base, kind)), Rank.OTHER)
 
 
+@lru_cache(maxsize=1024)
+def _place(base: sp.Expr) -> tuple[Rank, tuple]:
+    return rank_of(base), sp.default_sort_key(base)
+
+
 def factors_of(expr: sp.Expr) -> Factors:
     factors = (_factor(factor) for factor in sp.Mul.make_args(expr) if factor != 1)
-    return tuple(sorted(factors, key=lambda factor: (rank_of(factor[0]), _place(factor[0]))))
+    return tuple(sorted(factors, key=lambda factor: _place(factor[0])))
 
 
 def _factor(factor: sp.Expr) -> tuple[sp.Expr, int | Fraction]:
@@ -114,31 +119,29 @@ def _inverse(factors: Factors) -> Factors:
 def _with_content_outside(polynomial: Polynomial) -> tuple[fmpq, Factors, Polynomial]:
     if len(polynomial) < 2:
         return (*polynomial[0], ()) if polynomial else (fmpq(0), (), ())
-    common = _common_powers([factors for _, factors in polynomial])
-    if common:
-        polynomial = tuple((c, times(factors, _inverse(common))) for c, factors in polynomial)
-    terms = sorted(polynomial, key=lambda term: _highest_first(term[1]))
+    bases = sorted({base for _, factors in polynomial for base, _ in factors}, key=_place)
+    rows = [
+        (c, [powers.get(base, 0) for base in bases])
+        for c, factors in polynomial
+        for powers in [dict(factors)]
+    ]
+    common = [_common_power(column) for column in zip(*(powers for _, powers in rows), strict=True)]
+    rows.sort(key=lambda row: (sum(row[1]), row[1]), reverse=True)
+    terms = [(c, _nonzero(bases, map(operator.sub, powers, common))) for c, powers in rows]
     if terms[0][0] < 0 < terms[-1][0]:
         terms.reverse()
     content = _content([c for c, _ in terms]) * (-1 if terms[0][0] < 0 else 1)
-    return content, common, tuple((c / content, factors) for c, factors in terms)
+    return content, _nonzero(bases, common), tuple((c / content, factors) for c, factors in terms)
 
 
-def _highest_first(factors: Factors) -> tuple[int | Fraction, list[tuple[tuple, int | Fraction]]]:
-    return -sum(power for _, power in factors), sorted((_place(base), -power) for base, power in factors)
+def _nonzero(bases: Sequence[sp.Expr], powers: Iterable[int | Fraction]) -> Factors:
+    return tuple((base, power) for base, power in zip(bases, powers, strict=True) if power)
 
 
-def _common_powers(products: Sequence[Factors]) -> Factors:
-    """The powers that divide every product without changing sides of the fraction bar."""
-    common = dict(products[0])
-    for factors in products[1:]:
-        powers = dict(factors)
-        common = {
-            base: (min if power > 0 else max)(power, powers[base])
-            for base, power in common.items()
-            if power * powers.get(base, 0) > 0
-        }
-    return tuple(common.items())
+def _common_power(powers: Sequence[int | Fraction]) -> int | Fraction:
+    """The power of one base to take out: all that the terms share, or a denominator of half of them."""
+    least = min(powers)
+    return least if least > 0 or 2 * sum(power < 0 for power in powers) >= len(powers) else 0
 
 
 def _content(rationals: Sequence[fmpq]) -> fmpq:
@@ -177,17 +180,28 @@ def factored(block: Block) -> tuple[Product | None, Block]:
     terms = [term for order in block.orders for term in order]
     if len(terms) + (block.remainder is not None) < 2:
         return None, _multiplied_out(block)
-    common = shared(factors for term in terms for _, factors in term.numerator) if len(terms) > 1 else ()
+    starts_alone = len(block.orders[0]) == len(terms[0].numerator) == 1
+    common = _common_factors(terms, starts_alone) if len(terms) > 1 else ()
     if not (common or block.factor):
         return None, block
-    starts_alone = len(block.orders[0]) == len(terms[0].numerator) == 1
-    leading = terms[0].numerator[0][0] if starts_alone else ONE
+    leading, divisor = terms[0].numerator[0][0] if starts_alone else ONE, _inverse(common)
 
     def reduced(term: Term) -> Term:
-        return term._replace(numerator=tuple((c / leading, without(f, common)) for c, f in term.numerator))
+        return term._replace(numerator=tuple((c / leading, times(f, divisor)) for c, f in term.numerator))
 
     orders = tuple(tuple(map(reduced, order)) for order in block.orders)
     return Product(leading, common, monomial=block.factor), Block((), orders, block.remainder)
+
+
+def _common_factors(terms: Sequence[Term], starts_alone: bool) -> Factors:
+    """What all terms share; and the π of 2/π + π/(12α²), a leading constant that each has some power of."""
+    common = shared(factors for term in terms for _, factors in term.numerator)
+    constants = [
+        (base, power)
+        for base, power in without(terms[0].numerator[0][1] if starts_alone else (), common)
+        if base.is_number and all(any(base in dict(f) for _, f in term.numerator) for term in terms)
+    ]
+    return (*common, *constants)
 
 
 def _multiplied_out(block: Block) -> Block:

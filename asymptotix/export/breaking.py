@@ -1,17 +1,18 @@
 r"""Breaking a LaTeX formula into lines, which TeX will not do for a display.
 
-Widths are estimated, a little generously, in ems of Computer Modern. What fits on a line is kept
+Widths are estimated, to a few per cent, in ems of Computer Modern. What fits on a line is kept
 whole; what does not is split into its terms, a term into its factors, and a factor inside its
 brackets, which then get a fixed size, since \left and \right cannot span lines.
 """
 
 import re
 
-# The text of a standard article is 33 to 34.5 ems wide; the rest is left for the equation's number.
-LINE = 30.5
+# The text of a standard article is 33 to 34.5 ems wide. An equation's number with no room goes below.
+LINE = 32.0
 # Whatever cannot be split, such as a fraction, must be no wider than this.
 WIDEST_PIECE = 20.0
-_INDENT, _SCRIPT, _SLACK = 1.0, 0.78, 1.0
+_INDENTS = (r"\quad ", r"\qquad ", r"\qquad \quad ")
+_SCRIPT, _SLACK = 0.78, 1.0
 # No formula with this many characters fits on a line, so there is no need to measure it.
 _TOO_LONG = 1500
 
@@ -21,7 +22,8 @@ _WIDTHS = {
     **dict.fromkeys(["=", "<", ">", r"\leq", r"\geq", r"\to", r"\approx", r"\cdots"], 1.35),
     **dict.fromkeys([r"\mathrm", r"\mathit", r"\text", r"\!"], 0),
     **dict.fromkeys("()[]',.!|ilt", 0.4),
-    **dict.fromkeys(["m", "M", "W", "N", "H", "K", r"\infty", r"\quad", r"\sqrt", r"\ln"], 1.08),
+    **dict.fromkeys(["m", "M", "W", "N", "H", "K", r"\infty", r"\quad", r"\sqrt"], 1.08),
+    r"\ln": 1.25,
     **{r"\,": 0.17, r"\operatorname": 0.34, r"\cdot": 0.73, r"\int": 1.2, r"\sum": 1.8, "w": 0.75, "/": 0.5},
     **{f"\\{name}": 1.7 for name in ("sin", "cos", "tan", "cot", "sec", "csc", "exp", "min", "max")},
     **{f"\\{name}": 2.3 for name in ("sinh", "cosh", "tanh", "coth")},
@@ -29,6 +31,7 @@ _WIDTHS = {
 }
 _NESTING = r"(?P<open>\\left(?:\\[a-z]+|\\?.)|\\begin|[{(])|(?P<close>\\right(?:\\[a-z]+|\\?.)|\\end|[})])"
 _TERMS = re.compile(rf"{_NESTING}|(?P<cut> (?=[-+=] ))")
+_INTEGRALS = re.compile(rf"{_NESTING}|(?P<cut>\\,(?=\\int))")
 _FACTORS = re.compile(rf"{_NESTING}|(?P<cut>\\,(?!\\mathrm\{{d\}})| \\cdot | (?=/ )|(?<![-+=/]) (?=\\left))")
 _BRACKETS = re.compile(
     r"(?P<before>.*?)\\left(?P<open>[(\[|])(?P<inside>.*)\\right(?P<close>[)\]|])(?P<after>.*)"
@@ -97,7 +100,7 @@ class _Lines:
         self.is_fresh = True
 
     def _indent(self) -> float:
-        return _INDENT * (1 + min(self.depth, 1))
+        return 1.0 + min(self.depth, 2)
 
     def _add(self, latex: str) -> None:
         self.lines[-1] += latex
@@ -105,7 +108,7 @@ class _Lines:
         self.is_fresh = False
 
     def _break(self, continuation: str) -> None:
-        self.lines.append((r"\qquad " if self.depth else r"\quad ") + continuation)
+        self.lines.append(_INDENTS[min(self.depth, 2)] + continuation)
         self.used = self._indent() + width(continuation)
         self.is_fresh = True
 
@@ -116,7 +119,7 @@ class _Lines:
             self._add(glue + latex)
             return
         fits_alone = self._indent() + width(continuation) + size <= self.room
-        if not self.is_fresh and (fits_alone or self.used > self.room * (0.55 if continuation else 0.3)):
+        if not self.is_fresh and (fits_alone or not continuation or self.used > self.room / 2):
             self._break(continuation)
         else:
             self.lines[-1] += glue
@@ -130,7 +133,7 @@ class _Lines:
         if len(terms := _split(latex, _TERMS)) > 1:
             for cut, term in terms:
                 self.place(term, cut)
-        elif len(factors := _split(latex, _FACTORS)) > 1:
+        elif len(factors := _split(latex, _INTEGRALS)) > 1 or len(factors := _split(latex, _FACTORS)) > 1:
             for cut, factor in factors:
                 self.place(factor, cut, "" if not cut or factor.startswith("/") else r"\times ")
         elif (bracket := _BRACKETS.fullmatch(latex)) and _is_outermost(bracket):

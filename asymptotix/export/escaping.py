@@ -46,3 +46,21 @@ def _letter(character: str) -> str:
     if not (letter.isascii() and letter.isprintable()):
         return "?"
     return f"\\{_ACCENTS[mark]}{{{letter}}}" if mark in _ACCENTS else letter
+
+
+def paragraph(text: str) -> str:
+    """Prose in which a long formula or number may break."""
+    breakable = re.sub(
+        r"\S{24,}", lambda word: "\0".join(re.findall(r".{1,12}", word[0])), text.replace("\0", "")
+    )
+    return r"\allowbreak{}".join(_keeping_spaces(part) for part in breakable.split("\0"))
+
+
+def _keeping_spaces(text: str) -> str:
+    return " " * text[:1].isspace() + escape(text) + " " * text[-1:].isspace()
+
+
+def latex_decimal(text: str) -> str:
+    """A decimal string such as 1.5e-7, or a complex one such as 1.5 + 2.5*I."""
+    powers = re.sub(r"[eE]\+?(-?)0*(\d+)", r" \\times 10^{\1\2}", text)
+    return powers.replace("*I", r"\,i").replace("inf", r"\infty")

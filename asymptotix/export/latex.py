@@ -14,7 +14,7 @@ from asymptotix.export.display import (
     summary,
     term_of,
 )
-from asymptotix.export.escaping import escape
+from asymptotix.export.escaping import escape, latex_decimal, paragraph
 from asymptotix.export.plain import leading
 from asymptotix.export.typeset import latex_expr
 from asymptotix.export.typeset_series import SeriesTypesetter
@@ -33,7 +33,7 @@ _PREAMBLE = r"""\documentclass[11pt]{article}
 \begin{document}"""
 _WIDEST_LABEL = 7.0
 # The columns of a report, in ems: the term, the two values, the digits and the verdict.
-_TERM, _VALUES, _DIGITS, _VERDICT = 7.5, 20.5, 3.0, 4.7
+_TERM, _VALUES, _DIGITS, _VERDICT = 7.2, 20.4, 3.5, 4.6
 
 
 def document(fragments: Iterable[str]) -> str:
@@ -101,18 +101,6 @@ def align(left: str | None, right: str, numbered: bool = False) -> str:
     return f"\\begingroup\\allowdisplaybreaks\n{display}\n\\endgroup" if len(rows) > 3 else display
 
 
-def paragraph(text: str) -> str:
-    """Prose in which a long formula or number may break."""
-    breakable = re.sub(
-        r"\S{24,}", lambda word: "\0".join(re.findall(r".{1,12}", word[0])), text.replace("\0", "")
-    )
-    return r"\allowbreak{}".join(_keeping_spaces(part) for part in breakable.split("\0"))
-
-
-def _keeping_spaces(text: str) -> str:
-    return " " * text[:1].isspace() + escape(text) + " " * text[-1:].isspace()
-
-
 def _step(number: int, step: Step) -> str:
     prose = rf"\noindent\textit{{Step {number}.}} {paragraph(step.text)}"
     left, right = (None, step.left) if step.right is None else (step.left, step.right)
@@ -122,24 +110,23 @@ def _step(number: int, step: Step) -> str:
     return f"{prose}\n{align(None if left is None else latex_expr(left), formula)}"
 
 
-def latex_decimal(text: str) -> str:
-    """A decimal string such as 1.5e-7, or a complex one such as 1.5 + 2.5*I."""
-    powers = re.sub(r"[eE]\+?(-?)0*(\d+)", r" \\times 10^{\1\2}", text)
-    return powers.replace("*I", r"\,i").replace("inf", r"\infty")
-
-
 def _report(report: Report) -> str:
     """A table in `tabbing`, which needs no package and breaks over pages, even inside one coefficient."""
     typesetter, shared = SeriesTypesetter(), shared_samples(report)
     stops = "".join(rf"\hspace{{{size}em}}\=" for size in (_TERM, _VALUES, _DIGITS)) + r"\kill"
     rule = rf"\rule[0.6ex]{{{_TERM + _VALUES + _DIGITS + _VERDICT:g}em}}{{0.4pt}}"
     header = r"Term \> Exact value, then measured value \> Digits \> Verdict \\[-1ex]"
-    rows = (" \\\\\n".join(_row(row, typesetter, shared)) + r" \\[1ex]" for row in report.rows)
+    rows = (_joined(_row(row, typesetter, shared)) for row in report.rows)
     table = [r"\begin{tabbing}", stops, header, rule + r"\\", *rows, rule, r"\end{tabbing}"]
     closing = " ".join(map(paragraph, [summary(report), *footnotes(report)]))
     return "\n".join(
         [r"\begingroup\small\sloppy", *(table if report.rows else []), rf"\noindent {closing}\par\endgroup"]
     )
+
+
+def _joined(lines: list[str]) -> str:
+    """The lines of one row, which stay on one page unless they are many."""
+    return (" \\\\*\n" if len(lines) <= 4 else " \\\\\n").join(lines) + r" \\[1ex]"
 
 
 def _row(row: Row, typesetter: SeriesTypesetter, shared: tuple[str, ...]) -> list[str]:
@@ -165,4 +152,6 @@ def _row(row: Row, typesetter: SeriesTypesetter, shared: tuple[str, ...]) -> lis
 
 def _math(latex: str) -> str:
     strut = r"\rule[-2.2ex]{0pt}{5.6ex}" if r"\frac" in latex else ""
-    return rf"{strut}$\displaystyle {latex}$"
+    # On a continued line, {} keeps the first sign an operator.
+    start = "{}" if latex.startswith((r"\quad", r"\qquad")) else ""
+    return rf"{strut}$\displaystyle {start}{latex}$"

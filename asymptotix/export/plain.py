@@ -118,6 +118,8 @@ class Notation:
         self._printer = _ForSymPy() if for_sympy else _ForPeople()
         # The text of a factor, and its side of the fraction bar: 1 above, -1 below, 0 if it may merge.
         self._factors: dict[tuple[sp.Expr, int | Fraction], tuple[str, int]] = {}
+        # Long series share their factors, and an identity is cheaper to look up than a SymPy object.
+        self._above_by_identity: dict[int, str] = {}
 
     def _factor(self, factor: tuple[sp.Expr, int | Fraction]) -> tuple[str, int]:
         base, power = factor
@@ -125,12 +127,15 @@ class Notation:
         raised = base if size == 1 else sp.Pow(base, size, evaluate=False)
         is_quotient = raised.is_Pow and raised.exp.is_negative and raised.exp.is_Rational
         text = self._printer.parenthesize(raised, PRECEDENCE["Pow" if is_quotient else "Mul"])
-        self._factors[factor] = text, 0 if has_symbolic_exponent(base) else 1 if power > 0 else -1
-        return self._factors[factor]
+        side = 0 if has_symbolic_exponent(base) else 1 if power > 0 else -1
+        self._factors[factor] = text, side  # which also keeps the identity in use
+        if side == 1:
+            self._above_by_identity[id(factor)] = text
+        return text, side
 
     def _sides(self, rational: fmpq, factors: Factors, joined: bool = False) -> tuple[list[str], list[str]]:
-        top, _, bottom = str(rational).lstrip("-").partition("/")
-        above, below = [top] if top != "1" else [], [bottom] if bottom else []
+        top, bottom = str(rational.p).lstrip("-"), str(rational.q)
+        above, below = [top] * (top != "1"), [bottom] * (bottom != "1")
         known = self._factors
         for factor in factors:
             text, side = known.get(factor) or self._factor(factor)
@@ -148,8 +153,16 @@ class Notation:
         """The pieces of a term; the first starts with "+ " or "- "."""
         if len(term.numerator) == 1 and term.denominator is None:
             ((rational, factors),) = term.numerator
-            return [_sign(rational) + self.magnitude(factors + term.monomial, rational)]
+            return [self._simple(rational, factors + term.monomial)]
         return self._product(arranged(term))
+
+    def _simple(self, rational: fmpq, factors: Factors) -> str:
+        texts: list[Any] = [*map(self._above_by_identity.get, map(id, factors))]
+        top, bottom = str(rational.p), str(rational.q)
+        if top in ("1", "-1") or not all(texts):
+            return _sign(rational) + self.magnitude(factors, rational)
+        signed = "- " + top[1:] if top[0] == "-" else "+ " + top
+        return "*".join([signed, *texts]) + ("" if bottom == "1" else "/" + bottom)
 
     def _product(self, product: Product) -> list[str]:
         before, below = self._sides(product.rational, product.factors)

@@ -77,7 +77,7 @@ def juxtaposed(parts: Iterable[str]) -> str:
     for part in filter(None, parts):
         if not previous:
             gap = ""
-        elif part[0].isdigit():
+        elif part[0].isdigit() or (_BARE_LOGARITHM.match(previous) and part.startswith((r"\left", "("))):
             gap = r" \cdot "
         elif previous.isdigit() or previous.startswith(r"\frac"):
             gap = (
@@ -184,7 +184,7 @@ class Typesetter(TermOrder, LatexPrinter):
             return operand + ("!" if kind is sp.factorial else "!!")
         if kind in _INDEXED:
             return f"{_INDEXED[kind]}_{{{self._script(first)}}}{bracket(arguments[1])}"
-        if kind is sp.polygamma and first.is_Integer:
+        if kind is sp.polygamma and first.is_Integer and 0 <= first < 100:
             marks = "'" * int(first) if first <= MOST_PRIMES else f"^{{({first})}}"
             return rf"\psi{marks}{bracket(arguments[1])}"
         return _function_name(kind.__name__) + bracket(", ".join(arguments))

@@ -17,7 +17,7 @@ class SeriesTypesetter(Typesetter):
         outside, inside = factored(block)
         terms = [self._order(order) for order in inside.orders if order]
         if inside.remainder is not None:
-            terms.append("+ O" + bracket(self.magnitude(inside.remainder)))
+            terms.append("+ O" + bracket(self.magnitude(inside.remainder, whole=True)))
         if outside is None:
             return " ".join(terms)
         factor = self.magnitude(outside.factors + outside.monomial, outside.rational, whole=True)
@@ -29,20 +29,25 @@ class SeriesTypesetter(Typesetter):
             return self.term(terms[0])
         products = [arranged(term) for term in terms]
         in_factors, in_monomial = shared(p.factors for p in products), shared(p.monomial for p in products)
-        sign = -ONE if products[0].rational < 0 else ONE
+        first = products[0].rational
+        sign = -ONE if all(p.rational < 0 for p in products) else ONE
+        number = first if all(abs(p.rational) == abs(first) for p in products) else sign
         inside = " ".join(
             self._product(
                 p._replace(
-                    rational=p.rational * sign,
+                    rational=p.rational / number,
                     factors=without(p.factors, in_factors),
                     monomial=without(p.monomial, in_monomial),
                 )
             )
             for p in products
         )
-        outside = self.magnitude(in_factors + in_monomial) if in_factors or in_monomial else ""
+        outside = self.magnitude(in_factors + in_monomial, number, whole=True)
         opening, closing = "[]" if any(p.above for p in products) else "()"
-        return signed(sign, juxtaposed([outside, rf"\left{opening}{leading(inside)}\right{closing}"]))
+        return signed(
+            number,
+            juxtaposed([outside * (outside != "1"), rf"\left{opening}{leading(inside)}\right{closing}"]),
+        )
 
     def term(self, term: Term) -> str:
         """A term with its sign in front."""
@@ -82,5 +87,6 @@ class SeriesTypesetter(Typesetter):
 
 
 def _beside(factors: list[str], polynomial: str) -> str:
-    """One side of a fraction bar."""
-    return juxtaposed([*factors, polynomial and bracket(polynomial)]) if factors else polynomial
+    """One side of a fraction bar. Logarithms come last, where they cannot seem to apply to the bracket."""
+    parts = sorted([*factors, polynomial and bracket(polynomial)], key=lambda part: part.startswith(r"\ln"))
+    return juxtaposed(parts) if factors else polynomial

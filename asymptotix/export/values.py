@@ -9,7 +9,8 @@ import mpmath
 import sympy as sp
 from flint import acb, arb
 
-from asymptotix.export.latex import align, latex_decimal, paragraph
+from asymptotix.export.escaping import latex_decimal, paragraph
+from asymptotix.export.latex import align
 from asymptotix.export.records import SCHEMA
 from asymptotix.export.typeset import latex_expr
 from asymptotix.numerics.value import Value, to_ball

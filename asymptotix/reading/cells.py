@@ -70,12 +70,14 @@ def _evidence(cell: str) -> str | None:
 def decimal_mark(cells: Iterable[tuple[int, str]], delimiter: str) -> str:
     """The decimal mark of a whole table, from its (line, cell) pairs."""
     seen: dict[str, tuple[int, str]] = {}
+    # Semicolons go with decimal commas, so between them it is a point that may group thousands.
+    usual, unusual = (",", ".") if delimiter == ";" else (".", ",")
     doubtful = None
     for line, cell in cells:
         if mark := _evidence(cell):
             if mark not in seen and looks_numeric(cell):
                 seen[mark] = line, cell
-        elif doubtful is None and "," in cell:
+        elif doubtful is None and unusual in cell:
             doubtful = line, cell
     if len(seen) == 2:
         (early_line, early), (line, cell) = seen.values()
@@ -83,11 +85,9 @@ def decimal_mark(cells: Iterable[tuple[int, str]], delimiter: str) -> str:
             f"line {line}: {cell[:30]!r} has another decimal mark than {early[:30]!r} in line {early_line}"
         )
     if seen or doubtful is None:
-        return next(iter(seen), ".")
-    if delimiter == ";":
-        return ","
+        return next(iter(seen), usual)
     line, cell = doubtful
-    readings = f"{cell.replace(',', '.')} or {cell.replace(',', '')}"
+    readings = f"{cell.replace(unusual, usual)} or {cell.replace(unusual, '')}"
     raise InputError(f"line {line}: {cell!r} may be {readings}; write one of these")
 
 

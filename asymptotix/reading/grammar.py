@@ -30,6 +30,8 @@ class Grammar(ABC):
         self.source, self.tokens, self.open_ended = source, tokens, open_ended
         self.index = self.depth = 0
         self.inside_bars = False
+        # The variables of the differentials met so far under the innermost integral sign.
+        self.differentials: list[sp.Expr] = []
         self.arithmetic = Arithmetic()
 
     @abstractmethod
@@ -144,7 +146,7 @@ class Grammar(ABC):
         first, sign = self.peek(), self._sign()
         leading = self.peek()
         factors = [self.power()]
-        while True:
+        while not (len(factors) > 1 and self._ends_integrand()):
             if self.accept("*"):
                 factors.append(self.signed())
             elif self.peek().kind == "/":
@@ -158,11 +160,12 @@ class Grammar(ABC):
         with self.blamed_on(first):
             return sign * self.arithmetic.product([as_value(factor) for factor in factors])
 
+    def _ends_integrand(self) -> bool:
+        return bool(self.differentials) and self.tokens[self.index - 1].kind == "differential"
+
     def _juxtaposed(self, factors: list[Parsed]) -> bool:
         last, token = self.tokens[self.index - 1], self.peek()
         if not self.starts_operand() or (token.kind == "|" and not isinstance(factors[-1], sp.Expr)):
-            return False
-        if last.kind == "differential" and len(factors) > 1:
             return False
         if last.kind == token.kind == "number" and self.peek(1).kind not in ("^", "**", "!"):
             raise self.error(token, "an operator is missing between two numbers")

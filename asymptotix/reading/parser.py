@@ -1,5 +1,6 @@
 """The operands of a formula: numbers, brackets, and the notations that LaTeX and Unicode add."""
 
+from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
 
 import sympy as sp
@@ -33,7 +34,6 @@ class Parser(Calls):
         self.symbols = {**{name: sp.Symbol(name) for name in self._bound}, **symbols}
         self.functions = {*functions, *_differentiated_names(tokens)} - self._bound
         self.argument = self.symbol(argument)
-        self._differentials: list[sp.Expr] = []
 
     def formula(self) -> sp.Expr:
         first = self.peek()
@@ -46,7 +46,7 @@ class Parser(Calls):
         with self.blamed_on(first):
             if not isinstance(parsed, sp.Expr | tuple):
                 raise Refusal("a formula is needed, not an equation or a condition")
-            if self._differentials:
+            if self.differentials:
                 raise Refusal("a differential stands outside its integral")
             return defined(as_value(parsed))
 
@@ -96,7 +96,7 @@ class Parser(Calls):
             case "cases":
                 return self._cases()
             case _:
-                self._differentials.append(self.symbol(token.text))
+                self.differentials.append(self.symbol(token.text))
                 return sp.S.One
 
     def _bracket(self) -> Parsed:
@@ -124,13 +124,13 @@ class Parser(Calls):
             ends[mark.kind] = self.script()
         if len(ends) != 2:
             raise Refusal(r"an integral needs both ends, as in \int_0^1 f dt")
-        outer, self._differentials = self._differentials, []
+        outer, self.differentials = self.differentials, []
         terms = [as_value(self.product())]
-        while not self._differentials and self.peek().kind in ("+", "-"):
+        while not self.differentials and self.peek().kind in ("+", "-"):
             terms.append(as_value(self.product()))
-        if len(self._differentials) != 1:
+        if len(self.differentials) != 1:
             raise Refusal("an integral needs one differential, such as dt")
-        (variable,), self._differentials = self._differentials, outer
+        (variable,), self.differentials = self.differentials, outer
         return forms.over_ranges(sp.Integral, [sp.Add(*terms), (variable, ends["_"], ends["^"])])
 
     def _sum(self) -> sp.Expr:
@@ -173,25 +173,26 @@ def _with_differentials(tokens: list[Token]) -> Iterator[Token]:
 
 def _bound_names(tokens: list[Token]) -> Iterator[str]:
     """The variables of integrals and sums, which are symbols even when called E or i."""
+    openings: list[int] = []
+    commas: Counter[int] = Counter()
     for index, token in enumerate(tokens):
         if token.kind == "differential":
             yield token.text
-        elif token.kind == "name":
-            before = "".join(other.kind for other in tokens[max(0, index - 3) : index])
-            if before.endswith("∑_{") or (before.endswith((",(", ",{")) and _starts_range(tokens, index)):
-                yield token.text
+        elif token.kind == "∑" and _kinds(tokens, index + 1, 3) == "_{name":
+            yield tokens[index + 3].text
+        elif token.kind in CLOSING:
+            openings.append(index)
+        elif openings and token.kind == ",":
+            commas[openings[-1]] += 1
+        elif openings and token.kind in CLOSING.values():
+            # A range has three items, where a case of Piecewise has two.
+            start = openings.pop()
+            if commas[start] == 2 and _kinds(tokens, start - 1, 4) in (",(name,", ",{name,"):
+                yield tokens[start + 1].text
 
 
-def _starts_range(tokens: list[Token], index: int) -> bool:
-    """Whether the list that starts here has three items, unlike a case of Piecewise."""
-    depth = commas = 0
-    for position in range(index + 1, len(tokens)):
-        kind = tokens[position].kind
-        depth += (kind in CLOSING) - (kind in CLOSING.values())
-        if depth < 0:
-            break
-        commas += depth == 0 and kind == ","
-    return commas == 2 and tokens[index + 1].kind == ","
+def _kinds(tokens: list[Token], start: int, count: int) -> str:
+    return "".join(token.kind for token in tokens[start : start + count])
 
 
 def _differentiated_names(tokens: list[Token]) -> Iterator[str]:
@@ -199,7 +200,7 @@ def _differentiated_names(tokens: list[Token]) -> Iterator[str]:
     for index, token in enumerate(tokens[:-1]):
         if token.kind != "name":
             continue
-        after = "".join(other.kind for other in tokens[index + 1 : index + 4])
+        after = _kinds(tokens, index + 1, 3)
         in_derivative = index >= 2 and tokens[index - 2].text == "Derivative" and after.startswith("(")
         if (in_derivative or after.startswith(("'", "^'", "^{'"))) and not names.find_function(token.text):
             yield token.text

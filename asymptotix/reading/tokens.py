@@ -73,7 +73,7 @@ _LETTERS = {**GREEK_LETTERS, "∞": "oo", "ℯ": "E", "ⅇ": "E", "ⅈ": "I", "�
 _FONT = r"\\(?:mathrm|mathit|mathcal|operatorname|text|textrm)"
 _SIZE = r"\\(?:left|right|[bB]igg?[lr]?)(?![A-Za-z])"
 # Our LaTeX ends a line with a backslash where a long number runs on.
-_RUNS_ON = r"\\backslash(?: \\nonumber| )?\\\\\s*& \\q?quad "
+_RUNS_ON = r"\\backslash(?: \\nonumber| )?\\\\\s*& (?:\\q?quad )+"
 _RUN = rf"[0-9]+(?:{_RUNS_ON}[0-9]+)*"
 
 _PATTERN = re.compile(
@@ -102,6 +102,7 @@ _PATTERN = re.compile(
     )
 )
 _SUBSCRIPT = re.compile(r"[₀-₉]+|_(?:\{(?:[^{}]|\{[^{}]*\}){1,100}\}|\\[A-Za-z]+|[0-9]+|[^\W\d_]+[0-9]*)")
+_BRACE, _LONGEST_INDEX = re.compile("[{}]"), 300
 _DIGITS = re.compile(r"1p(?=\()|[0-9]+")
 _OPENING = re.compile(rf"(?:\s|\\!|{_SIZE})*[(\[]")
 
@@ -233,14 +234,25 @@ class _Scanner:
         digits = _DIGITS.match(self.source, self.position, self.end) if digits_attach else None
         if digits and (name.lower() not in PREFIX or self._is_call(name + digits[0], digits.end())):
             name, self.position = name + digits[0], digits.end()
+        if self.source.startswith("_", self.position) and (name == "log" or self._has_index(name)):
+            self._emit("indexed", name)
+            return
         while subscript := _SUBSCRIPT.match(self.source, self.position, self.end):
-            indexed = name in INDEXED and _OPENING.match(self.source, subscript.end())
-            if subscript[0][0] == "_" and (indexed or name == "log"):
-                self._emit("indexed", name)
-                return
             name, self.position = name + self._suffix(subscript[0]), subscript.end()
         capital_pi = name == "Pi" and self.source[self.start] != "P"
         self._emit("symbol" if capital_pi else "name", name)
+
+    def _has_index(self, name: str) -> bool:
+        """Whether the subscript that comes next is the order of a function, as in J_{n+1}(x)."""
+        if name not in INDEXED:
+            return False
+        depth = 0
+        for brace in _BRACE.finditer(self.source, self.position, self.position + _LONGEST_INDEX):
+            depth += 1 if brace[0] == "{" else -1
+            if depth == 0 and self.source.startswith("_{", self.position):
+                return bool(_OPENING.match(self.source, brace.end()))
+        subscript = _SUBSCRIPT.match(self.source, self.position, self.end)
+        return bool(subscript and _OPENING.match(self.source, subscript.end()))
 
     def _is_call(self, name: str, end: int) -> bool:
         return bool(find_function(name) and _OPENING.match(self.source, end))

@@ -11,6 +11,7 @@ from flint import fmpq
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from asymptotix import glauber
 from asymptotix.export import (
     Display,
     Step,
@@ -26,6 +27,7 @@ from asymptotix.export import (
 )
 from asymptotix.export.arrange import factors_of, polynomial_of
 from asymptotix.export.plain import sympy_expr
+from asymptotix.glauber.catalog import FAMILIES
 from asymptotix.reading import read_claim, read_formula
 from asymptotix.series.layout import Block, Layout, Term
 from asymptotix.verify import Report, Row
@@ -208,6 +210,11 @@ def test_latex_as_a_physicist_writes_it(name, expected):
     assert expected in as_latex(Display(LAYOUTS[name], Pi))
 
 
+def test_what_all_terms_share_is_written_once():
+    series = layout(term("2/pi"), term("pi/12", "1/x^2"), term("1/pi + ln(2)/pi - pi/3", "1/x^3"))
+    assert "2/pi*(1 + pi**2/(24*x**2) + (3 + 3*log(2) - pi**2)/(6*x**3))" in as_text(Display(series))
+
+
 def test_terms_keep_their_order_whatever_their_coefficients():
     series = layout(term("a", "x^3"), term("1", "x^2"), term("b", "x"), term("1"))
     assert "a x^{3} + x^{2} + b x + 1\n" in as_latex(Display(series))
@@ -250,18 +257,36 @@ def test_text_stays_text_in_latex():
     assert latex_expr(sp.Symbol("a%b")) == r"\text{a\%b}"
 
 
-@pytest.mark.skipif(shutil.which("pdflatex") is None, reason="needs pdflatex")
-@pytest.mark.parametrize("wrap", ["standalone", "article"])
+def assert_fits_the_page(source, directory):
+    if shutil.which("pdflatex") is None:
+        pytest.skip("needs pdflatex")
+    (directory / "series.tex").write_text(source, encoding="ascii")
+    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "series.tex"]
+    run = subprocess.run(command, cwd=directory, capture_output=True, encoding="latin-1", check=False)
+    assert run.returncode == 0, run.stdout
+    assert "Overfull" not in (directory / "series.log").read_text(encoding="latin-1")
+
+
+def article(fragments):
+    """The narrowest of the standard pages, with amsmath alone."""
+    preamble = r"\documentclass[12pt]{article}\usepackage{amsmath}\begin{document}"
+    return "\n\n".join([preamble, *fragments, r"\end{document}"])
+
+
+@pytest.mark.parametrize("wrap", [document, article])
 def test_latex_compiles_with_no_overfull_line(tmp_path, wrap):
     steps = [
         Step("Où 100% of ε → 0⁺ [is] " + "x" * 200, formula(text), formula(text)) for text in EXPRESSIONS
     ]
     fragments = [as_latex(Display(series, Pi, name, (x, sp.S.Zero, 1))) for name, series in LAYOUTS.items()]
     fragments.append(as_latex(Display(None, formula(EXPRESSIONS[1]), steps=steps, report=REPORT)))
-    plain = r"\documentclass[12pt]{article}\usepackage{amsmath}\begin{document}" + "\n%s\n\\end{document}"
-    source = document(fragments) if wrap == "standalone" else plain % "\n\n".join(fragments)
-    (tmp_path / "series.tex").write_text(source, encoding="ascii")
-    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "series.tex"]
-    run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, errors="replace", check=False)
-    assert run.returncode == 0, run.stdout
-    assert "Overfull" not in (tmp_path / "series.log").read_text(encoding="latin-1")
+    assert_fits_the_page(wrap(fragments), tmp_path)
+
+
+def test_order_eight_of_every_family_fits_the_page(tmp_path):
+    fragments = [
+        glauber.derive(family.name, observable, order=8).latex(steps=True)
+        for family in FAMILIES.values()
+        for observable in family.observables
+    ]
+    assert_fits_the_page(article(fragments), tmp_path)

@@ -55,6 +55,8 @@ READINGS = {
     r"\int_0^\infty \frac{e^{-xt}}{1+t}\,dt + 1": Integral(exp(-x * t) / (1 + t), (t, 0, oo)) + 1,
     r"\int_{-1}^{1} \mathrm{d}t\, t^2 + \int_0^1\frac{dx}{x}": Integral(t**2, (t, -1, 1))
     + Integral(1 / x, (x, 0, 1)),
+    r"2\int_0^1 t\,dt \times \int_0^1 x\,dx/t": 2 * Integral(t, (t, 0, 1)) * Integral(x, (x, 0, 1)) / t,
+    r"J_{\frac{a}{\sqrt{t}}}(x)": sp.besselj(a / sqrt(t), x),
     "∫_0^1 t^2 + 1 dt": Integral(t**2 + 1, (t, 0, 1)),
     "Sum(1/i^2, (i, 1, oo))": sp.Sum(sp.Symbol("i") ** -2, (sp.Symbol("i"), 1, oo)),
     r"\sum_{k=1}^n \frac{1}{k} - \ln n": sp.Sum(1 / k, (k, 1, n)) - log(n),
@@ -180,6 +182,7 @@ def test_text_is_never_executed(tmp_path):
         pytest.param("10^99999*" * 50 + "1", id="product"),
         pytest.param("1/7^99999 + " * 50 + "1", id="sum"),
         pytest.param("(" * 10_000 + "1" + ")" * 10_000, id="brackets"),
+        pytest.param("(a," * 20_000, id="lists"),
         pytest.param("x^" * 10_000 + "x", id="tower"),
         pytest.param("sin " * 10_000 + "x", id="calls"),
         pytest.param(r"\sqrt" * 10_000 + "2", id="roots"),

@@ -85,6 +85,7 @@ def test_capital_t_beside_t_is_the_temperature_and_may_be_infinite(read):
         "t,mu2\n0,1,5\n1,2,5\n": "line 2: 3 cells stand under 2 headings",
         "run t mu2 rho\n1 0 1 5\n2 1 5\n": "line 3: 3 cells stand under 4 headings",
         "t\tmu2\n0\t1\n1,200\t2\n": "line 3: '1,200' may be 1.200 or 1200",
+        "t;mu2\n0;1\n1.200;2\n": "line 3: '1.200' may be 1,200 or 1200",
         "t;mu2\n0;1,5\n1;2.5\n": "line 3: '2.5' has another decimal mark",
         't,mu2,note\n0,1,\n1,1,"open\n2,1,\n': "line 3: a quotation mark is never closed",
         "t,T,gamma\n0,1,1\n1,1,1\n": "line 1: 'T' and 'gamma' could each be the protocol",
