@@ -49,7 +49,7 @@ def summands(expr: sp.Expr, t: sp.Symbol) -> tuple[sp.Expr, ...]:
     return sp.Add.make_args(sp.Add(*pieces))
 
 
-def _powers(product: sp.Expr, t: sp.Symbol) -> tuple[sp.Expr, dict[sp.Expr, sp.Expr]]:
+def powers_in(product: sp.Expr, t: sp.Symbol) -> tuple[sp.Expr, dict[sp.Expr, sp.Expr]]:
     """(constant, {base: exponent}), with exp(c log u) read as u^c and the other exponentials under E."""
     constant, varying = product.as_independent(t, as_Add=False)
     exponents: dict[sp.Expr, sp.Expr] = {}
@@ -71,7 +71,7 @@ def _powers(product: sp.Expr, t: sp.Symbol) -> tuple[sp.Expr, dict[sp.Expr, sp.E
 
 
 def _beta(work: Expander, integrand: sp.Expr, t: sp.Symbol, high: sp.Expr) -> sp.Expr | None:
-    constant, exponents = _powers(integrand, t)
+    constant, exponents = powers_in(integrand, t)
     a, b = exponents.pop(t, sp.S.Zero), exponents.pop(high - t, sp.S.Zero)
     if (
         exponents
@@ -86,7 +86,7 @@ def _beta(work: Expander, integrand: sp.Expr, t: sp.Symbol, high: sp.Expr) -> sp
 
 
 def _gamma(work: Expander, piece: sp.Expr, t: sp.Symbol, high: sp.Expr) -> sp.Expr | None:
-    constant, exponents = _powers(piece, t)
+    constant, exponents = powers_in(piece, t)
     a, exponent = exponents.pop(t, sp.S.Zero), exponents.pop(sp.E, sp.S.Zero)
     rates = [part.as_independent(t, as_Add=False) for part in sp.Add.make_args(-exponent)]
     shapes = {sp.powsimp(shape) for _, shape in rates}

@@ -8,7 +8,18 @@ from asymptotix.methods.rules import (
     incomplete_gamma,
     integrals,
     lambert,
+    sums,
     zeta,
 )
 
-__all__ = ["bessel", "elementary", "elliptic", "gamma", "incomplete_gamma", "integrals", "lambert", "zeta"]
+__all__ = [
+    "bessel",
+    "elementary",
+    "elliptic",
+    "gamma",
+    "incomplete_gamma",
+    "integrals",
+    "lambert",
+    "sums",
+    "zeta",
+]

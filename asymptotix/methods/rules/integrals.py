@@ -1,15 +1,132 @@
-"""The choice of a method for an integral with a parameter."""
+"""The choice of a method for an integral with a parameter. docs/integrals.md lists the methods."""
+
+from collections.abc import Callable
 
 import sympy as sp
 
 from asymptotix.errors import Undecided
 from asymptotix.methods.euler_integrals import closed_form
-from asymptotix.methods.expander import Expander, rule
+from asymptotix.methods.expander import Expander, rule, varies
+from asymptotix.methods.integrals import assembly, moving_limits
+from asymptotix.methods.integrals.ends import End, series_expr
+from asymptotix.methods.integrals.features import switches
+from asymptotix.methods.integrals.regions import Survey
+from asymptotix.methods.integrals.stretches import VARIABLE
+from asymptotix.methods.integrals.zeros import between, order_of
+from asymptotix.series import calculus
+from asymptotix.series.frame import SMALL
+from asymptotix.series.scales import NeedsLogScale
+from asymptotix.series.series import SMALL_SERIES, Series
 
 
 @rule(sp.Integral)
-def _integral(work: Expander, integrand: sp.Expr, *limits: sp.Tuple) -> sp.Expr:
+def _integral(work: Expander, integrand: sp.Expr, *limits: sp.Tuple) -> sp.Expr | Series:
     value = closed_form(work, sp.Integral(integrand, *limits))
-    if value is None:
-        raise Undecided("no method applies to the integral")
-    return value
+    if value is not None:
+        return value
+    return in_plain_scale(work, _definite, *one_range(integrand, limits))
+
+
+def one_range(body: sp.Expr, limits: tuple[sp.Tuple, ...]) -> tuple[sp.Expr, sp.Expr, sp.Expr]:
+    """(the body as a function of VARIABLE, the lower limit, the upper limit)."""
+    if len(limits) != 1 or len(limits[0]) != 3:
+        raise Undecided("only a definite integral or sum over one variable is expanded")
+    variable, low, high = limits[0]
+    if sp.Tuple(low, high).has(sp.I):
+        raise Undecided("the limits of an integral or sum must be real")
+    return body.xreplace({variable: VARIABLE}), low, high
+
+
+def in_plain_scale(work: Expander, method: Callable[..., Series], *parts: sp.Expr) -> Series:
+    """Run a method that needs SMALL to be the small parameter, even if the driver has moved on to its logarithm."""
+    if work.small is SMALL_SERIES:
+        return method(work, *parts)
+    plain = Expander(work.order)
+    try:
+        series = calculus.substitute(method(plain, *parts), work.small, work.order)
+    except NeedsLogScale:
+        plain = Expander(work.order)
+        series = method(plain, *(part.xreplace({SMALL: series_expr(work.small)}) for part in parts))
+    for note in plain.notes:
+        work.note(note.method, note.text.partition(" The new variable")[0])
+    return series
+
+
+def limit_of(work: Expander, limit: sp.Expr) -> sp.Expr:
+    return work.limit(limit) if varies(limit) else limit
+
+
+def _order(work: Expander, first: sp.Expr, second: sp.Expr) -> int:
+    if first.is_infinite or second.is_infinite or not varies(first - second):
+        return order_of(first, second)
+    return work.sign(first - second)
+
+
+def _definite(work: Expander, f: sp.Expr, low: sp.Expr, high: sp.Expr) -> Series:
+    side = _order(work, high, low)
+    if side <= 0:
+        return -_definite(work, f, high, low) if side else Series({})
+    constant, f = f.as_independent(VARIABLE, as_Add=False)
+    return work.series(constant).times(_ascending(work, f, low, high), work.order)
+
+
+def _ascending(work: Expander, f: sp.Expr, low: sp.Expr, high: sp.Expr) -> Series:
+    mirrored = f.xreplace({VARIABLE: -VARIABLE})
+    if low == -high and mirrored == f:
+        return _ascending(work, 2 * f, sp.S.Zero, high)
+    if (cut := _cut(work, f, low, high)) is not None:
+        return _ascending(work, f, low, cut) + _ascending(work, f, cut, high)
+    if low == -sp.oo:
+        return _ascending(work, mirrored, -high, sp.oo)
+    if not varies(f) and varies(low) != varies(high):
+        return _with_moving_limit(work, f, low, high)
+    if varies(low) or varies(high):
+        span = high - low if high.is_finite else sp.S.One
+        f = f.xreplace({VARIABLE: low + span * VARIABLE}) * span
+        low, high = sp.S.Zero, sp.S.One if high.is_finite else high
+    try:
+        return _by_regions(work, f, low, high)
+    except NeedsLogScale as failure:
+        if high.is_finite or not f.has(sp.exp, sp.cosh, sp.sinh):
+            raise
+        # A region at t ≈ log(1/ε), as for exp(-ε cosh t), lies at a power of ε in the variable exp(t).
+        moved = f.rewrite(sp.cosh, sp.sinh, sp.tanh, sp.exp).xreplace({VARIABLE: sp.log(VARIABLE)})
+        try:
+            return _by_regions(work, moved / VARIABLE, sp.exp(low), high)
+        except Undecided:
+            raise failure from None
+
+
+def _by_regions(work: Expander, f: sp.Expr, low: sp.Expr, high: sp.Expr) -> Series:
+    survey = Survey(work.order)
+    survey.cover(f, low, high)
+    return assembly.total(work, survey)
+
+
+def _cut(work: Expander, f: sp.Expr, low: sp.Expr, high: sp.Expr) -> sp.Expr | None:
+    """A point at which to split the range: a kink that moves, or a fixed point between two ends that do."""
+    for switch in switches(f, VARIABLE):
+        slope = switch.diff(VARIABLE)
+        if varies(switch) and not slope.has(VARIABLE) and slope != 0:
+            kink = -switch.xreplace({VARIABLE: 0}) / slope
+            if _order(work, low, kink) < 0 < _order(work, high, kink):
+                return kink
+    if not any(varies(end) or end.is_infinite for end in (low,)) or not (varies(high) or high.is_infinite):
+        return None
+    if _order(work, low, sp.S.Zero) < 0 < _order(work, high, sp.S.Zero):
+        return sp.S.Zero
+    if varies(f) or not (varies(low) and varies(high)):
+        return None
+    first, last = limit_of(work, low), limit_of(work, high)
+    return between(first, last) if order_of(first, last) else None
+
+
+def _with_moving_limit(work: Expander, f: sp.Expr, low: sp.Expr, high: sp.Expr) -> Series:
+    limit, fixed, side = (low, high, 1) if varies(low) else (high, low, -1)
+    point = work.limit(limit)
+    if order_of(point, fixed) == 0:
+        return moving_limits.integral_from_point(work, f, limit, End(point, -side))
+    if point.is_finite and work.sign(limit - point) != side:  # the range reaches past the point
+        inside = _by_regions(work, f, *(point, fixed)[::side])
+        return inside + moving_limits.integral_from_point(work, f, limit, End(point, -side))
+    return moving_limits.integral_to(work, f, fixed, limit, End(point, side))

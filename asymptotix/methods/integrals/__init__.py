@@ -1,0 +1,1 @@
+"""Integrals and sums with a parameter. docs/integrals.md describes the methods; `regions` is the place to start."""

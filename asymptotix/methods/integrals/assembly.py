@@ -1,0 +1,96 @@
+"""Adding up the regions of a survey, with the remainder that the method leaves."""
+
+from collections.abc import Iterator
+
+import sympy as sp
+
+from asymptotix.errors import Undecided
+from asymptotix.methods.expander import Expander
+from asymptotix.methods.integrals import naming
+from asymptotix.methods.integrals.ends import log_power
+from asymptotix.methods.integrals.finite_parts import finite_part, tail_of
+from asymptotix.methods.integrals.finite_sums import finite_sum
+from asymptotix.methods.integrals.regions import Region, Survey
+from asymptotix.methods.integrals.stretches import VARIABLE, Stretch, moves
+from asymptotix.series.powers import PowerSeries
+from asymptotix.series.scales import Growth, is_at_most, maximal
+from asymptotix.series.series import Series
+
+# A working order at which a result without any term is taken to have none.
+_HOPELESS_ORDER = 12
+
+
+def total(work: Expander, survey: Survey) -> Series:
+    extras = [(work.series(expr), method) for expr, method in survey.extras]
+    stretches = list(dict.fromkeys(region.stretch for region in survey.regions))
+    parts = [Series({}, survey.floors), *map(_unknown_terms, stretches)]
+    if any(r.overlaps or (r.stretch.moving_scales and r.start is None) for r in survey.regions):
+        sizes = [size for stretch in stretches for size in _steady_sizes(stretch)]
+        sizes += [size for series, _ in extras for size in series.sizes()]
+        below = Growth(power=work.order)
+        parts = [
+            Series({}, [*(size.times(below) for size in maximal(sizes)), *Series.total(parts).remainders()])
+        ]
+    floors = Series.total(parts).floors
+    for series, method in [*((_of_region(work, r, floors), r.method) for r in survey.regions), *extras]:
+        parts.append(series)
+        if any(Series(series.blocks, floors).terms()):
+            _explain(work, method)
+    result = Series.total(parts)
+    if work.order > _HOPELESS_ORDER and not result.is_zero and not any(result.without_hidden_zeros().terms()):
+        raise Undecided(
+            "the terms from all critical points cancel: the result is zero, or beyond all orders, "
+            "as when it comes from a complex pole or saddle point"
+        )
+    return result
+
+
+def _explain(work: Expander, method: naming.Method) -> None:
+    if method.image is None:
+        work.note(method.name, method.text)
+    else:
+        old, new = sp.symbols("t s")
+        work.note(
+            method.name,
+            method.text + " The new variable s is given by",
+            old,
+            method.image.xreplace({VARIABLE: new}),
+        )
+
+
+def _steady_sizes(stretch: Stretch) -> Iterator[Growth]:
+    return (size for size in _all_sizes(stretch.expansion) if not moves(size.scale, stretch.t))
+
+
+def _all_sizes(series: Series) -> list[Growth]:
+    return [Growth(scale, block.valuation).modulus() for scale, block in series.blocks.items()] + list(
+        series.floors
+    )
+
+
+def _unknown_terms(stretch: Stretch) -> Series:
+    series, t = stretch.expansion, stretch.t
+    blocks = {s: PowerSeries({}, block.precision) for s, block in series.blocks.items() if not moves(s, t)}
+    return Series(blocks, (floor for floor in series.floors if not moves(floor.scale, t)))
+
+
+def _of_region(work: Expander, region: Region, floors: tuple[Growth, ...]) -> Series:
+    stretch, parts = region.stretch, []
+    for growth, coefficient in stretch.steady_terms:
+        if any(is_at_most(growth._replace(logs=()), floor) for floor in floors):
+            continue
+        shapes = stretch.shapes(coefficient)
+        if region.start is None:
+            parts.append(Series.term(finite_part(shapes, stretch.t, region.low, region.high), growth))
+        else:
+            parts.append(Series.term(finite_sum(shapes, stretch.t, region.start), growth))
+        for end, width in region.overlaps:
+            for inner, constant in tail_of(shapes, stretch.t, end).terms():
+                if not inner.scale and inner.power <= -1 and log_power(inner) is None:
+                    raise Undecided(
+                        "a term of the expansion diverges like a root or inverse power of a logarithm"
+                    )
+                if not inner.scale and inner.power == -1:
+                    count = int(sum(inner.logs)) + 1
+                    parts.append(work.series((-sp.log(width)) ** count).scaled(constant / count, growth))
+    return Series.total(parts)

@@ -1,0 +1,214 @@
+"""A table of Mellin transforms  M(z) = ∫₀^∞ t^(z-1) K(t) dt,  continued analytically (DLMF 1.14, 10.22, 10.43).
+
+The finite part of ∫₀^∞ t^(a-1) log^k t K(t) dt is k! times the coefficient of δ^k in M(a + δ). A power alone gives 0.
+"""
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+
+import sympy as sp
+from sympy import gamma, pi
+
+from asymptotix.errors import Undecided
+from asymptotix.methods.euler_integrals import powers_in
+from asymptotix.methods.expander import series_below
+from asymptotix.series.exact import ZERO, to_sympy
+from asymptotix.series.frame import SMALL
+from asymptotix.series.parameters import Parameter, required_sign, sign
+
+Transform = Callable[[sp.Expr], sp.Expr]
+Kernel = dict[sp.Expr, sp.Expr]
+
+_Z = Parameter("<z>")
+
+# By the function, as a function of z and of the function's order.
+_SINGLE: dict[type, Callable[..., sp.Expr]] = {
+    sp.besselj: lambda z, n: 2 ** (z - 1) * gamma((n + z) / 2) / gamma((n - z) / 2 + 1),
+    sp.besselk: lambda z, n: 2 ** (z - 2) * gamma((z + n) / 2) * gamma((z - n) / 2),
+    sp.bessely: lambda z, n: -2 / pi * sp.cos(pi * (z - n) / 2) * _SINGLE[sp.besselk](z, n),
+    sp.erfc: lambda z: gamma((z + 1) / 2) / (z * sp.sqrt(pi)),
+    sp.erf: lambda z: -_SINGLE[sp.erfc](z),
+    sp.expint: lambda z, n: gamma(z) / (z + n - 1),
+    sp.uppergamma: lambda z, a: gamma(z + a) / z,
+    sp.lowergamma: lambda z, a: -gamma(z + a) / z,
+    sp.atan: lambda z: -pi / (2 * z * sp.cos(pi * z / 2)),
+    sp.Si: lambda z: -gamma(z) * sp.sin(pi * z / 2) / z,
+    sp.Ci: lambda z: -gamma(z) * sp.cos(pi * z / 2) / z,
+    sp.airyai: lambda z: gamma(z) / (3 ** ((z + 2) / 3) * gamma((z + 2) / 3)),
+    sp.airyaiprime: lambda z: -gamma(z) / (3 ** ((z + 1) / 3) * gamma((z + 1) / 3)),
+}
+# Products of two functions of one kind and argument, with orders m and n.
+_DOUBLE: dict[type, Callable[..., sp.Expr]] = {
+    sp.besselj: lambda z, m, n: (
+        2 ** (z - 1)
+        * gamma(1 - z)
+        * gamma((m + n + z) / 2)
+        / math.prod(gamma((order - z) / 2 + 1) for order in (m + n, m - n, n - m))
+    ),
+    sp.besselk: lambda z, m, n: (
+        2 ** (z - 3) * math.prod(gamma((z + o) / 2) for o in (m + n, m - n, n - m, -m - n)) / gamma(z)
+    ),
+}
+
+
+def mellin_integral(product: sp.Expr, t: sp.Symbol) -> sp.Expr | None:
+    """The finite part of the integral of a product over (0, ∞), if the table holds it."""
+    constant, kernel = powers_in(product, t)
+    a, logs = kernel.pop(t, sp.S.Zero) + 1, kernel.pop(sp.log(t), sp.S.Zero)
+    if kernel.get(sp.E) == 0:
+        del kernel[sp.E]
+    if not is_natural(logs) or a.has(t):
+        return None
+    if not kernel:
+        return sp.S.Zero
+    transform = _exponential(kernel, t) or _binomial(kernel, t) or _special(kernel, t) or _fermi(kernel, t)
+    value = transform and derivative_at(transform, a, int(logs))
+    return None if value is None else constant * value
+
+
+def is_natural(number: sp.Expr) -> bool:
+    return bool(number.is_Integer and number >= 0)
+
+
+def derivative_at(function: Transform, point: sp.Expr, count: int) -> sp.Expr | None:
+    """The derivative of this order of a meromorphic function less its pole at the point."""
+    if count == 0 and not (value := function(point)).has(sp.zoo, sp.nan, sp.oo):
+        if any(g.args[0].is_integer and sign(g.args[0]) != 1 for g in value.atoms(gamma)):
+            raise Undecided("the logarithms of the result depend on a whole parameter; fix it with --set")
+        return value
+    near = function(point + SMALL)
+    if any(node.args[0].has(SMALL) for node in near.atoms(sp.polylog, sp.besselk)):
+        return None
+    terms = series_below(near, count + 1).plain_block.terms
+    return to_sympy(terms.get(Fraction(count), ZERO)) * math.factorial(count)
+
+
+def monomial(expr: sp.Expr, t: sp.Symbol) -> tuple[sp.Expr, sp.Expr] | None:
+    """(c, b) with expr = c t^b."""
+    parts = [term.as_independent(t, as_Add=False) for term in sp.Add.make_args(sp.expand_mul(expr))]
+    shapes = {sp.powsimp(shape).as_base_exp() for _, shape in parts}
+    base, b = shapes.pop()
+    return None if shapes or base != t or b.has(t) else (sp.Add(*(c for c, _ in parts)), b)
+
+
+def _of_power(transform: Transform, c: sp.Expr, b: sp.Expr) -> Transform:
+    """The transform of K(c t^b) from that of K(t)."""
+    return lambda z: transform(z / b) * _principal_power(c, -z / b) / (required_sign(b) * b)
+
+
+def _principal_power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
+    if not base.has(sp.I) or exponent.is_Integer:
+        return base**exponent
+    whole = sp.floor(sp.expand(exponent).as_coeff_Add(rational=True)[0])
+    real, imaginary = base.as_real_imag()
+    if real == 0:
+        size, angle = required_sign(imaginary) * imaginary, required_sign(imaginary) * pi / 2
+    else:
+        size, angle = sp.sqrt(real**2 + imaginary**2), sp.atan2(imaginary, real)
+    turn = angle * (exponent - whole)
+    return base**whole * size ** (exponent - whole) * (sp.cos(turn) + sp.I * sp.sin(turn))
+
+
+def _exponential(kernel: Kernel, t: sp.Symbol) -> Transform | None:
+    if set(kernel) != {sp.E}:
+        return None
+    if found := monomial(-kernel[sp.E], t):
+        real = found[0].as_real_imag()[0] if found[0].has(sp.I) else found[0]
+        return _of_power(gamma, *found) if required_sign(real) >= 0 else None
+    pair = [monomial(-term, t) for term in sp.Add.make_args(sp.expand_mul(kernel[sp.E]))]
+    if len(pair) != 2 or not (pair[0] and pair[1]):
+        return None
+    (p, b), (q, other) = pair[0], pair[1]
+    if b + other != 0 or sign(p) != 1 or sign(q) != 1:
+        return None
+    return _of_power(lambda z: 2 * sp.besselk(z, 2 * sp.sqrt(p * q)), sp.sqrt(p / q), b)
+
+
+def _binomial(kernel: Kernel, t: sp.Symbol) -> Transform | None:
+    """(p + q t^b)^(-c) gives a Beta function, and each logarithm of that base a derivative in c."""
+    bases = {base.args[0] if isinstance(base, sp.log) else base for base in kernel}
+    base = bases.pop()
+    p, rest = base.as_independent(t, as_Add=True)
+    found = monomial(rest, t) if p != 0 and rest != 0 and not bases else None
+    c, logs = -kernel.get(base, sp.S.Zero), kernel.get(sp.log(base), sp.S.Zero)
+    if not found or c.has(t) or not is_natural(logs):
+        return None
+    ratio = found[0] / p
+    if sign(ratio) != 1 and not (ratio.has(sp.I) and sign(ratio.as_real_imag()[1]) and c.is_Integer):
+        return None
+
+    def beta(z: sp.Expr, c: sp.Expr) -> sp.Expr:
+        if c.is_Integer and c > 0:  # by the reflection formula, which gives tidier values
+            return p**-c * pi / sp.sin(pi * z) * math.prod(1 - z / k for k in range(1, int(c)))
+        return p**-c * gamma(z) * gamma(c - z) / gamma(c)
+
+    if not logs:
+        return _of_power(lambda z: beta(z, c), ratio, found[1])
+    if c == 0 and logs == 1 and sign(p) == 1:
+        return _of_power(lambda z: pi / (z * sp.sin(pi * z)), ratio, found[1])
+    terms = series_below(beta(_Z, c - SMALL), int(logs) + 1).plain_block.terms
+    general = to_sympy(terms.get(Fraction(int(logs)), ZERO)) * sp.factorial(logs)
+    return _of_power(lambda z: general.xreplace({_Z: z}), ratio, found[1]) if sign(p) == 1 else None
+
+
+def _special(kernel: Kernel, t: sp.Symbol) -> Transform | None:
+    if not all(count in (1, 2) and base.is_Function for base, count in kernel.items()):
+        return None
+    first, *others = (base for base, count in kernel.items() for _ in range(count))
+    if isinstance(first, sp.Ei) and not others:
+        negated = _special({sp.expint(1, -first.args[0]): sp.S.One}, t)
+        return negated and (lambda z: -negated(z))
+    table, found = _DOUBLE if others else _SINGLE, monomial(first.args[-1], t)
+    if type(first) not in table or not found or sign(found[0]) != 1 or len(others) > 1:
+        return None
+    if any(type(other) is not type(first) or other.args[-1] != first.args[-1] for other in others):
+        return None
+    orders = [order for function in (first, *others) for order in function.args[:-1]]
+    return _of_power(lambda z: table[type(first)](z, *orders), *found)
+
+
+def _fermi(kernel: Kernel, t: sp.Symbol) -> Transform | None:
+    """A rational function of w = exp(-c t^b) is Σ a_m w^m, which gives Γ(z) Σ a_m m^(-z)."""
+    expr = sp.Mul(*(base**power for base, power in kernel.items()))
+    expr = expr.rewrite(sp.sinh, sp.cosh, sp.tanh, sp.coth, sp.sech, sp.csch, sp.exp)
+    rates = {node: monomial(node.exp, t) for node in expr.atoms(sp.exp) if node.has(t)}
+    found = [rate for rate in rates.values() if rate]
+    if not found or len(found) < len(rates) or len({b for _, b in found}) > 1 or not sign(found[0][0]):
+        return None
+    multiples = [c / found[0][0] for c, _ in found]
+    if not all(multiple.is_Rational for multiple in multiples):
+        return None
+    w, rate = sp.Dummy(), sp.gcd_list(multiples) * found[0][0] * sign(found[0][0])
+    rational = expr.xreplace({node: w ** (-c / rate) for node, (c, _) in zip(rates, found, strict=True)})
+    if rational.has(t) or not rational.is_rational_function(w):
+        return None
+    rational = sp.cancel(rational)
+    if rational.xreplace({w: -w}) == rational:
+        rational, rate = rational.xreplace({w: sp.sqrt(w)}), 2 * rate
+    sums = [_dirichlet_series(part, w) for part in sp.Add.make_args(sp.apart(rational, w))]
+    if not all(sums):
+        return None
+    return _of_power(lambda z: gamma(z) * sp.Add(*(each(z) for each in sums if each)), rate, found[0][1])
+
+
+def _dirichlet_series(fraction: sp.Expr, w: sp.Symbol) -> Transform | None:
+    """Σ a_m m^(-z) over m ≥ 1, for one partial fraction Σ a_m w^m."""
+    constant, shape = fraction.as_independent(w, as_Add=False)
+    base, power = shape.as_base_exp()
+    if shape == 1 or base == w:
+        return (lambda z: constant * power**-z if shape != 1 else sp.S.Zero) if power > 0 else None
+    start = base.xreplace({w: 0})
+    ratio, m = -base.diff(w) / start, sp.Dummy()
+    if ratio.has(w) or sign(1 - ratio) not in (0, 1):
+        return None
+    weights = sp.Poly(math.prod((1 + m / k for k in range(1, -int(power))), start=constant * start**power), m)
+    return lambda z: sp.Add(*(c * polylogarithm(z - j, ratio) for (j,), c in weights.terms()))
+
+
+def polylogarithm(s: sp.Expr, ratio: sp.Expr) -> sp.Expr:
+    """Σ ratio^m m^(-s) over m ≥ 1."""
+    if ratio in (1, -1):
+        return sp.zeta(s) * (1 if ratio == 1 else 2 ** (1 - s) - 1)
+    y = sp.Dummy()
+    return sp.expand_func(sp.polylog(s, y)).xreplace({y: ratio})

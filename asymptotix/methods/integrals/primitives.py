@@ -1,0 +1,105 @@
+"""Antiderivatives of the few kinds of product that a finite range calls for."""
+
+import math
+
+import sympy as sp
+from sympy.integrals.rationaltools import ratint
+
+from asymptotix.methods.euler_integrals import powers_in, summands
+from asymptotix.methods.integrals.mellin import is_natural, monomial
+from asymptotix.series.parameters import sign
+
+_HIGHEST_DEGREE = 4
+
+
+def primitive(product: sp.Expr, t: sp.Symbol) -> sp.Expr | None:
+    """An antiderivative that is continuous wherever the product is."""
+    constant, powers = powers_in(product, t)
+    a, exponent = powers.pop(t, sp.S.Zero), powers.pop(sp.E, sp.S.Zero)
+    logs = powers.pop(sp.log(t), sp.S.Zero)
+    if a.has(t) or not is_natural(logs) or (logs and (exponent != 0 or powers)):
+        return None
+    if powers:
+        return _shifted(product, t, powers) if is_natural(a) else None
+    found = _of_exponential(t, a, exponent) if exponent != 0 else _of_logarithm(t, a, int(logs))
+    return None if found is None else constant * found
+
+
+def _of_logarithm(t: sp.Symbol, a: sp.Expr, k: int) -> sp.Expr:
+    if a == -1:
+        return sp.log(t) ** (k + 1) / (k + 1)
+    terms = ((-1) ** j * math.perm(k, j) * sp.log(t) ** (k - j) / (a + 1) ** (j + 1) for j in range(k + 1))
+    return t ** (a + 1) * sp.Add(*terms)
+
+
+def _of_exponential(t: sp.Symbol, a: sp.Expr, exponent: sp.Expr) -> sp.Expr | None:
+    slope = exponent.diff(t)
+    if not slope.has(t) and a.is_Integer:
+        return _beside_linear(t, int(a), slope)
+    if not slope.diff(t).has(t) and is_natural(a) and not exponent.has(sp.I):
+        return _beside_quadratic(t, int(a), slope.diff(t) / 2, slope.xreplace({t: 0}))
+    c, b = monomial(-exponent, t) or (sp.S.Zero, sp.S.Zero)
+    if sign(c) != 1 or not t.is_positive:
+        return None
+    return -sp.uppergamma((a + 1) / b, c * t**b) / (b * c ** ((a + 1) / b))
+
+
+def _beside_linear(t: sp.Symbol, n: int, c: sp.Expr) -> sp.Expr | None:
+    """∫ t^n exp(ct) dt."""
+    if n >= 0:
+        return sp.exp(c * t) * sp.Add(
+            *((-1) ** j * math.perm(n, j) * t ** (n - j) / c ** (j + 1) for j in range(n + 1))
+        )
+    if c.has(sp.I):
+        speed = c / sp.I
+        if speed.has(sp.I) or not sign(speed) or not t.is_positive:
+            return None
+        total = sp.Ci(sign(speed) * speed * t) + sp.I * sp.Si(speed * t)
+    else:
+        total = sp.Ei(c * t)
+    for power in range(-2, n - 1, -1):
+        total = (t ** (power + 1) * sp.exp(c * t) - c * total) / (power + 1)
+    return total
+
+
+def _beside_quadratic(t: sp.Symbol, n: int, a: sp.Expr, b: sp.Expr) -> sp.Expr | None:
+    """∫ t^n exp(a t² + b t) dt."""
+    if not (side := sign(a)):
+        return None
+    root, function = sp.sqrt(side * a), sp.erfi if side > 0 else sp.erf
+    # Each is (polynomial, weight), for polynomial·exp(a t² + b t) + weight·∫ exp(a t² + b t) dt.
+    before, last = sp.Matrix([0, 0]), sp.Matrix([0, 1])
+    for k in range(n):
+        before, last = last, ((sp.Matrix([t**k, 0]) - k * before - b * last) / (2 * a)).expand()
+    first = sp.sqrt(sp.pi) / (2 * root) * sp.exp(-(b**2) / (4 * a)) * function(root * (t + b / (2 * a)))
+    return last[0] * sp.exp(a * t**2 + b * t) + last[1] * first
+
+
+def _shifted(product: sp.Expr, t: sp.Symbol, powers: dict[sp.Expr, sp.Expr]) -> sp.Expr | None:
+    """With one linear base as the new variable."""
+    bases = {base.args[0] if isinstance(base, sp.log) else base for base in powers}
+    base = bases.pop()
+    if bases or not base.is_Add or (slope := base.diff(t)).has(t) or not (side := sign(base)):
+        return None
+    y = sp.Dummy(positive=True)
+    moved = product.xreplace({base: side * y}).xreplace({t: (side * y - base.xreplace({t: 0})) / slope})
+    parts = [primitive(part, y) for part in summands(moved * side / slope, y)]
+    return None if None in parts else sp.Add(*parts).xreplace({y: side * base})
+
+
+def rational_primitive(fraction: sp.Expr, t: sp.Symbol) -> sp.Expr | None:
+    if not fraction.is_rational_function(t) or fraction.has(sp.I):
+        return None
+    factors = sp.factor_list(sp.denom(fraction), t)[1]
+    if any(
+        sp.degree(f, t) > 2 and (sp.degree(f, t) > _HIGHEST_DEGREE or len(f.args) > 2) for f, _ in factors
+    ):
+        return None
+    found = ratint(fraction, t, real=True)
+    if found.has(sp.RootSum, sp.I) or any(sign(root.base) != 1 for root in _roots(found)):
+        return None
+    return found if sp.cancel(found.diff(t) - fraction, extension=True) == 0 else None
+
+
+def _roots(expr: sp.Expr) -> list[sp.Expr]:
+    return [power for power in expr.atoms(sp.Pow) if not power.exp.is_Integer]

@@ -1,0 +1,147 @@
+"""How close to a critical point the expansion at a fixed t holds.
+
+Near the point, each feature of the integrand is a sum of terms g(ε)·h(u), with u the distance. The expansion
+fails where another term catches up with the leading one, or where an argument or an exponent passes through
+order one. The largest such u is the width of the next region; for powers, this walks along a Newton polygon.
+"""
+
+from collections.abc import Iterator
+from functools import cmp_to_key
+from typing import NamedTuple
+
+import sympy as sp
+
+from asymptotix.errors import Undecided
+from asymptotix.methods.expander import varies
+from asymptotix.methods.integrals.ends import (
+    End,
+    exponent_of,
+    growth_expr,
+    leading_terms,
+    sign_near,
+    sizes_near,
+    steepest,
+)
+from asymptotix.methods.integrals.features import ARGUMENT, RATE
+from asymptotix.methods.integrals.stretches import Stretch, moves, shapes_of
+from asymptotix.series.exact import Coefficient, to_sympy
+from asymptotix.series.frame import SMALL
+from asymptotix.series.parameters import sign
+from asymptotix.series.scales import LOG, UNIT, Growth, NeedsLogScale, Scale, compare, is_at_most, largest
+from asymptotix.series.zeros import vanishes
+
+
+class Part(NamedTuple):
+    """g(ε)·function(t), where the function is like h(u) near the point."""
+
+    g: Growth
+    h: Growth
+    function: sp.Expr = sp.S.One
+
+
+_ORDER_ONE = Part(UNIT, UNIT)
+
+
+def size_of(expr: sp.Expr) -> Growth:
+    return leading_terms(expr)[0][0]
+
+
+def widest(widths: list[sp.Expr]) -> sp.Expr | None:
+    return max(widths, key=cmp_to_key(lambda a, b: compare(size_of(a), size_of(b))), default=None)
+
+
+def next_width(stretch: Stretch, end: End, *, is_inward: bool = True) -> sp.Expr | None:
+    """The width as an expression in SMALL, or None if the expansion holds all the way to the point."""
+    widths = []
+    for kind, expr in stretch.features:
+        if varies(expr):
+            parts = list(_parts(stretch, expr, end, logarithmic_step(end) if kind == RATE else UNIT))
+            if kind in (ARGUMENT, RATE):
+                widths += crossings([*parts, _ORDER_ONE], stretch.t, end)
+            else:
+                widths += crossings(parts, stretch.t, end, must_keep_sign=is_inward)
+    for scale in stretch.moving_scales:
+        widths += crossings(
+            [*_exponent_parts(stretch, scale, end), _ORDER_ONE], stretch.t, end, must_keep_sign=is_inward
+        )
+    return widest(list(dict.fromkeys(widths)))
+
+
+def logarithmic_step(end: End) -> Growth:
+    """|dt/d log u|."""
+    return end.stretching._replace(power=end.stretching.power + 1)
+
+
+def _parts(stretch: Stretch, expr: sp.Expr, end: End, factor: Growth) -> Iterator[Part]:
+    series = stretch.series(expr)
+    terms = list(series.terms())
+    # The summands too, lest one that the working order hides be the one that matters at the point.
+    for summand in expr.args if expr.is_Add and series.remainders() else ():
+        terms += [
+            term
+            for term in stretch.series(summand).terms()
+            if any(is_at_most(term[0], remainder) for remainder in series.remainders())
+        ][:1]
+    if any(moves(growth.scale, stretch.t) for growth, _ in terms):
+        lead = series.leading()[0].raised(-1)
+        terms = [term for term in terms if not moves(term[0].times(lead).scale, stretch.t)]
+        if moves(lead.scale, stretch.t):
+            terms = [(growth.times(lead), coefficient) for growth, coefficient in terms]
+    for growth, coefficient in terms:
+        if not vanishes(coefficient):
+            size = _size_near(stretch, coefficient, end).times(factor)
+            yield Part(growth.modulus(), size, to_sympy(coefficient))
+
+
+def _size_near(stretch: Stretch, coefficient: Coefficient, end: End) -> Growth:
+    t = stretch.t
+    sizes = [size for shape, _ in shapes_of(coefficient, t) for size in sizes_near(shape, t, end)]
+    top = largest(sizes)
+    if sum(compare(size, top) == 0 for size in sizes) > 1:  # they may cancel
+        top = largest(sizes_near(to_sympy(coefficient), t, end))
+    return top.modulus()
+
+
+def _exponent_parts(stretch: Stretch, scale: Scale, end: End) -> Iterator[Part]:
+    """u d/du of the exponent of a block, with what its amplitude adds to it."""
+    t = stretch.t
+    for growth, c in scale:
+        if c.has(t):
+            slope = stretch.smooth(c).diff(t)
+            yield Part(
+                growth, largest(sizes_near(slope, t, end)).modulus().times(logarithmic_step(end)), slope
+            )
+    for coefficient in list(stretch.expansion.blocks[scale].terms.values())[:1]:
+        for shape, _ in stretch.shapes(coefficient):
+            for size in sizes_near(shape, t, end):
+                if inner := steepest(size):
+                    slope = (
+                        -end.side
+                        * dict(size.scale)[inner]
+                        * growth_expr(inner.times(logarithmic_step(end).raised(-1)))
+                    )
+                    yield Part(UNIT, inner, slope.xreplace({SMALL: end.distance(t)}))
+
+
+def crossings(parts: list[Part], t: sp.Symbol, end: End, *, must_keep_sign: bool = False) -> list[sp.Expr]:
+    """The distances at which each part catches up with the leading one."""
+    if not parts:
+        return []
+    lead = max(parts, key=cmp_to_key(lambda a, b: compare(a.g, b.g) or compare(a.h, b.h)))
+    widths = []
+    for part in parts:
+        small, gain = part.g.times(lead.g.raised(-1)), part.h.times(lead.h.raised(-1))
+        if compare(small, UNIT) == 0 or compare(gain, UNIT) <= 0:
+            continue
+        while inner := steepest(gain):  # compare the exponents instead
+            if not (outer := steepest(small)):
+                raise NeedsLogScale
+            small, gain = outer.raised(-1), inner
+        if exponent_of(gain) != 0:
+            widths.append(growth_expr(small) ** (-1 / exponent_of(gain)))
+        elif small == LOG.raised(-1) and gain == LOG:  # as for x^t/Γ(t), where log x meets log t
+            ratio = to_sympy(leading_terms(end.local(lead.function / part.function, t))[0][1])
+            widths += [SMALL ** abs(ratio)] if sign(ratio) else []
+        elif must_keep_sign and sign_near(lead.function * part.function, t, end) < 0:
+            raise Undecided("the integrand may be singular exponentially close to a critical point")
+    return widths

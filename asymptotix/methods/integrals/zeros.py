@@ -1,0 +1,235 @@
+"""Every zero of a function inside a range, exactly, or a refusal.
+
+Each route proves that no zero is missed: factoring, the real roots of a polynomial in one elementary function,
+interval bounds, and Rolle's theorem, by which a function has at most one zero between two of its derivative.
+"""
+
+import math
+from collections.abc import Iterable
+from functools import cmp_to_key, lru_cache
+from itertools import pairwise
+
+import sympy as sp
+
+from asymptotix.errors import Undecided
+from asymptotix.methods.integrals.bounds import enclosure, has_no_zero
+from asymptotix.methods.integrals.ends import End, sign_near
+from asymptotix.series.constants import exact
+from asymptotix.series.parameters import Parameter, approximate, required_sign, sign
+from asymptotix.series.zeros import vanishes
+
+MOST_ZEROS = 64
+
+_MOST_DERIVATIVES = 3
+_HIGHEST_DEGREE = 60
+_NEVER_ZERO = (sp.exp, sp.cosh, sp.sech, sp.erfc, sp.gamma, sp.besselk, sp.expint, sp.elliptic_k)
+_ZERO_WITH_ARGUMENT = (sp.Abs, sp.sinh, sp.tanh, sp.atan, sp.asin, sp.asinh, sp.atanh, sp.erf, sp.besseli)
+_SIMPLE_POINTS = tuple(sp.Rational(n, 2) for n in (0, 2, -2, 1, -1, 4, -4))
+
+
+class _Unproved(Undecided):
+    pass
+
+
+def order_of(first: sp.Expr, second: sp.Expr) -> int:
+    """The sign of first - second, for constants that may be infinite or equal in disguise."""
+    if first == second:
+        return 0
+    if first.is_infinite or second.is_infinite:
+        return int(sp.sign(first) if first.is_infinite else -sp.sign(second))
+    difference = first - second
+    return 0 if sign(difference) is None and vanishes(exact(difference)) else required_sign(difference)
+
+
+def in_order(points: Iterable[sp.Expr]) -> list[sp.Expr]:
+    ordered = sorted(set(points), key=cmp_to_key(order_of))
+    return ordered[:1] + [second for first, second in pairwise(ordered) if order_of(first, second)]
+
+
+def between(low: sp.Expr, high: sp.Expr) -> sp.Expr:
+    if low.is_infinite:
+        return sp.S.Zero if high.is_infinite else high - 1
+    return low + 1 if high.is_infinite else (low + high) / 2
+
+
+@lru_cache(maxsize=1024)
+def zeros(expr: sp.Expr, t: Parameter) -> tuple[sp.Expr, ...]:
+    """The zeros of a continuous function in the open range of t, in ascending order."""
+    return tuple(_inside(_zeros(expr, t, 0), t))
+
+
+def _inside(points: Iterable[sp.Expr], t: Parameter) -> list[sp.Expr]:
+    def is_outside(point: sp.Expr) -> bool:
+        margins = [margin for margin in (point - t.low, t.high - point) if not margin.has(sp.oo)]
+        return any(sign(m) in (0, -1) for m in margins) or any(order_of(m, sp.S.Zero) <= 0 for m in margins)
+
+    return in_order(point for point in points if not is_outside(point))
+
+
+def _zeros(expr: sp.Expr, t: Parameter, depth: int) -> list[sp.Expr]:
+    if not expr.has(t) or isinstance(expr, _NEVER_ZERO) or expr.is_positive or expr.is_negative:
+        return []
+    if expr.is_Mul:
+        return [zero for factor in expr.args for zero in _zeros(factor, t, depth)]
+    if expr.is_Pow:
+        return [] if expr.exp.is_negative else _zeros(expr.base, t, depth)
+    if isinstance(expr, _ZERO_WITH_ARGUMENT):
+        return _zeros(expr.args[-1], t, depth)
+    if expr.has(sp.I):
+        return _complex_zeros(expr, t, depth)
+    numerator = sp.factor(_in_sines(expr).as_numer_denom()[0])
+    if numerator.is_Mul:
+        numerator = numerator.as_independent(t, as_Add=False)[1]
+    if numerator.is_Mul or numerator.is_Pow or not numerator.has(t):
+        return _zeros(numerator, t, depth)
+    if sign(numerator):
+        return []
+    try:
+        return _as_polynomial(numerator, t, depth)
+    except Undecided as failure:
+        if has_no_zero(expr, t) or has_no_zero(numerator, t):
+            return []
+        if not isinstance(failure, _Unproved):
+            raise
+    return _by_monotony(numerator, t, depth)
+
+
+def _in_sines(expr: sp.Expr) -> sp.Expr:
+    return expr.replace(sp.tan, lambda z: sp.sin(z) / sp.cos(z)).replace(
+        sp.cot, lambda z: sp.cos(z) / sp.sin(z)
+    )
+
+
+def _complex_zeros(expr: sp.Expr, t: Parameter, depth: int) -> list[sp.Expr]:
+    parts = [part for part in expr.as_real_imag() if part != 0]
+    if any(part.has(sp.I, sp.re, sp.im, sp.arg) for part in parts):
+        raise Undecided("the zeros of a complex part of the integrand cannot be found")
+    if any(not part.has(t) for part in parts):
+        return []
+    return [zero for zero in _inside(_zeros(parts[0], t, depth), t) if _may_vanish(expr, t, zero)]
+
+
+def _may_vanish(expr: sp.Expr, t: sp.Symbol, point: sp.Expr) -> bool:
+    value = expr.xreplace({t: point})
+    if value.free_symbols:
+        return not sign(value)
+    return abs(sp.N(value, 30)) < 1e-20 or not approximate(value)
+
+
+def _as_polynomial(expr: sp.Expr, t: Parameter, depth: int) -> list[sp.Expr]:
+    if expr.has(sp.sinh, sp.cosh, sp.tanh):
+        expr = expr.rewrite(sp.sinh, sp.cosh, sp.tanh, sp.exp).as_numer_denom()[0]
+    waves = {wave for wave in expr.atoms(sp.sin, sp.cos) if wave.has(t)}
+    polynomial, kernel = _in_one_kernel(_in_one_cosine(expr, waves, t) if len(waves) > 1 else expr, t)
+    found = [z for value in _real_roots(polynomial) for z in _preimages(kernel, value, t, depth)]
+    return [zero for zero in _inside(found, t) if len(waves) < 2 or _may_vanish(expr, t, zero)]
+
+
+def _in_one_cosine(expr: sp.Expr, waves: set[sp.Expr], t: sp.Symbol) -> sp.Expr:
+    """A polynomial in one cosine that vanishes wherever the trigonometric polynomial does."""
+    angle, phase = sp.gcd_list([wave.args[0].as_independent(t, as_Add=True)[1] for wave in waves]), sp.Dummy()
+    if angle.as_independent(t, as_Add=False)[1] != t:
+        raise _Unproved("")
+    sine, cosine = sp.Dummy(), sp.Dummy()
+    plain = sp.expand_trig(expr.xreplace({t: phase * t / angle}))
+    plain = plain.xreplace({sp.sin(phase): sine, sp.cos(phase): cosine})
+    if plain.has(phase) or not plain.is_polynomial(sine, cosine):
+        raise _Unproved("")
+    return sp.resultant(plain, sine**2 + cosine**2 - 1, sine).xreplace({cosine: sp.cos(angle)})
+
+
+def _in_one_kernel(expr: sp.Expr, t: sp.Symbol) -> tuple[sp.Poly, sp.Expr]:
+    """(P, y) such that the zeros of the expression are those of the polynomial P(y), for a power y."""
+    terms: list[tuple[sp.Expr, sp.Expr]] = []
+    kinds = set()
+    for term in sp.Add.make_args(sp.expand(expr, log=False, power_base=False)):
+        coefficient, shape = term.as_independent(t, as_Add=False)
+        base, exponent = sp.powsimp(shape).as_base_exp()
+        multiple, unit = exponent.as_coeff_Mul(rational=True)
+        terms.append((coefficient, multiple if shape != 1 else sp.S.Zero))
+        kinds |= {(base, unit)} if shape != 1 else set()
+    if len(kinds) != 1:
+        raise _Unproved("")
+    (base, unit), y = kinds.pop(), sp.Dummy()
+    step, lowest = sp.gcd_list([m for _, m in terms]), min(0, *(m for _, m in terms))
+    if max(m - lowest for _, m in terms) > _HIGHEST_DEGREE * abs(step):
+        raise _Unproved("")
+    return sp.Poly(sum(c * y ** ((m - lowest) / abs(step)) for c, m in terms), y), base ** (unit * abs(step))
+
+
+def _real_roots(polynomial: sp.Poly) -> list[sp.Expr]:
+    if polynomial.domain.is_ZZ or polynomial.domain.is_QQ:
+        return polynomial.sqf_part().real_roots()
+    roots = []
+    for factor, _ in polynomial.factor_list()[1]:
+        if factor.degree() > 2:
+            raise _Unproved("")
+        c, b, a = [*factor.all_coeffs()[::-1], 0][:3]
+        if a == 0:
+            roots.append(-c / b)
+        elif order_of(square := sp.factor(b**2 - 4 * a * c), sp.S.Zero) >= 0:
+            roots += [(side * sp.sqrt(square) - b) / (2 * a) for side in (1, -1)]
+    return roots
+
+
+def _preimages(kernel: sp.Expr, value: sp.Expr, t: Parameter, depth: int) -> list[sp.Expr]:
+    """Where the kernel takes the value."""
+    if kernel == t:
+        return [value]
+    base, exponent = kernel.as_base_exp()
+    if exponent.has(t):
+        if base.has(t):
+            raise _Unproved("")
+        inner, values = exponent, [sp.log(value) / sp.log(base)] if required_sign(value) > 0 else []
+    elif exponent != 1:
+        inner, values = base, _roots_of(value, exponent)
+    elif isinstance(kernel, sp.log):
+        inner, values = kernel.args[0], [sp.exp(value)]
+    elif isinstance(kernel, sp.sin | sp.cos):
+        inner, values = kernel.args[0], _angles(kernel, value, t)
+    else:
+        raise _Unproved("")
+    return [zero for each in values for zero in _zeros(inner - each, t, depth)]
+
+
+def _roots_of(value: sp.Expr, exponent: sp.Expr) -> list[sp.Expr]:
+    side = order_of(value, sp.S.Zero)
+    root = (side * value) ** (1 / exponent)
+    if exponent.is_odd:
+        return [side * root]
+    return [] if side < 0 else [root, -root] if exponent.is_even else [root]
+
+
+def _angles(wave: sp.Expr, value: sp.Expr, t: Parameter) -> list[sp.Expr]:
+    if order_of(value**2, sp.S.One) > 0:
+        return []
+    span = enclosure(wave.args[0], {}) / (2 * math.pi)
+    if not span.delta < MOST_ZEROS:
+        hint = "; if a parameter decides how many, fix it with --set" if wave.free_symbols != {t} else ""
+        raise Undecided(f"the integrand has too many critical points, or infinitely many{hint}")
+    offset, angle = sp.pi / 2 if isinstance(wave, sp.sin) else 0, sp.acos(value)
+    turns = range(math.floor(float(span.a)) - 1, math.ceil(float(span.b)) + 2)
+    return [offset + side * angle + 2 * sp.pi * turn for turn in turns for side in (1, -1)]
+
+
+def _by_monotony(expr: sp.Expr, t: Parameter, depth: int) -> list[sp.Expr]:
+    slope = expr.diff(t)
+    if depth == _MOST_DERIVATIVES or slope.has(sp.Derivative, sp.Subs, sp.meijerg):
+        raise Undecided(f"the zeros of {_shown(expr, t)}, which may be critical points, cannot all be found")
+    turns = _inside(_zeros(slope, t, depth + 1), t)
+    found = [turn for turn in turns if _may_vanish(expr, t, turn)]
+    for low, high in pairwise([t.low, *turns, t.high]):
+        if sign_near(expr, t, End(low, 1)) != sign_near(expr, t, End(high, -1)):
+            found.append(_only_zero(expr, Parameter(t.name, low, high), t))
+    return found
+
+
+def _only_zero(expr: sp.Expr, piece: Parameter, t: Parameter) -> sp.Expr:
+    for point in _inside([*_SIMPLE_POINTS, *(sp.pi * p / 2 for p in _SIMPLE_POINTS)], piece):
+        if expr.xreplace({t: point}) == 0:
+            return point
+    raise Undecided(f"a critical point, where {_shown(expr, t)} = 0, has no closed form")
+
+
+def _shown(expr: sp.Expr, t: sp.Symbol) -> sp.Expr:
+    return expr.xreplace({t: sp.Symbol("t")})

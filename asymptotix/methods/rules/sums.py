@@ -1,0 +1,70 @@
+"""The choice of a method for a sum or product with a parameter. A limit that varies is a whole number."""
+
+import sympy as sp
+
+from asymptotix.errors import Undecided
+from asymptotix.methods.expander import Expander, rule, varies
+from asymptotix.methods.integrals import assembly, moving_limits
+from asymptotix.methods.integrals.ends import End
+from asymptotix.methods.integrals.finite_sums import explicit_terms
+from asymptotix.methods.integrals.lattices import Border, Lattice
+from asymptotix.methods.integrals.regions import Survey
+from asymptotix.methods.integrals.stretches import VARIABLE
+from asymptotix.methods.rules.integrals import in_plain_scale, limit_of, one_range
+from asymptotix.series.frame import SMALL
+from asymptotix.series.series import Series
+
+_WHOLE = sp.Dummy(integer=True, positive=True)
+
+
+@rule(sp.Sum)
+def _sum(work: Expander, summand: sp.Expr, *limits: sp.Tuple) -> sp.Expr | Series:
+    f, low, high = one_range(summand, limits)
+    for limit in (low, high):
+        if not (limit.is_infinite or sp.expand(limit.xreplace({SMALL: 1 / _WHOLE})).is_integer):
+            raise Undecided("the limits of a sum must be whole numbers")
+    if low.is_finite and high.is_finite and (count := sp.expand(high - low + 1)).is_Integer and count >= 0:
+        return sp.Add(*explicit_terms(f.xreplace({VARIABLE: low + VARIABLE}), VARIABLE, 0, int(count)))
+    return in_plain_scale(work, _endless, f, low, high)
+
+
+@rule(sp.Product)
+def _product(work: Expander, factor: sp.Expr, *limits: sp.Tuple) -> sp.Expr:
+    return sp.exp(sp.Sum(sp.log(factor), *limits))
+
+
+def _endless(work: Expander, f: sp.Expr, low: sp.Expr, high: sp.Expr) -> Series:
+    """A sum whose number of terms is infinite, or tends to infinity."""
+    if not (low == -sp.oo or high == sp.oo or (varies(high - low) and work.limit(high - low) == sp.oo)):
+        raise Undecided("the number of terms of a sum must be a fixed number, or grow without bound")
+    if limit_of(work, low) == -sp.oo:
+        mirrored, last = f.xreplace({VARIABLE: -VARIABLE}), limit_of(work, high)
+        if last == sp.oo:
+            return _endless(work, f, sp.S.Zero, high) + _endless(work, mirrored, sp.S.One, -low)
+        return _endless(work, mirrored, -high, -low)
+    constant, f = f.as_independent(VARIABLE, as_Add=False)
+    return work.series(constant).times(_upwards(work, f, low, high), work.order)
+
+
+def _upwards(work: Expander, f: sp.Expr, low: sp.Expr, high: sp.Expr) -> Series:
+    if not varies(f) and moving_limits.varies_slowly(f):
+        if low.is_Integer:
+            return moving_limits.partial_sum(work, f, int(low), high)
+        if varies(low) and high.is_infinite:
+            return moving_limits.tail_sum(work, f, low)
+    survey = Survey(work.order)
+    bottom, lower = _border(f, low, 1)
+    if high.is_infinite:
+        survey.count(lower)
+    else:
+        top, upper = _border(f, high, -1)
+        span = top - bottom
+        lattice = Lattice(1 / span, {End(sp.S.Zero, 1): lower, End(sp.S.One, -1): upper})
+        survey.cover(f.xreplace({VARIABLE: bottom + span * VARIABLE}) * span, sp.S.Zero, sp.S.One, lattice)
+    return assembly.total(work, survey)
+
+
+def _border(f: sp.Expr, limit: sp.Expr, side: int) -> tuple[sp.Expr, Border]:
+    """(the origin from which the terms at this limit are counted, those terms)."""
+    offset, origin = sp.expand(limit).as_coeff_Add()
+    return origin, Border(f.xreplace({VARIABLE: origin + side * VARIABLE}), int(side * offset))
