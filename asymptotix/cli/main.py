@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 import typer
 
-from asymptotix.cli import evaluate, numbers, series
+from asymptotix.cli import evaluate, numbers, paper, series
 from asymptotix.cli.output import BAD_INPUT, UNDECIDED, note
 from asymptotix.cli.progress import progress_bar
 from asymptotix.errors import InputError, Undecided
@@ -36,6 +36,9 @@ app.command()(series.check)
 app.command("eval")(evaluate.evaluate)
 app.command()(numbers.integrate)
 app.command()(numbers.identify)
+app.command()(paper.constant)
+app.command()(paper.audit)
+app.command()(paper.report)
 
 
 def _protect_formulas(arguments: Sequence[str]) -> list[str]:

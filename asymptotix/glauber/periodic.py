@@ -235,4 +235,5 @@ def _least(modulation: _Modulation, observable: str, digits: int) -> list[Value]
         omega, extreme = Scope().ball(modulation.omega).real, waves.value(arb.pi() + delay)
         return [(extreme if observable == "rho" else 1 / extreme) / omega.root(3), delay / omega.root(3)]
 
-    return _enclosed(balls, digits, modulation.lost_bits + _GUARD_BITS)
+    # The width of the delay goes through the cancellation too.
+    return _enclosed(balls, digits, 2 * modulation.lost_bits)

@@ -1,0 +1,86 @@
+"""The error of a series against the order at which it is cut. The true values come from the integrals."""
+
+from collections.abc import Callable, Sequence
+from itertools import accumulate
+
+import sympy as sp
+
+from asymptotix import glauber
+from asymptotix.expansion import Expansion
+from asymptotix.export.plots import Curve, Figure, Math, Panel
+from asymptotix.glauber.families import constant_temperature, marginal
+from asymptotix.numerics import NumericFunction
+from asymptotix.paper.figures.plate import Plate
+from asymptotix.runtime.precision import bits_for, working_precision
+
+_DIGITS = 35
+_ORDER, _CONVERGENT_ORDER = 40, 16
+
+Truth = Callable[[sp.Expr], float]
+
+
+def _by_quadrature(integrals: sp.Expr) -> Truth:
+    function = NumericFunction(integrals, list(integrals.free_symbols))
+    return lambda point: function([point], _DIGITS).value
+
+
+def _power_law(time: sp.Expr) -> float:
+    return glauber.evaluate(mu2="1/sqrt(t)", times=[time], digits=_DIGITS)[0].Pi
+
+
+def _panel(title: str, series: Expansion, truth: Truth, name: str, points: Sequence[sp.Expr | int]) -> Panel:
+    terms = [NumericFunction(term, [sp.Symbol(name)]) for term in series.terms]
+    curves, best = [], []
+    for colour, point in enumerate(points):
+        exact, values = truth(point), [term([point], _DIGITS).value for term in terms]
+        with working_precision(bits_for(_DIGITS)):
+            # At long times the constant term comes before order 0 of the exponential scale.
+            errors = [float(abs(total / exact - 1)) for total in accumulate(values)][-series.order - 1 :]
+        curves.append(Curve(range(len(errors)), errors, Math(f"${name} = {point}$"), "linked", colour))
+        if (order := errors.index(min(errors))) < series.order:
+            best.append((order, errors[order]))
+    if best:
+        curves.append(Curve(*zip(*best, strict=True), label="best cut", style="points", colour="#222222"))
+    floor = min(float(error) for curve in curves for error in curve.y)
+    return Panel(
+        curves,
+        "order",
+        "relative error",
+        Math(title),
+        log_y=True,
+        y_range=(floor / 1e3, 10),
+        legend="lower left",
+    )
+
+
+def errors() -> list[Plate]:
+    marginal_pi = _by_quadrature(marginal.amplitude("Pi"))
+    relaxing = _by_quadrature(constant_temperature.reduced("rho"))
+    slow = glauber.power_law("Pi", _ORDER, B=1, theta="1/2")
+    fractions = [sp.Rational(1, 10), sp.Rational(1, 4), sp.S.Half]
+    panels = [
+        _panel(r"$\Pi$ for $\mu^2 = 1/\sqrt{t}$, adiabatic", slow, _power_law, "t", (16, 49, 144)),
+        _panel(r"$\Pi(B)$ at large $B$", glauber.large_b("Pi", _ORDER), marginal_pi, "B", (2, 4, 8)),
+        _panel(
+            r"$2\rho/\mu$ at large $x = \mu^2 t$",
+            glauber.long_time("rho", _ORDER),
+            relaxing,
+            "x",
+            (5, 10, 20),
+        ),
+        _panel(
+            r"$\Pi(B)$ at small $B$", glauber.small_b("Pi", _CONVERGENT_ORDER), marginal_pi, "B", fractions
+        ),
+    ]
+    caption = (
+        "The error of four series against their order, measured by quadrature. The first three diverge, and are best "
+        "cut at the black dots, the later the deeper one is in the limit. The last converges."
+    )
+    return [
+        Plate(
+            "12-error-against-order",
+            "Error against order",
+            caption,
+            Figure(panels, columns=2, panel_size=(4.4, 3.1)),
+        )
+    ]

@@ -1,0 +1,71 @@
+"""What all roads share.
+
+A road stands at one sample point. Its public methods and properties bear the names that the paper gives to
+quantities, with `C_n` for `C[n]`, and return SymPy expressions in the symbols of the point.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+import sympy as sp
+
+from asymptotix.numerics import NumericFunction, Value
+
+h = sp.Symbol("h", positive=True)
+
+
+def smallness_digits(digits: int) -> int:
+    """h is 10 to minus this, so that corrections of order h cannot be seen."""
+    return digits + 5
+
+
+class Road:
+    method = "direct evaluation"
+
+    def __init__(self, digits: int, sample: Mapping[str, sp.Expr]) -> None:
+        self.digits = digits
+        self._numbers: dict[sp.Symbol, Any] = {h: sp.Rational(1, 10 ** smallness_digits(digits))}
+        self.given = {name: self._symbol_for(name, value) for name, value in sample.items()}
+
+    def _symbol_for(self, name: str, value: sp.Expr) -> sp.Expr:
+        """Rationals stay symbols until the end: SymPy is slow to reason about huge numbers."""
+        number = self.exact(value)
+        if not number.is_Rational:
+            return value
+        symbol = sp.Symbol(name)
+        self._numbers[symbol] = number
+        return symbol
+
+    @property
+    def reach(self) -> int:
+        """Where infinite sums are cut. The claims sample them where the terms fall like 40^-k/k! or faster."""
+        return self.digits // 3 + 6
+
+    def exact(self, expression: sp.Expr) -> sp.Expr:
+        """An expression in the symbols of the sample, as a number."""
+        return expression.xreplace({s: x for s, x in self._numbers.items() if not isinstance(x, Value)})
+
+    def known(self, value: Value) -> sp.Symbol:
+        """A symbol for a number that was computed elsewhere."""
+        symbol = sp.Symbol(f"known{len(self._numbers)}")
+        self._numbers[symbol] = value
+        return symbol
+
+    def value(self, expression: sp.Expr, digits: int) -> Value:
+        symbols = [symbol for symbol in self._numbers if symbol in expression.free_symbols]
+        return NumericFunction(expression, symbols)([self._numbers[symbol] for symbol in symbols], digits)
+
+    def I_n(self, n: sp.Expr, z: sp.Expr) -> sp.Expr:
+        return sp.besseli(n, z)
+
+
+class Quadrature(Road):
+    method = "quadrature"
+
+
+class BesselIntegrals(Road):
+    method = "quadrature of the defining integral (B.1)"
+
+    def I_n(self, n: sp.Expr, z: sp.Expr) -> sp.Expr:
+        angle = sp.Symbol("angle")
+        return sp.Integral(sp.exp(z * sp.cos(angle) - sp.I * n * angle), (angle, 0, 2 * sp.pi)) / (2 * sp.pi)
