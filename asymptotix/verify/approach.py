@@ -43,6 +43,8 @@ class Approach:
         local = (size * sp.log(sp.log(X)) ** term.loglog.expr * wave).xreplace(
             {X: sp.log(large) if self.logarithmic else large}
         )
+        if term.log.expr.is_Integer and not (term.loglog or self.logarithmic):
+            local = local.xreplace({sp.log(1 / _DISTANCE): -sp.log(_DISTANCE)})
         return self._global(
             sp.powsimp(local.as_independent(_DISTANCE, ANGLE, as_Add=False)[1], combine="exp")
         )
@@ -109,7 +111,9 @@ def _split(summand: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
     factors = [sp.expand_power_base(factor, deep=False) for factor in sp.Mul.make_args(summand)]
     constant, shape = sp.Mul(*factors).as_independent(_DISTANCE, ANGLE, as_Add=False)
     powers = [factor for factor in sp.Mul.make_args(shape) if factor.as_base_exp()[0] in (_DISTANCE, sp.E)]
-    return constant, sp.powsimp(sp.Mul(*powers), combine="exp") * (shape / sp.Mul(*powers))
+    return constant, sp.powsimp(sp.Mul(*powers), combine="exp") * sp.Mul(
+        *(f for f in sp.Mul.make_args(shape) if f not in powers)
+    )
 
 
 def _waves(summand: sp.Expr) -> list[sp.Expr]:

@@ -7,6 +7,7 @@ import sympy as sp
 
 from asymptotix.errors import Undecided
 from asymptotix.numerics import Value
+from asymptotix.numerics.recognition import guess
 from asymptotix.verify.decimals import decimal, digits_within, error_text, is_zero, value_of
 from asymptotix.verify.question import Reading, Sample
 from asymptotix.verify.report import Row, Verdict
@@ -80,4 +81,4 @@ def _finding(coefficient: sp.Expr, reading: Reading, digits: int) -> _Finding:
 
 
 def _closed_form(value: Value) -> sp.Expr | None:
-    return sp.S.Zero if is_zero(value) else None
+    return sp.S.Zero if is_zero(value) else guess(value)

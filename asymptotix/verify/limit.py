@@ -9,7 +9,7 @@ import sympy as sp
 from asymptotix.errors import InputError, Undecided
 from asymptotix.runtime.parallel import map_tasks
 from asymptotix.verify.approach import Approach, Sampled, Sampler, clock_of
-from asymptotix.verify.contours import tamed
+from asymptotix.verify.substitution import without_cliffs
 from asymptotix.verify.fitting.monomials import as_terms
 from asymptotix.verify.fitting.source import Cost, Source
 from asymptotix.verify.fitting.terms import ZERO
@@ -107,10 +107,9 @@ class Limit:
         shapes = [*question.shapes, *(sp.Add.make_args(question.remainder) if question.remainder else ())]
         readable = [as_terms(plain.restated(shape).xreplace(sample)) for shape in shapes]
         terms = [term for combination in readable for term in combination or ()]
-        if None in readable and any(shape.has(sp.log) for shape in shapes):
-            return [plain, logarithmic]
         if not any(term.loglog or term.log < ZERO or not term.log.expr.is_Integer for term in terms):
-            return [plain]
+            slow = any(part.has(sp.log, sp.LambertW, sp.li, sp.Li) for part in (self.expression, *shapes))
+            return [plain, logarithmic] if slow and not self.expression.has(sp.Integral, sp.Sum) else [plain]
         return [plain, logarithmic] if len({term[:2] for term in terms}) > 1 else [logarithmic, plain]
 
     def _source(
@@ -121,7 +120,7 @@ class Limit:
             (), Cost.QUADRATURE, integer=bool(whole) and not approach.logarithmic, executor=executor
         )
         if self.sampler is None:
-            expression = tamed(approach.restated(self.expression).xreplace(sample))
+            expression = without_cliffs(approach.restated(self.expression).xreplace(sample))
             source = source.of(expression)
         else:
             symbols = [*sample, *self.variables() - {self.variable}]

@@ -12,8 +12,7 @@ import sympy as sp
 from asymptotix.errors import InputError
 from asymptotix.verify.question import Range, Sample
 
-_GOLDEN = (math.sqrt(5) - 1) / 2
-_REACH = 3  # how far values go into a range that is open on one side
+_REACH = 2  # how far values go into a range that is open on one side
 
 
 def range_of(symbol: sp.Symbol, ranges: Mapping[sp.Symbol, Range]) -> Range:
@@ -37,7 +36,7 @@ def generic_samples(parameters: Mapping[sp.Expr, Range], wanted: int) -> tuple[S
             if parameter.is_integer:
                 values[parameter] = _whole(parameter, low, high, index + place * (index + 1))
             else:
-                fraction = 0.1 + 0.8 * ((0.17 + index * _GOLDEN + place * (index + 1) * math.sqrt(2)) % 1)
+                fraction = 0.2 + 0.7 * ((0.3 * place + (index + 1) * math.sqrt(sp.prime(place + 1))) % 1)
                 values[parameter] = _fraction(low, high, fraction, next(primes))
         if values not in samples:
             samples.append(values)

@@ -17,9 +17,8 @@ from asymptotix.verify.fitting.parts import assemble, parts_of
 from asymptotix.verify.fitting.pattern import Pattern
 from asymptotix.verify.fitting.peeling import HIDDEN, Series, Wish, peel
 from asymptotix.verify.fitting.scouting import Scout
-from asymptotix.verify.fitting.source import Cost, Source
+from asymptotix.verify.fitting.source import Source
 from asymptotix.verify.fitting.terms import FLAT, Growth, Term, values_at
-from asymptotix.verify.fitting.window import sampled
 from asymptotix.verify.question import Question, Reading, Sample, Survey
 from asymptotix.verify.readings import is_settled, readings_of
 from asymptotix.verify.rebasing import Monomial, rebased
@@ -113,10 +112,13 @@ class Surveyor:
         digits = self.question.digits + 1
         splits = self.expression is not None and bool(parts_of(self.expression))
         logs = sum(bool(term.log) for wish in wishes.values() for term in wish.terms)
-        if splits and self.source.cost is not Cost.FORMULA and len(wishes) == 1 and logs > 2:
+        integrals = sum(
+            factor.has(sp.Integral, sp.Sum) for factor in sp.Mul.make_args(self.expression or sp.S.One)
+        )
+        if splits and (integrals > 1 if len(wishes) > 1 else integrals and logs > 2):
             whole = self._assembled(wishes)
             if whole and not whole.doubt and all(whole.covers(t) for w in wishes.values() for t in w.terms):
-                return whole, ()
+                return whole, (_BY_PARTS,) * (len(wishes) > 1)
         series = peel(self.source, wishes, digits)
         if splits and series.doubt == HIDDEN and (whole := self._assembled(wishes)):
             if whole.floor is None or (series.floor is not None and whole.floor < series.floor):
@@ -158,18 +160,24 @@ class Surveyor:
 
     def _fillers(self, size: Term, phases: Sequence[Growth], asked: Sequence[Monomial]) -> Iterator[Monomial]:
         """Names for what was left out: first the partners of the waves given, as sin(x - 1) is of cos(x - 1)."""
-        partners = [
-            m.shape.replace(lambda e: isinstance(e, sp.cos | sp.sin), _partner)
-            for m in asked
-            if m.size == size
+        nearest = sorted(asked, key=lambda monomial: monomial.size != size)
+        given = [
+            wave for m in nearest for wave in m.shape.atoms(sp.cos, sp.sin) if any(t.phase for t in m.vector)
         ]
-        waves = [wave for phase in phases for wave in (sp.cos(phase.expr), sp.sin(phase.expr)) if wave]
-        for shape in (
-            *partners,
-            *(self._symbolic(size, asked) * self.approach.name(Term(), w) for w in waves),
-        ):
-            if vector := self._vector(shape):
-                yield Monomial(shape, vector)
+        waves = [kind(*wave.args) for wave in dict.fromkeys(given) for kind in (sp.cos, sp.sin)]
+        waves += [
+            self.approach.name(Term(), kind(p.expr))
+            for p in phases
+            for kind in (sp.cos, sp.sin)
+            if kind(p.expr)
+        ]
+        envelope = self._symbolic(size, asked)
+        for wave in waves:
+            vector = self._vector(envelope * wave)
+            if vector and all(
+                term.size == size and max(term.phase, term.phase * -1) in phases for term in vector
+            ):
+                yield Monomial(envelope * wave, vector)
 
     def _symbolic(self, size: Term, asked: Sequence[Monomial]) -> sp.Expr:
         """The name of a size, in terms of the parameters if the exponents given hold any."""
@@ -203,7 +211,7 @@ class Surveyor:
     def _is_exact(self, series: Series) -> bool:
         terms = [term for term, ball in series.coefficients.items() if is_settled(ball)]
         points = self.source.points(self.source.onset + 2, 0.5, 2)
-        values = sampled(self.source, points, [self.question.digits] * len(points))
+        values = self.source.values(points, [self.question.digits] * len(points))
         with working_precision(bits_for(self.question.digits + 20)):
             totals = (
                 sum(
@@ -229,7 +237,3 @@ class _Claimed:
         if edges or not sizes:
             return size > max(edges) if edges else size > min(*self.sizes, *self.edges, size)
         return self.has_remainder or size >= min(sizes)
-
-
-def _partner(wave: sp.Expr) -> sp.Expr:
-    return (sp.sin if isinstance(wave, sp.cos) else sp.cos)(*wave.args)

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
+from itertools import product
 
 import sympy as sp
 
@@ -21,6 +22,8 @@ TIME_LIMIT = 900.0  # seconds
 
 # Fewer digits would not settle a refutation, nor name the term that is missing.
 _FEWEST_DIGITS = 16
+_MOST_MEASUREMENTS = 4
+_MOST_SAMPLES = 200
 
 
 def check(
@@ -57,14 +60,18 @@ def verify(
     terms = [(sp.sympify(c, strict=True), sp.sympify(m, strict=True)) for c, m in terms or [(0, 1)]]
     claims = [Claim(adopted(definition, c), *definition.split(adopted(definition, m))) for c, m in terms]
     horizon = None if remainder is None else adopted(definition, sp.sympify(remainder, strict=True))
-    samples = generic_samples(definition.parameters(), _sample_count(definition, claims))
     shapes = tuple(dict.fromkeys(claim.shape for claim in claims))
-    goal = max(digits, _FEWEST_DIGITS) + EXTRA_DIGITS + 1
-    for depth in (goal, 2 * goal, 4 * goal + 100):
+    count, depth = _sample_count(definition, claims), max(digits, _FEWEST_DIGITS) + EXTRA_DIGITS + 1
+    for _ in range(_MOST_MEASUREMENTS):
+        samples = generic_samples(definition.parameters(), count)
         surveys = _measured(definition, Question(shapes, horizon, samples, depth), executor, timeout)
         with working_precision(bits_for(depth + 20)):
             rows = _rows(definition, terms, claims, surveys, samples, digits)
-        if not any(row.reason and row.reason.startswith(TOO_SMALL) for row in rows):
+        if count == 1 and samples[0] and any(row.verdict == "refuted" for row in rows):
+            count = 2  # to see how the true coefficient depends on the parameters
+        elif any(row.reason and row.reason.startswith(TOO_SMALL) for row in rows):
+            depth = 2 * depth + 20
+        else:
             break
     notes = list(dict.fromkeys(note for survey in surveys for note in survey.notes))
     if len(rows) == len(terms) and all(row.verdict == "verified" for row in rows):
@@ -75,9 +82,10 @@ def verify(
 
 def _sample_count(definition: Definition, claims: Sequence[Claim]) -> int:
     """One more than the highest degree of a coefficient, and than the most units that share a shape."""
-    parameters = definition.parameters()
-    degrees = [degree_bound(claim.coefficient, parameter) for claim in claims for parameter in parameters]
-    return 1 + max(*degrees, *map(len, _by_shape(claims).values())) if parameters else 1
+    counts = [len(group) for group in _by_shape(claims).values() if len(group) > 1]
+    for parameter, coefficient in product(definition.parameters(), (claim.coefficient for claim in claims)):
+        counts += [max(1, degree_bound(coefficient, parameter))] if coefficient.has(parameter) else []
+    return 1 + min(max(counts, default=0), _MOST_SAMPLES)
 
 
 def _by_shape(claims: Sequence[Claim]) -> dict[sp.Expr, list[int]]:

@@ -6,6 +6,7 @@ disagree, the drift of the last coefficient names the missing term. When it does
 
 import math
 import time
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -16,13 +17,14 @@ from asymptotix.numerics.value import magnitude
 from asymptotix.runtime.precision import working_precision
 from asymptotix.verify.fitting.diagnosis import leading_power, simplest
 from asymptotix.verify.fitting.pattern import Pattern
-from asymptotix.verify.fitting.plan import plan_for
+from asymptotix.verify.fitting.plan import MAX_TERMS, plan_for
 from asymptotix.verify.fitting.source import Cost, Source
 from asymptotix.verify.fitting.terms import Real, Term, real, values_at
-from asymptotix.verify.fitting.window import Fit, Fitter, sampled
+from asymptotix.verify.fitting.window import Fit, Fitter
 from asymptotix.verify.readings import is_settled, readings_of, shortfall
 
 _MOST_ROUNDS = 16
+_MOST_ADDITIONS = 2  # at one power: logarithms that keep coming stand for something else
 _SEARCH_SECONDS = 12  # for rounds after the first, unless the first was slow too
 _UNSETTLED = "the values do not settle to a series in powers and logarithms"
 _CHANGES_COURSE = "the function changes its behaviour far beyond the points of the fit"
@@ -58,7 +60,8 @@ def measure_block(
                 if known or _holds_far_away(source, fit, fitter.plan.last):
                     return _block(fit, lowest, None)
                 raise Undecided(_CHANGES_COURSE)
-            allowed = min(allowed, _SEARCH_SECONDS + 5 * (time.monotonic() - started))
+            if not search.hopeful:
+                allowed = min(allowed, _SEARCH_SECONDS + 5 * (time.monotonic() - started))
             if time.monotonic() - started > allowed or not search.improve(fitter, fit, lacking):
                 break
     if best is None:
@@ -75,13 +78,15 @@ class _Search:
         self.source, self.known, self.lowest, self.digits = source, known, lowest, digits
         self.confirmed = self.pattern = pattern
         self.push, self.guard, self.reach, self.farthest = 0, 5, math.inf, None
+        # Where a large X is dear, a few near points come first: they suffice for a series that ends.
+        self.hopeful = bool(known) or source.cost is Cost.GROWING
+        self.additions: Counter[Real] = Counter()
         self.guesses: Iterator[Pattern] | None = None
 
     def attempt(self) -> tuple[Fitter, Fit]:
         self.farthest = None
-        plan = plan_for(
-            self.source, self.known, self.pattern, self.lowest, self.digits + self.push, self.reach
-        )
+        goal = 0 if self.hopeful else self.digits + self.push
+        plan = plan_for(self.source, self.known, self.pattern, self.lowest, goal, self.reach)
         fitter = Fitter(self.source, self.known, plan, self.lowest, self.digits + self.guard)
         self.farthest = plan.last
         return fitter, fitter.fit()
@@ -94,6 +99,9 @@ class _Search:
         return True
 
     def improve(self, fitter: Fitter, fit: Fit, lacking: dict[Term, int]) -> bool:
+        if self.hopeful:
+            self.hopeful = False
+            return True
         worst = max(lacking, key=lambda term: lacking[term])
         short = min(lacking[worst], 2 * self.digits)
         if fit.noise[worst] * 30 > fit.coefficients[worst].rad() and self.guard < 20 * self.digits:
@@ -101,7 +109,8 @@ class _Search:
             return True
         missing = self._missing(fitter)
         beyond = bool(missing) and missing[0].power < fitter.plan.terms[-1].power
-        if missing and not beyond and not set(missing) <= set(fitter.plan.terms):
+        if missing and not beyond and self.additions[missing[0].power] < _MOST_ADDITIONS:
+            self.additions[missing[0].power] += 1
             self.confirmed = self.pattern = self.pattern.including(missing)
             self.guesses = None
             return True
@@ -113,7 +122,7 @@ class _Search:
         return self._guess(fit.excess)
 
     def _missing(self, fitter: Fitter) -> list[Term]:
-        """The largest term that the basis lacks, with its logarithms."""
+        """The largest term that the basis lacks, with its logarithms, and those that would follow it."""
         plan = fitter.plan
         if any(term.phase for term in plan.terms):
             return []
@@ -122,11 +131,16 @@ class _Search:
         except Undecided:
             return []
         last = plan.terms[-1].power
-        power = found and simplest(found[0] + float(last), 2 * found[1], self.pattern.powers[:8])
+        power = found and simplest(
+            found[0] + float(last), 2 * found[1], [*self.pattern.powers[:8], *self.source.powers]
+        )
         if found is None or power is None:
             return []
         present = [term.log for term in plan.terms if term.power == power]
-        return [Term(self.pattern.scale, power, max(present, default=real(-1)) + real(found[2] + 1))]
+        first = Term(self.pattern.scale, power, max(present, default=real(-1)) + real(found[2] + 1))
+        step = self.pattern.steps[0]
+        following = range(1 + int(max(0, float(power - self.lowest)) / float(step)))
+        return [first._replace(power=power - step * k) for k in following[:MAX_TERMS]]
 
     def _guess(self, excess: float) -> bool:
         if self.guesses is None:
@@ -176,7 +190,7 @@ def _holds_far_away(source: Source, fit: Fit, distance: float) -> bool:
         return True
     (point,) = source.points(max(3 * distance, 700), 1.0, 1)
     try:
-        (value,) = sampled(source, [point], [8])
+        (value,) = source.values([point], [8])
     except Undecided:
         return True
     with working_precision(64):

@@ -14,7 +14,7 @@ from flint import acb, acb_poly
 
 from asymptotix.numerics import Value
 
-guess = lambda v: None
+from asymptotix.numerics.recognition import guess
 from asymptotix.runtime.precision import working_precision
 from asymptotix.verify.fitting.terms import Real, real
 

@@ -51,7 +51,7 @@ class Pattern:
         while True:
             _, power = heapq.heappop(queue)
             yield self._companions(power)
-            for following in {power - step for step in self.steps} - queued:
+            for following in {power - step for step in self.steps if self._goes_on(power, step)} - queued:
                 queued.add(following)
                 heapq.heappush(queue, (-following.rank, following))
 
@@ -82,6 +82,11 @@ class Pattern:
     @property
     def _top(self) -> Term:
         return max(self.seen)
+
+    def _goes_on(self, power: Real, step: Real) -> bool:
+        """Unless the next two powers in this line could have been seen and were not."""
+        following = [power - step, power - step - step]
+        return following[1] < self.powers[-1] or any(later in self.powers for later in following)
 
     def _companions(self, power: Real) -> list[Term]:
         logs, loglogs, phases = self._envelope(power)

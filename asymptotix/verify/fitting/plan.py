@@ -62,17 +62,23 @@ def _options(
     source: Source, known: Sequence[Term], pattern: Pattern, lowest: Real, digits: float, reach: float
 ) -> Iterator[tuple[float, Plan]]:
     terms: list[Term] = []
-    narrow = bool(known) or source.cost is Cost.GROWING
-    reach = min(reach, _FARTHEST_IF_GROWING) if source.cost is Cost.GROWING else reach
     step, depth = float(pattern.steps[0]), float(pattern.powers[0] - lowest)
+    span, clearance = 4.8 / step, 40  # in log X; and how far 1/u stays from the number of terms wanted
+    if source.cost is Cost.GROWING:
+        # Finer steps are mostly interleaved series in 1/X.
+        step, span, clearance, reach = max(step, 1.0), 1.0, 4, min(reach, _FARTHEST_IF_GROWING)
+    if known:
+        steepness = float((max(known).scale - pattern.scale).parts[0][0])
+        span, clearance = 0.6 / max(steepness, 0.1), 4
+    nearest = max(source.spread + 1, source.onset + math.log(clearance * (depth / step + 2)) / step)
     cheapest = _MOST_WORK
     for level in pattern.levels():
         if level[0].power < lowest:
             logs = max(abs(float(term.log)) for term in level)
             middle = _distance(depth / step, float(lowest - level[0].power) / step, logs, digits) / step
-            stride = 2.0 ** -max(0, math.ceil(math.log2(len(terms) / (5 if narrow else 24)))) * 0.2 / step
-            nearest = math.log((4 if narrow else 40) * (depth / step + 2)) / step
-            plan = Plan(list(terms), source.onset + max(nearest, middle - stride * len(terms) / 2), stride)
+            # Strides that differ by powers of 2 let different fits share their nodes.
+            stride = span / 24 / 2 ** math.ceil(math.log2(max(len(terms), 24 if span > 2 else 6) / 24))
+            plan = Plan(list(terms), max(nearest, source.onset + middle - stride * len(terms) / 2), stride)
             work = _work(source, known, plan, digits, depth) if plan.last <= reach else math.inf
             if work < cheapest:
                 cheapest = work
@@ -87,19 +93,19 @@ def _options(
 def _distance(wanted: float, gap: float, logs: float, digits: float) -> float:
     """log u at which a term `gap` steps of 1/u beyond the last one wanted is harmless, if terms grow like n!."""
     growth = 2 * (math.lgamma(wanted + gap + 1) - math.lgamma(wanted + 1)) - math.lgamma(gap + 1)
-    return ((digits + 3 + 2 * logs) * _LN10 + growth) / gap
+    return ((digits + 6 + 3 * logs) * _LN10 + growth) / gap
 
 
 def _work(source: Source, known: Sequence[Term], plan: Plan, digits: float, depth: float) -> float:
     count = len(plan.terms) + len(known) + 2
-    precision = digits + depth * plan.last / _LN10 + count / 2
+    precision = in_values = digits + depth * plan.last / _LN10 + count / 2
     if known:
-        precision += digits_cancelled(
+        in_values += digits_cancelled(
             known, plan.terms[0].scale, *source.points(min(plan.last, 1e4), 0.01, 1)
         )
-    if precision > _MOST_DIGITS[source.cost]:
+    if in_values > _MOST_DIGITS[source.cost]:
         return math.inf
-    operations = 300.0 if source.cost is Cost.FORMULA else 400 * precision * (1 + plan.last / 100)
+    products = 1000.0 if source.cost is Cost.FORMULA else 300 * (in_values + 50) * (1 + plan.last / 100)
     if source.cost is Cost.GROWING:
-        operations += 100 * math.exp(plan.last)
-    return count * (operations + count**2) * (precision + 100) ** 1.7
+        products += 100 * math.exp(plan.last)
+    return count * (products * (in_values + 200) ** 1.6 + count**2 * (precision + 2 * count + 200) ** 1.6)

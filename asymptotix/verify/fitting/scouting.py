@@ -7,21 +7,21 @@ known terms are fitted further out, where the rest is negligible.
 import math
 from collections.abc import Collection, Sequence
 
-from flint import acb, acb_mat, arb
+from flint import acb, arb
 
 from asymptotix.errors import Undecided
 from asymptotix.numerics.fitting import solve_window
 from asymptotix.numerics.value import to_mpf
-from asymptotix.runtime.precision import bits_for, working_precision
+from asymptotix.runtime.precision import working_precision
 from asymptotix.verify.fitting.diagnosis import VALUES_NEEDED, leading_power, simplest
 from asymptotix.verify.fitting.plan import digits_cancelled
 from asymptotix.verify.fitting.source import Cost, Source
 from asymptotix.verify.fitting.terms import FLAT, Growth, Point, Real, Term, real, values_at
-from asymptotix.verify.fitting.window import sampled
+from asymptotix.verify.fitting.window import without
 
 _WIGGLE = 12  # what an oscillation may add to a second difference
 _DEEPEST = {Cost.FORMULA: 30_000, Cost.QUADRATURE: 1500, Cost.GROWING: 1500}
-_DISTANCE = {Cost.FORMULA: 100.0, Cost.QUADRATURE: 14.0, Cost.GROWING: 4.0}
+_DISTANCE = {Cost.FORMULA: 45.0, Cost.QUADRATURE: 14.0, Cost.GROWING: 4.0}
 _COUNT = VALUES_NEEDED + 3  # odd, so that there is a middle point
 _BITS = 1024
 
@@ -51,10 +51,12 @@ class Scout:
 
     def excess(self, scale: Growth) -> int:
         """1 if the rest is on a larger scale than `scale`, -1 if on a smaller one or zero, else 0."""
-        if self.rests[-1].contains(0):
-            return -1
         with working_precision(_BITS):
             near, middle, far = _logarithms(self.rests, self.corners, scale)
+            if self.rests[-1].contains(0):
+                if self.rests[-1] == 0 or far < -2 * _WIGGLE:
+                    return -1
+                raise Undecided("the values of the function are lost in cancellation")
             bend = far - 2 * middle + near
             return 1 if bend > _WIGGLE else -1 if bend < -_WIGGLE else 0
 
@@ -87,7 +89,7 @@ class Scout:
                 for r, p in zip(rests[::-1], self.points[::-1], strict=False)
             ]
         found = leading_power(values[::-1], self.first, self.stride)
-        power = found and simplest(found[0], 2 * found[1], like)
+        power = found and simplest(found[0], 2 * found[1], [*like, *self.source.powers])
         if found is None or power is None:
             raise Undecided("the leading term of the function could not be recognised from its values")
         return Term(scale, power, real(found[2]))
@@ -110,22 +112,14 @@ class Scout:
         )
 
     def _rest(self, points: Sequence[Point], digits: int = 20) -> list[acb]:
-        if not self.known:
-            return sampled(self.source, points, [digits] * len(points))
-        far = self.source.points(self.first + self.stride * (_COUNT + 1), self.stride / 4, len(self.known))
-        depth = digits_cancelled(self.known, self.expected, far[-1] if len(far) > 1 else self.points[-1])
-        digits = math.ceil(depth) + self.digits + 4 * len(far) + 20
+        anchors = self.source.points(
+            self.first + self.stride * (_COUNT + 1), self.stride / 4, len(self.known)
+        )
+        if self.known:
+            digits += math.ceil(digits_cancelled(self.known, self.expected, self.points[-1])) + self.digits
         if digits > _DEEPEST[self.source.cost]:
             raise Undecided("the scale lies too far below the larger ones to be measured")
-        values = sampled(self.source, [*points, *far], [digits] * (len(points) + len(far)))
-        with working_precision(bits_for(2 * digits)):
-            table = acb_mat([values_at(self.known, point) for point in far])
-            known = table.solve(acb_mat([[value] for value in values[len(points) :]]), nonstop=True)
-            model = (acb_mat([values_at(self.known, point) for point in points]) * known).entries()
-            rests = [value - part for value, part in zip(values, model, strict=False)]
-        if not all(rest.is_finite() for rest in rests):
-            raise Undecided("the larger terms could not be taken away")
-        return rests
+        return without(self.known, self.source, anchors, points, [digits] * len(points))
 
 
 def _where(source: Source, gap: Growth, nats: float) -> float:

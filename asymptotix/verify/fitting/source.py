@@ -10,12 +10,14 @@ from functools import lru_cache
 
 import mpmath
 import sympy as sp
+from flint import acb
 
 from asymptotix.errors import Undecided
 from asymptotix.numerics import NumericFunction, Value
 from asymptotix.runtime.parallel import map_tasks
-from asymptotix.verify.decimals import is_zero
-from asymptotix.verify.fitting.terms import ANGLE, Growth, Point, Term, X
+from asymptotix.runtime.precision import bits_for, working_precision
+from asymptotix.verify.decimals import ball_of, is_zero
+from asymptotix.verify.fitting.terms import ANGLE, Growth, Point, Real, Term, X, real
 from asymptotix.verify.fitting.monomials import as_terms
 
 # Must pickle and hash.
@@ -40,7 +42,7 @@ class Cost(Enum):
 
     FORMULA = 1
     QUADRATURE = 2
-    GROWING = 3  # in proportion to X, as for a sum of X terms or an integral over X periods
+    GROWING = 3  # in proportion to X, as for a sum of X terms
 
 
 @dataclass(frozen=True)
@@ -48,8 +50,10 @@ class Formula:
     expression: sp.Expr
 
     def __call__(self, point: Point, digits: int) -> Value:
+        # A function like exp(-X²) has no digit right unless X² is known to within 1.
+        magnified = 0 if self.expression.has(sp.Integral, sp.Sum) else int(point.x).bit_length() * 2 // 3
         try:
-            return _compiled(self.expression)(point, digits)
+            return _compiled(self.expression)(point, max(digits, magnified))
         except Undecided as shortfall:
             best = shortfall.best
             if isinstance(best, Value) and is_zero(best) and best.error < mpmath.mpf(10) ** (-2 * digits):
@@ -59,14 +63,20 @@ class Formula:
 
 @dataclass(frozen=True)
 class Source:
-    """The product of `factors`. Up to log X = `onset`, its constants may hide its behaviour at infinity."""
+    """The product of `factors`. `spread` is the logarithm of its largest constant over its smallest."""
 
     factors: tuple[Evaluator, ...]
     cost: Cost
-    onset: float = 0.0
+    spread: float = 0.0
     phases: frozenset[Growth] = frozenset()  # of the oscillations that its formula suggests
+    powers: frozenset[Real] = frozenset()  # the irrational exponents in its formula
     integer: bool = False
     executor: Executor | None = None
+
+    @property
+    def onset(self) -> float:
+        """Up to this log X, constants of unusual size may hide the behaviour at infinity."""
+        return self.spread if self.spread > 7 else 0.0
 
     def of(self, expression: sp.Expr) -> "Source":
         """The source for `expression`, with the same kind of variable and the same executor."""
@@ -76,24 +86,30 @@ class Source:
             self,
             factors=tuple(map(Formula, factors)),
             cost=_cost(expression),
-            onset=_onset(expression),
+            spread=_spread(expression),
             phases=_phases(expression),
+            powers=_powers(expression),
         )
 
-    def points(self, first: float, stride: float, count: int) -> list[Point]:
-        """Points with log X close to first + k·stride, on which no usual oscillation vanishes."""
+    def points(self, first: float, stride: float, count: int, terms: Sequence[Term] = ()) -> list[Point]:
+        """Points with log X close to first + k·stride, on which no usual oscillation vanishes.
+
+        Whole points take turns among the remainders modulo the period of `terms`.
+        """
+        rates = (c.expr / (2 * sp.pi) for term in terms if self.integer for _, _, c in term.phase.parts)
+        period = math.lcm(*(rate.q for rate in rates if rate.is_Rational))
         points: list[Point] = []
         start = round(first / stride)
         for k in range(start, start + count):
             octave, rest = divmod(k * stride / math.log(2), 1)
             x = Fraction(2**rest) * Fraction(2) ** int(octave) * Fraction(1_000_003, 1_000_033)
             if self.integer:
-                x = Fraction(max(int(x), int(points[-1].x) + 1 if points else 3))
+                least = max(int(x), int(points[-1].x) + 1 if points else 3)
+                x = Fraction(least + (k - least) % period)
             points.append(Point(x, Fraction(k * 97 % 631 + 17, 101)))
         return points
 
-    def values(self, points: Sequence[Point], digits: Sequence[int]) -> list[list[Value]]:
-        """The value of each factor at each point."""
+    def values(self, points: Sequence[Point], digits: Sequence[int]) -> list[acb]:
         memory = {factor: _memory(factor) for factor in self.factors}
         tasks = [
             (factor, point, -(-needed // 8) * 8)
@@ -109,20 +125,11 @@ class Source:
         values = [[memory[factor][point][1] for factor in self.factors] for point in points]
         if any(len(known) > _REMEMBERED_POINTS for known in memory.values()):
             _memory.cache_clear()
-        return values
+        with working_precision(bits_for(max(digits) + 20)):
+            return [math.prod(map(ball_of, factors)) for factors in values]
 
     def aliased(self, term: Term) -> Term:
         return term.on_integers() if self.integer and term.phase else term
-
-
-def oscillates_faster_and_faster(integral: sp.Integral) -> bool:
-    """Whether the number of periods in the range grows with X."""
-    arguments = [call.args[-1] for call in integral.function.atoms(*_OSCILLATING)]
-    arguments += [call.exp for call in integral.function.atoms(sp.exp) if call.has(sp.I)]
-    waves = [argument for argument in arguments if argument.has(*integral.variables)]
-    if waves and sp.Tuple(*integral.limits).has(X):
-        return True
-    return any(grows(wave.diff(variable)) for wave in waves for variable in integral.variables)
 
 
 def grows(expression: sp.Expr) -> bool:
@@ -153,25 +160,27 @@ def _cost(expression: sp.Expr) -> Cost:
     orders += [a for call in expression.atoms(sp.hyper) for a in (*call.ap, *call.bq)]
     orders += [sp.im(call.args[0]) for call in expression.atoms(sp.zeta)]
     integrals = [integral for integral in expression.atoms(sp.Integral) if integral.has(X)]
-    if (
-        any(total.has(X) for total in expression.atoms(sp.Sum, sp.Product))
-        or any(order.has(X) and grows(order) for order in orders)
-        or any(map(oscillates_faster_and_faster, integrals))
+    if any(total.has(X) for total in expression.atoms(sp.Sum, sp.Product)) or any(
+        order.has(X) and grows(order) for order in orders
     ):
         return Cost.GROWING
     return Cost.QUADRATURE if integrals else Cost.FORMULA
 
 
-def _onset(expression: sp.Expr) -> float:
-    """The logarithm of the ratio between the largest and the smallest constant, once that is out of the usual."""
+def _spread(expression: sp.Expr) -> float:
     sizes, walk = [0.0], sp.preorder_traversal(expression)
     for node in walk:
         if isinstance(node, sp.Expr) and node.is_number and not node.has(sp.Integral, sp.Sum):
             walk.skip()
             size = abs(node.evalf(5))
             sizes += [float(sp.log(size))] if size.is_Float and size else []
-    spread = max(sizes) - min(sizes)
-    return spread if spread > 7 else 0.0
+    return max(sizes) - min(sizes)
+
+
+def _powers(expression: sp.Expr) -> frozenset[Real]:
+    exponents = {power.exp for power in expression.atoms(sp.Pow) if power.base.free_symbols}
+    irrational = [e for e in exponents if e.is_number and e.is_real and not e.is_Rational]
+    return frozenset(real(k * exponent) for exponent in irrational for k in (1, -1, 2, -2))
 
 
 def _phases(expression: sp.Expr) -> frozenset[Growth]:

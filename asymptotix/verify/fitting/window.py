@@ -7,21 +7,20 @@ already covered, is the estimate of the truncation error.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
-from flint import acb, arb
+from flint import acb, acb_mat, arb, ctx
 
 from asymptotix.errors import Undecided
 from asymptotix.numerics.fitting import Table, sensitivities, solve_window
 from asymptotix.numerics.value import magnitude, widened
 from asymptotix.runtime.precision import bits_for, working_precision
-from asymptotix.verify.decimals import ball_of
 from asymptotix.verify.fitting.diagnosis import VALUES_NEEDED
 from asymptotix.verify.fitting.plan import Plan, digits_cancelled
 from asymptotix.verify.fitting.source import Source
 from asymptotix.verify.fitting.terms import Point, Real, Term, values_at
 
 _SHIFT = 2
-_LOG2 = math.log10(2)
 
 
 @dataclass(frozen=True)
@@ -34,23 +33,26 @@ class Fit:
 
 
 class Fitter:
-    """Fits the terms of `plan`, and those `known` of larger scales, with `digits` digits at the power `lowest`."""
+    """Fits the terms of `plan` with `digits` digits down to the power `lowest`.
+
+    The terms `known` of larger scales are eliminated first, with the help of as many further nodes.
+    """
 
     def __init__(self, source: Source, known: Sequence[Term], plan: Plan, lowest: Real, digits: int) -> None:
         self.source, self.known, self.plan = source, known, plan
-        self.columns = [*known, *plan.terms]
-        self.points = source.points(plan.first, plan.stride, len(self.columns) + VALUES_NEEDED)
-        self.cancelled = [digits_cancelled(known, plan.terms[0].scale, point) for point in self.points]
-        lost = float(plan.terms[0].power - lowest) * plan.last / math.log(10) + len(self.columns)
+        count = len(plan.terms) + VALUES_NEEDED
+        points = source.points(plan.first, plan.stride, count + len(known), [*known, *plan.terms])
+        self.points, self.anchors = points[:count], points[count:]
+        lost = float(plan.terms[0].power - lowest) * plan.last / math.log(10) + 1.5 * count
         for _ in range(6):
-            self.bits = bits_for(digits + lost + len(self.columns) + self.cancelled[-1] + 30)
+            self.bits = bits_for(digits + lost + count + 30)
             with working_precision(self.bits):
-                self.table, self.yardsticks = self._tabulated(self.points[: len(self.columns) + _SHIFT])
+                self.table, self.yardsticks = self._tabulated(self.points[: len(plan.terms) + _SHIFT])
                 self.gains = sensitivities(self.table, _SHIFT)
-            wanted = [g for t, g in zip(self.columns, self.gains, strict=True) if t.power >= lowest]
+            wanted = [gain for term, gain in zip(plan.terms, self.gains, strict=True) if term.power >= lowest]
             if not all(gain.is_finite() for gain in wanted):
                 break
-            assumed, lost = lost, max(0, *(magnitude(gain) for gain in wanted[len(known) :])) * _LOG2
+            assumed, lost = lost, max([0, *map(magnitude, wanted)]) * math.log10(2)
             if lost <= assumed + 10:
                 self.digits = math.ceil(digits + lost)
                 return
@@ -58,47 +60,80 @@ class Fitter:
         raise Undecided("the monomials cannot be told apart at the points within reach")
 
     def fit(self) -> Fit:
-        values = self._values(len(self.table))
+        data = self._data(self.yardsticks)
         with working_precision(self.bits):
-            data = [value / yardstick for value, yardstick in zip(values, self.yardsticks, strict=True)]
             blur = max(datum.rad() for datum in data) + arb(10) ** -(self.digits + 20)
             near, far = (solve_window(self.table, data, first) for first in (0, _SHIFT))
             caution = 5 + 4 * self.plan.first / (_SHIFT * self.plan.stride)
-            noise = {term: gain * blur for term, gain in zip(self.columns, self.gains, strict=True)}
-            coefficients = {
-                term: widened(b, caution * abs(b - a) + noise[term])
-                for term, a, b in zip(self.columns, near, far, strict=True)
-            }
-            top = max(datum.abs_upper() for datum in data)
-        return Fit(
-            {term: coefficients[term] for term in self.plan.terms},
-            {term: caution * noise[term] for term in self.plan.terms},
-            0.0 if self.known else magnitude(top) * math.log(2) / self.plan.last,
-        )
+            noise = {term: gain * blur for term, gain in zip(self.plan.terms, self.gains, strict=True)}
+            return Fit(
+                {
+                    t: widened(b, caution * abs(b - a) + noise[t])
+                    for t, a, b in zip(noise, near, far, strict=True)
+                },
+                {term: caution * part for term, part in noise.items()},
+                magnitude(max(datum.abs_upper() for datum in data)) * math.log(2) / self.plan.last,
+            )
 
     def drift(self) -> list[acb]:
         """How the last coefficient changes from window to window: like the missing term over the last one."""
-        values = self._values(len(self.points))
         with working_precision(self.bits):
             table, yardsticks = self._tabulated(self.points)
-            data = [value / yardstick for value, yardstick in zip(values, yardsticks, strict=True)]
-            last = max(
-                range(len(self.known), len(self.columns)), key=lambda i: (-self.columns[i].power.rank, -i)
-            )
+        data = self._data(yardsticks)
+        last = [term.power for term in self.plan.terms].index(self.plan.terms[-1].power)
+        with working_precision(self.bits):
             readings = [solve_window(table, data, first)[last] for first in range(VALUES_NEEDED + 1)]
-            return [after - before for before, after in zip(readings, readings[1:], strict=False)]
+            return [after - before for before, after in pairwise(readings)]
 
     def _tabulated(self, points: Sequence[Point]) -> tuple[Table, list[arb]]:
-        """The terms in units of the first of their scale, and that unit."""
-        rows = [values_at([self.plan.terms[0].size, *self.columns], point) for point in points]
-        return [[entry / row[0] for entry in row[1:]] for row in rows], [row[0] for row in rows]
+        """The terms in units of the first one's size, and that size."""
+        terms = self.plan.terms
+        rows = [values_at([terms[0].size, *terms], point) for point in points]
+        yardsticks, table = [row[0] for row in rows], [row[1:] for row in rows]
+        if self.known:
+            far = acb_mat([values_at(terms, point) for point in self.anchors])
+            table = (acb_mat(table) - interpolated(self.known, self.anchors, far, points)).tolist()
+            if not any(term.phase for term in (*terms, *self.known)):
+                table = [[entry.real for entry in row] for row in table]
+        return [
+            [entry / size for entry in row] for row, size in zip(table, yardsticks, strict=True)
+        ], yardsticks
 
-    def _values(self, count: int) -> list[acb]:
-        digits = [self.digits + math.ceil(cancelled) + 8 * bool(self.known) for cancelled in self.cancelled]
-        return sampled(self.source, self.points[:count], digits[:count])
+    def _data(self, yardsticks: Sequence[arb]) -> list[acb]:
+        points = self.points[: len(yardsticks)]
+        scale = self.plan.terms[0].scale
+        digits = [self.digits + math.ceil(digits_cancelled(self.known, scale, point)) for point in points]
+        values = without(self.known, self.source, self.anchors, points, digits)
+        with working_precision(self.bits):
+            return [value / size for value, size in zip(values, yardsticks, strict=True)]
 
 
-def sampled(source: Source, points: Sequence[Point], digits: Sequence[int]) -> list[acb]:
-    factors = source.values(points, digits)
-    with working_precision(bits_for(max(digits) + 20)):
-        return [math.prod(map(ball_of, values)) for values in factors]
+def without(
+    known: Sequence[Term],
+    source: Source,
+    anchors: Sequence[Point],
+    points: Sequence[Point],
+    digits: Sequence[int],
+) -> list[acb]:
+    """The function at `points`, less the combination of the terms `known` that matches it at `anchors`."""
+    if not known:
+        return source.values(points, digits)
+    near, far = (digits_cancelled(known, min(known).scale, point) for point in (points[-1], anchors[-1]))
+    finest = max(digits) + math.ceil(far - near) + 4 * len(known) + 8
+    values = source.values([*points, *anchors], [*(d + 8 for d in digits), *[finest] * len(anchors)])
+    with working_precision(bits_for(finest + 30)):
+        model = interpolated(known, anchors, acb_mat([[value] for value in values[len(points) :]]), points)
+        rests = [value - part for value, part in zip(values, model.entries(), strict=False)]
+    if not all(rest.is_finite() for rest in rests):
+        raise Undecided("the larger terms could not be taken away")
+    return rests
+
+
+def interpolated(
+    terms: Sequence[Term], anchors: Sequence[Point], values: acb_mat, points: Sequence[Point]
+) -> acb_mat:
+    """At `points`, the combinations of `terms` that take the columns of `values` at `anchors`."""
+    spread = digits_cancelled(terms, min(terms).scale, anchors[-1])
+    with working_precision(ctx.prec + bits_for(spread + 4 * len(terms))):
+        given, wanted = (acb_mat([values_at(terms, point) for point in where]) for where in (anchors, points))
+        return wanted * given.solve(values, nonstop=True, algorithm="lu")
