@@ -42,7 +42,7 @@ def product(a: Coefficients, b: Coefficients, length: int) -> Coefficients:
 
 def compose(a: Coefficients, b: Coefficients, length: int) -> Coefficients:
     """Σ a_k b^k, for b₀ = 0."""
-    if _are_rational(a) and _are_rational(b):
+    if _are_rational(a) and _are_rational(b) and any(b):
         return _in_flint(lambda outer: outer(fmpq_series(list(b), prec=length)), a, length)
     powers: list[Coefficients] = [[ONE]]
     while len(powers) < len(a) and any(powers[-1]):

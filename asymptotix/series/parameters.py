@@ -55,6 +55,8 @@ def generic_point(expr: sp.Expr) -> dict[sp.Symbol, sp.Expr]:
 
 def approximate(expr: sp.Expr, point: dict[sp.Symbol, sp.Expr] | None = None) -> sp.Expr | None:
     """A few right digits of an expression at a point, or None if it cancels to thousands of digits or has no value."""
+    if expr.has(sp.Subs):
+        return None
     try:
         value = expr.evalf(15, subs=point or None, strict=True, maxn=_MOST_DIGITS)
     except (PrecisionExhausted, ValueError, TypeError, ZeroDivisionError):

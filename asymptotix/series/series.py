@@ -184,8 +184,11 @@ class Series:
 
     def split_at_unity(self) -> tuple[list[tuple[Growth, Coefficient]], Series]:
         """(the terms that do not vanish as a power of ε or faster, the rest)."""
-        if any(compare(remainder, UNIT) >= 0 for remainder in self.remainders()):
-            raise NeedsMoreTerms
+        for remainder in self.remainders():
+            if compare(remainder, UNIT) >= 0:
+                if remainder.scale in self.blocks and any(growth != LOG for growth, _ in remainder.modulus().scale):
+                    raise Undecided("an exponent or phase is an endless series of exponentially large terms")
+                raise NeedsMoreTerms
         large, small = {}, {}
         for scale, block in self.blocks.items():
             vanishing = {

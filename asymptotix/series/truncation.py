@@ -92,6 +92,8 @@ def truncate(
         blocks |= {scale: PowerSeries(block.terms, end) for scale, block in group.blocks.items()}
         if end < math.inf and (one_scale or group.floor < math.inf):
             floors.append(Growth(group.scale, Fraction(end)))
+            if all(is_at_most(smaller.size, floors[-1]) for smaller in groups[index + 1 :]):
+                break
     return Truncation(Series(blocks, floors), series)
 
 
