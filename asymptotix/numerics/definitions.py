@@ -22,6 +22,10 @@ def _harmonic(n: sp.Expr, order: sp.Expr = sp.S.One) -> sp.Expr:
     return sp.zeta(order) - _held(sp.zeta, order, n + 1)
 
 
+def _double_factorial(n: sp.Expr) -> sp.Expr:
+    return 2 ** (n / 2) * _held(sp.gamma, n / 2 + 1) * (2 / sp.pi) ** (sp.sin(sp.pi * n / 2) ** 2 / 2)
+
+
 def _binomial(n: sp.Expr, k: sp.Expr) -> sp.Expr:
     if n.is_negative and n.is_integer:
         return (-1) ** k * _binomial(k - n - 1, k)
@@ -79,6 +83,8 @@ DEFINITIONS: dict[Any, Callable[..., sp.Expr]] = {
     sp.atan2: _angle,
     sp.exp_polar: sp.exp,
     sp.factorial: lambda n: _held(sp.gamma, n + 1),
+    sp.factorial2: _double_factorial,
+    sp.bernoulli: lambda n, x=sp.S.One: Choose(Positive(n), -n * _held(sp.zeta, 1 - n, x), 1),
     sp.binomial: _binomial,
     sp.beta: lambda a, b=None: _held(sp.gamma, a) * _held(sp.gamma, b or a) * Rgamma(a + (b or a)),
     sp.catalan: lambda n: _binomial(2 * n, n) / (n + 1),
@@ -107,9 +113,7 @@ def canonical(expression: sp.Expr) -> sp.Expr:
     """The same formula in terms of the functions that have rules."""
     if not expression.args or isinstance(expression, sp.Integral | sp.Sum | sp.Product):
         return sp.Rational(expression) if expression.is_Float else expression
-    if isinstance(expression, sp.Derivative | sp.Subs):
-        done = expression.doit(deep=False)
-        return expression if done.has(sp.Derivative) else canonical(done)
+
     args = [canonical(argument) for argument in expression.args]
     if expression.func in DEFINITIONS:
         return DEFINITIONS[expression.func](*args)

@@ -28,7 +28,7 @@ def _central_coefficients(length: int) -> list[fmpq]:
         return [-c for c in (half / half.asinh()).coeffs()[2::2]]
 
 
-def _difference(values: list[acb]) -> acb:
+def difference(values: list[acb]) -> acb:
     order = len(values) - 1
     return sum((-1) ** (order - k) * fmpz.bin_uiui(order, k) * value for k, value in enumerate(values))
 
@@ -53,7 +53,7 @@ def midpoint_correction(term: Terms, start: int, tolerance: arb, reach: int) -> 
         values: list[acb] = []
         for j, coefficient in enumerate(_central_coefficients(reach)):
             values = [term(start - 1 - j), *values, term(start + j)]
-            yield -coefficient * _difference(values)
+            yield -coefficient * difference(values)
 
     return _converged(corrections(), tolerance, reach)
 

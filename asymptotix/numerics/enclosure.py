@@ -38,14 +38,36 @@ EXPONENTIALS = (sp.exp, Exp)
 
 _ROUGH_BITS = 72
 _SLOPE_DEPTH = 2
+_WELL_BOUNDED = (sp.erf, sp.erfc, sp.erfi)
+_LARGE_EXPONENT = 10**6  # beyond it Arb bounds the exponential of a wide ball only roughly
 _WAVE = Span.of(-1).hull(ONE)
 
 
 @lru_cache(maxsize=2048)
 def derivative(expression: sp.Expr, variable: sp.Symbol) -> sp.Expr | None:
     """The derivative, if it can be evaluated like any other formula."""
-    slope = expression.diff(variable)
+    slope = _differentiated(expression, variable)
     return None if slope.has(sp.Derivative, sp.Subs, sp.meijerg, sp.DiracDelta) else slope
+
+
+def _differentiated(e: sp.Expr, variable: sp.Symbol) -> sp.Expr:
+    """The common cases of `diff`, whose first call alone takes longer than most integrals."""
+    if e == variable or not e.has(variable):
+        return sp.Integer(e == variable)
+    if e.is_Add or e.is_Mul:
+        slopes = [_differentiated(part, variable) for part in e.args]
+        return sp.Add(
+            *(
+                slopes
+                if e.is_Add
+                else (sp.Mul(*e.args[:k], slope, *e.args[k + 1 :]) for k, slope in enumerate(slopes))
+            )
+        )
+    if e.is_Pow and not e.exp.has(variable):
+        return e.exp * e.base ** (e.exp - 1) * _differentiated(e.base, variable)
+    if e.func in (*EXPONENTIALS, sp.log, sp.sin, sp.cos):
+        return e.fdiff() * _differentiated(e.args[0], variable)
+    return e.diff(variable)
 
 
 def is_blind(step: Step, formula: Formula) -> bool:
@@ -151,6 +173,8 @@ class Enclosure:
                 reach = arb(0, (self._least(step.inputs[0], slots) ** exponent.real).abs_upper())
                 return acb(reach, reach)
             return step.operation(*args)
+        if step.expression.func in EXPONENTIALS and abs(args[0].real) > _LARGE_EXPONENT:
+            return _polar(args[0])
         if not is_blind(step, self.formula):
             assert step.rule is not None and step.rule.analytic is not None
             if step.rule.analytic(args[-1]):
@@ -274,7 +298,7 @@ def _call_on_box(step: Step, args: list[acb], scope: Scope) -> acb:
     *fixed, box = args
     if not box.is_finite():
         return NAN
-    if scope.certify or box.rel_accuracy_bits() > ctx.prec // 2:
+    if scope.certify or step.expression.func in _WELL_BOUNDED or box.rel_accuracy_bits() > ctx.prec // 2:
         with working_precision(min(ctx.prec, 2 * _ROUGH_BITS + max(0, box.rel_accuracy_bits()))):
             return step.operation(*args)
     across, up = box.real.rad(), box.imag.rad()

@@ -163,8 +163,10 @@ class End:
 
 
 def add_sliver(integrand: Integrand, width: arb, place: arb, work: Work) -> None:
-    """Account, in a proof, for the rounding of a cut at `place` by up to `width`."""
-    if integrand.scope.certify and not width.is_zero():
+    """Account for a cut at `place` that is off by up to `width`; mere rounding matters only to a proof."""
+    if not width.is_zero() and (
+        integrand.scope.certify or width.abs_lower() > place * arb((1, 8 - ctx.prec))
+    ):
         reach = arb(0, width.abs_upper())
         values = integrand.enclosure.span(place + reach, place + reach)
         work.settle(integrand, as_ball(values) * reach)

@@ -4,22 +4,26 @@ The formula runs in ball arithmetic. If the ball comes out too wide, the precisi
 that were lost, and the formula runs again.
 """
 
-from collections.abc import Sequence
+import itertools
+from collections.abc import Callable, Sequence
+from functools import lru_cache, partial
 from typing import Any
 
 import sympy as sp
-from flint import acb
+from flint import acb, arb, ctx
 
 from asymptotix.errors import InputError, Undecided
 from asymptotix.numerics.adaptive import GUARD_BITS
 from asymptotix.numerics.definitions import canonical
+from asymptotix.numerics.differences import difference
 from asymptotix.numerics.formula import Opaque, Scope, compiled
 from asymptotix.numerics.quadrature import Quadrature
 from asymptotix.numerics.summation import Summation
-from asymptotix.numerics.value import Value, to_exact
+from asymptotix.numerics.value import Value, to_exact, widened
 from asymptotix.runtime.precision import bits_for, working_precision
 
 _SPARE_BITS = 12
+_serial = itertools.count()
 
 
 class NumericFunction:
@@ -44,15 +48,16 @@ class NumericFunction:
         proved = (certify or self._exact) and all(x.proved for x in args if isinstance(x, Value))
         goal = bits_for(digits) + _SPARE_BITS
         bits, most = goal + GUARD_BITS + 8, 20 * goal + 20_000 if self._exact else 3 * goal + 1000
+        known = 0
         while True:
             with working_precision(bits):
                 ball = scope.ball(self._closed)
                 value = Value.from_ball(ball, proved)
             if value.digits > digits + 1 or ball == 0 or ball.rel_accuracy_bits() >= goal:
                 return value
-            if bits >= most:
+            earlier, known = known, ball.rel_accuracy_bits()
+            if bits >= most or 0 < known <= earlier:
                 raise Undecided(_shortfall(ball, value, digits), value)
-            known = ball.rel_accuracy_bits()
             bits = min(most, bits + goal - known + 24 if known > 0 else 2 * bits + 64)
 
 
@@ -75,10 +80,19 @@ def _shortfall(ball: acb, value: Value, digits: int) -> str:
     return f"only {value.digits} of {digits} digits survive the cancellation"
 
 
+@lru_cache(maxsize=256)
 def closed_form(expression: sp.Expr) -> sp.Expr:
-    """The expression with each integral and sum replaced by a function of its free symbols."""
-    if not expression.has(sp.Integral, sp.Sum):
+    """The expression with each integral, sum and unknown derivative replaced by a function of its symbols."""
+    if not expression.has(sp.Integral, sp.Sum, sp.Derivative, sp.Subs):
         return expression
+    if isinstance(expression, sp.Subs):
+        return closed_form(expression.expr).xreplace(
+            dict(zip(expression.variables, map(closed_form, expression.point), strict=True))
+        )
+    if isinstance(expression, sp.Derivative):
+        *earlier, (variable, order) = expression.variable_count
+        body = closed_form(sp.Derivative(expression.expr, *earlier) if earlier else expression.expr)
+        return _opaque(expression, partial(_difference_quotient, body, variable, int(order)))
     if not isinstance(expression, sp.Integral | sp.Sum):
         return expression.func(*map(closed_form, expression.args))
     *inner, limits = expression.limits
@@ -86,7 +100,22 @@ def closed_form(expression: sp.Expr) -> sp.Expr:
         raise InputError(f"the integral over {limits[0]} needs both of its limits")
     body = expression.func(expression.function, *inner) if inner else expression.function
     body, low, high = (canonical(closed_form(part)) for part in (body, *limits[1:]))
+    method = Summation if isinstance(expression, sp.Sum) else Quadrature
+    return _opaque(expression, method(body, limits[0], low, high))
+
+
+def _opaque(expression: sp.Expr, compute: Callable[[Scope], acb]) -> sp.Expr:
     symbols = tuple(sorted(expression.free_symbols, key=sp.default_sort_key))
-    compute = (Summation if isinstance(expression, sp.Sum) else Quadrature)(body, limits[0], low, high)
-    name = sp.Dummy(expression.func.__name__).name + str(id(compute))
-    return type(name, (Opaque,), {"symbols": symbols, "compute": compute})(*symbols)
+    name = f"{expression.func.__name__}{next(_serial)}"
+    return type(name, (Opaque,), {"symbols": symbols, "compute": staticmethod(compute)})(*symbols)
+
+
+def _difference_quotient(body: sp.Expr, variable: sp.Symbol, order: int, scope: Scope) -> acb:
+    """A derivative that SymPy leaves undone, such as that of ζ, with a step too small to show."""
+    scope.estimate("a derivative is taken by differences")
+    step = arb((1, -ctx.prec))
+    with working_precision((order + 2) * ctx.prec):
+        centre = scope.ball(variable).mid()
+        points = (centre + (k - order / 2) * step for k in range(order + 1))
+        quotient = difference([scope.extended({variable: x}).ball(body) for x in points]) / step**order
+    return widened(quotient, step * (abs(quotient) + step.sqrt()))

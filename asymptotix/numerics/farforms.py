@@ -20,6 +20,12 @@ def _erfc(z: sp.Expr) -> sp.Expr:
     return sp.exp(-(z**2)) / (sp.sqrt(sp.pi) * z) * Confluent(_HALF, 1, z**2)
 
 
+def _fresnel(z: sp.Expr, side: int) -> sp.Expr:
+    """C(z) ± i·S(z)."""
+    phase = side * sp.I * sp.pi * z**2 / 2
+    return (1 + side * sp.I) / 2 - side * sp.I * sp.exp(phase) / (sp.pi * z) * Confluent(_HALF, 1, -phase)
+
+
 def _hankel(order: sp.Expr, z: sp.Expr, side: int) -> sp.Expr:
     phase = sp.exp(side * sp.I * z) * sp.exp(-side * sp.I * sp.pi * (2 * order + 1) / 4)
     return (
@@ -59,9 +65,12 @@ _FAR_FORMS: dict[tuple[Any, int], Callable[..., sp.Expr]] = {
     (sp.sinc, 1): lambda z: sp.sin(z) / z,
     (sp.gamma, 1): lambda z: _gamma(z, 1),
     (Rgamma, 1): lambda z: _gamma(z, -1),
+    (sp.loggamma, 1): lambda z: z * (sp.log(z) - 1) + sp.log(sp.sqrt(2 * sp.pi / z) * Stirling(z)),
     (sp.erf, 1): lambda z: 1 - _erfc(z),
     (sp.erfc, 1): _erfc,
     (sp.erfc, -1): lambda z: 2 - _erfc(z),
+    (sp.fresnelc, 1): lambda z: (_fresnel(z, 1) + _fresnel(z, -1)) / 2,
+    (sp.fresnels, 1): lambda z: (_fresnel(z, 1) - _fresnel(z, -1)) / (2 * sp.I),
     (sp.expint, 1): _expint,
     (sp.Ei, -1): lambda z: -_expint(sp.S.One, z),
     (sp.uppergamma, 1): lambda s, z: z**s * _expint(1 - s, z),
@@ -77,7 +86,18 @@ _FAR_FORMS: dict[tuple[Any, int], Callable[..., sp.Expr]] = {
     (sp.airyai, 1): lambda z: sp.sqrt(z / 3) / sp.pi * _besselk(_THIRD, _airy_phase(z)),
     (sp.airyai, -1): lambda z: sp.sqrt(z) / 3 * sum(_besselj(n, _airy_phase(z)) for n in (_THIRD, -_THIRD)),
 }
-_PARITY = {sp.sinh: -1, sp.cosh: 1, sp.tanh: -1, sp.atan: -1, sp.asinh: -1, sp.sinc: 1, sp.erf: -1, sp.Si: -1}
+_PARITY = {
+    sp.sinh: -1,
+    sp.cosh: 1,
+    sp.tanh: -1,
+    sp.atan: -1,
+    sp.asinh: -1,
+    sp.sinc: 1,
+    sp.erf: -1,
+    sp.Si: -1,
+    sp.fresnelc: -1,
+    sp.fresnels: -1,
+}
 
 HAS_FAR_FORM = frozenset(function for function, _ in _FAR_FORMS)
 

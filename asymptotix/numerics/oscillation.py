@@ -24,7 +24,7 @@ from asymptotix.numerics.rewriting import U
 from asymptotix.numerics.separation import waves
 from asymptotix.numerics.span import INF, Span, as_ball, modulus, sign_of
 
-_OSCILLATING = frozenset({sp.besselj, sp.bessely, sp.airyai, sp.Si, sp.Ci, sp.sinc})
+_OSCILLATING = frozenset({sp.besselj, sp.bessely, sp.airyai, sp.Si, sp.Ci, sp.sinc, sp.fresnelc, sp.fresnels})
 _WIDEST = 4096  # the ratio of the ends of one rectangle
 _LONG = 6  # a detour pays if it is this many times as long as it is high
 
@@ -38,6 +38,7 @@ class Wave(NamedTuple):
     integrand: Integrand
     amplitude: sp.Expr
     slope: sp.Expr  # of the phase
+    distinct: bool  # whether it is certain that no other wave cancels it
 
     def height(self, low: arb, high: arb, goal: int) -> arb | None:
         """The signed height of a path above [low, high] on which the wave is negligible."""
@@ -48,6 +49,9 @@ class Wave(NamedTuple):
         if high > _WIDEST * low or most == INF:
             return None
         height = (sign_of(slopes) * (decay_needed(goal) + (most * (high - low)).log1p()) / least).mid()
+        slope = self.integrand.rewritten(self.slope)
+        if not all(abs(x.imag) < abs(x.real) for x in (slope.at(acb(end, height)) for end in (low, high))):
+            return None  # so near a stationary point, a vertical leg oscillates more than it decays
         across, enclosure = low.union(high), self.integrand.enclosure
         if not enclosure.box(acb(across, height.union(0))).is_finite():
             return None
@@ -62,6 +66,8 @@ def split_into_waves(integrand: Integrand, far: sp.Expr, fast: set[sp.Expr], rea
     """The waves of `far`, a form of the integrand; one of each conjugate pair if it is `real`."""
     parts = waves(far, frozenset(fast))
     found = []
+    linear = all(not (derivative(phase, U) or sp.S.Zero).has(U) for phase in parts)
+    distinct = linear or len({frozenset((phase, -phase)) for phase in parts if phase != 0}) == 1
     for phase, amplitude in parts.items():
         paired = real and phase != 0 and -phase in parts
         slope = derivative(phase, U)
@@ -74,6 +80,7 @@ def split_into_waves(integrand: Integrand, far: sp.Expr, fast: set[sp.Expr], rea
                     replace(integrand, expression=expression, paired=paired or integrand.paired),
                     amplitude,
                     slope,
+                    distinct,
                 )
             )
     return found if any(wave.slope != 0 for wave in found) else []

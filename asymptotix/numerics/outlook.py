@@ -24,11 +24,12 @@ class Outlook:
     def __init__(self, integrand: Integrand, edge: arb, outward: bool) -> None:
         self.integrand, self.edge, self.outward = integrand, edge, outward
         self.near = self.germs_of(integrand.expression)
+        self._germs = {integrand.formula: self.near}
         signs = frozenset(self._large_arguments())
         self.far = self.germs_of(far_form(integrand.formula.canonical, signs)) if signs else self.near
 
     def germs_of(self, expression: sp.Expr) -> Germs:
-        edge = self.edge if self.outward else (1 / self.edge).lower()
+        edge = self.edge if self.outward else 1 / self.edge
         return Germs(
             compiled(expression, U), self.integrand.scope, edge, self.outward, self.integrand.vanishing
         )
@@ -71,7 +72,9 @@ class Outlook:
         return high
 
     def side(self, integrand: Integrand, hazard: Hazard) -> int | None:
-        germs = self.near if integrand is self.integrand else Outlook(integrand, self.edge, self.outward).near
+        if integrand.formula not in self._germs:
+            self._germs[integrand.formula] = Outlook(integrand, self.edge, self.outward).near
+        germs = self._germs[integrand.formula]
         return (
             germs.floor(hazard.slot)
             if hazard.call.func is sp.floor

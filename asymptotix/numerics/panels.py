@@ -16,7 +16,8 @@ from asymptotix.numerics.span import Span, as_ball, multiply
 from asymptotix.numerics.value import magnitude, widened
 from asymptotix.runtime.precision import working_precision
 
-_ELLIPSES = (2.0, 2.75, 4.0, 5.5, 8.0, 16.0, 48.0, 256.0, 2.0**16)
+_ELLIPSES = (2.0, 2.75, 4.0, 5.5, 8.0, 11.0, 16.0, 26.0, 48.0, 256.0, 2.0**16)
+_CHEAP_DEGREE = 150  # nodes cost the square of the degree, so beyond it more panels are the better buy
 _DEGREES = sorted({4, 6, *(8 * round(1.3**k) for k in range(18))})
 
 
@@ -90,7 +91,8 @@ class Panel:
     def _degree(self, centre: acb, half: acb, tolerance: arb, goal: int) -> tuple[int, arb] | None:
         """The least degree that meets the tolerance, and its error."""
         best: tuple[float, arb, arb] | None = None
-        for size in _ELLIPSES:
+        sizes = iter(_ELLIPSES)
+        for size in sizes:
             rho = arb(size)
             ellipse = acb(arb(0, (rho + 1 / rho) / 2), arb(0, (rho - 1 / rho) / 2))
             bound = self.integrand.enclosure.box(centre + half * ellipse, self.axis)
@@ -100,10 +102,14 @@ class Panel:
             needed = min(magnitude(scale / tolerance), 1 << 30) / (2 * math.log2(size))
             if best is not None and needed >= best[0]:
                 break
+            if best is not None and size > 5 and scale < 4 * best[1]:
+                next(sizes, None)  # the bound hardly grows, so take longer strides
             best = needed, scale, rho
-            if self.integrand.enclosure.guessed and size >= 4:
+            if needed <= _DEGREES[0] or (self.integrand.enclosure.guessed and size >= 4):
                 break
-        if best is None or best[0] > min(0.42 * goal + 12, _DEGREES[-1]):
+        # An integral with parameters is done many times over with the same nodes.
+        affordable = math.inf if self.integrand.scope.values else _CHEAP_DEGREE + goal / 16
+        if best is None or best[0] > min(0.42 * goal + 12, affordable, _DEGREES[-1]):
             return None
         degree = next(n for n in _DEGREES if n >= best[0])
         return degree, (best[1] / best[2] ** (2 * degree)).abs_upper()
@@ -111,12 +117,16 @@ class Panel:
     def _rule(self, degree: int, tolerance: arb, work: Work) -> acb:
         """The rule, at a precision that keeps its rounding error within the tolerance."""
         bits, at = ctx.prec, self.integrand.at
+        if self.crude.is_finite() and not self.integrand.enclosure.guessed:
+            spare = magnitude(tolerance) + work.goal - magnitude(self.crude)  # a small share needs fewer bits
+            bits -= min(max(0, spare), work.goal) // 128 * 128
+        node_bits = _rounded_up(ctx.prec)
         for _ in range(4):
             work.spend(self.integrand, degree)
             with working_precision(bits):
                 centre, half = (self.start + self.end) / 2, (self.end - self.start) / 2
                 total = acb(0)
-                for node, weight in _nodes(degree, _rounded_up(bits)):
+                for node, weight in _nodes(degree, max(node_bits, _rounded_up(bits))):
                     offset = half * node
                     total += weight * (at(centre + offset) + at(centre - offset))
                 total *= half
@@ -130,5 +140,5 @@ class Panel:
 
 def _rounded_up(bits: int) -> int:
     """One of a few precisions, so that the nodes are shared."""
-    step = max(64, 1 << (bits.bit_length() - 3))
+    step = max(64, 1 << (bits.bit_length() - 4))
     return -(-bits // step) * step

@@ -32,6 +32,7 @@ _PI, _LOG2, _LOG3, _ZETA3 = sp.pi, sp.log(2), sp.log(3), sp.zeta(3)
 _GAMMAS = (sp.gamma(sp.Rational(1, 4)), sp.gamma(sp.Rational(1, 3)))
 _COMMON = (_PI, _LOG2, _PI**2, sp.EulerGamma, _ZETA3, sp.sqrt(2), sp.sqrt(3), _LOG3, 1 / _PI, _LOG2**2)
 _RARE = (
+    *(sp.log(7), sp.sqrt(6), sp.sqrt(7)),
     *(
         sp.E,
         1 / sp.E,
@@ -60,6 +61,8 @@ _FAMILIES = (
     _WEIGHT_3,
     (*_WEIGHT_3, _PI**4, _ZETA3 * _LOG2, _PI**2 * _LOG2**2, _LOG2**4),
     (sp.EulerGamma, _LOG2, _LOG3, sp.log(_PI), sp.log(5)),
+    tuple(sp.log(prime) for prime in (2, 3, 5, 7, 11, 13)),
+    tuple(sp.sqrt(n) for n in (2, 3, 5, 6, 7, 10)),
     (sp.EulerGamma, _LOG2, _PI**2, sp.EulerGamma**2, sp.EulerGamma * _LOG2, _LOG2**2),
     (_PI**2, _ZETA3, _PI**4, sp.zeta(5), _PI**2 * _ZETA3, _PI**6, sp.zeta(7)),
 )
@@ -74,6 +77,12 @@ _PREFACTORS = (
 )
 _PRIMES = tuple(map(sp.Integer, (2, 3, 5, 7)))
 _FACTORS = (*_GAMMAS, sp.E, _ZETA3, _LOG2, sp.Catalan, sp.exp(sp.EulerGamma), sp.exp(_PI))
+
+
+_HIGHER_GAMMAS = (
+    (sp.gamma(sp.Rational(1, 5)), sp.gamma(sp.Rational(2, 5)), sp.GoldenRatio),
+    (sp.gamma(sp.Rational(1, 8)), _GAMMAS[0], 1 + sp.sqrt(2)),
+)
 
 
 @dataclass(frozen=True)
@@ -118,6 +127,7 @@ def _default_forms() -> Iterator[_Form]:
     yield from (_Form((scale, scale * constant)) for scale in _PREFACTORS for constant in _COMMON)
     yield from (_Form((one, *triple)) for triple in combinations(_COMMON, 3))
     yield from (_Form((s, *(s * c for c in family))) for s in (one, *_PREFACTORS) for family in _FAMILIES)
+    yield from (_Form((*_PRIMES[:3], _PI, *factors), "product") for factors in _HIGHER_GAMMAS)
     yield _Form((*_PRIMES, _PI, *_FACTORS), "product")
     yield _Form((one, *single))
 

@@ -91,7 +91,9 @@ def _judged(coefficients: list[acb], summed: Callable[[acb_poly, acb_poly], acb]
     best, *others = (
         summed(*_approximant(coefficients[:n])) for n in (len(coefficients), *(places[k] for k in kept))
     )
-    return widened(best, 3 * max((best.mid() - other.mid()).abs_upper() for other in others))
+    # A series that keeps its sign is summed on or near a singularity, where the sums creep.
+    margin = 3 if (coefficients[places[-1]] / coefficients[places[-2]]).real < 0 else 10
+    return widened(best, margin * max((best.mid() - other.mid()).abs_upper() for other in others))
 
 
 def _pade(terms: list[acb]) -> acb:

@@ -7,7 +7,7 @@ from math import lcm
 import sympy as sp
 
 from asymptotix.numerics.definitions import canonical
-from asymptotix.numerics.functions import Exp, Positive
+from asymptotix.numerics.functions import Exp, Positive, Rgamma
 
 U = sp.Dummy("u", positive=True)  # the distance from a break point; every local integrand is in it
 LARGE_POWER = 16
@@ -36,14 +36,30 @@ def shifted(expression: sp.Expr, variable: sp.Symbol, origin: sp.Expr, side: int
     """The expression at `origin` + `side`·U. A polynomial that vanishes there shows its factor U."""
 
     def factored(_: sp.Expr, node: sp.Expr) -> sp.Expr:
-        small = all(
-            power.exp.is_Integer and power.exp <= LARGE_POWER for power in node.atoms(sp.Pow) if power.has(U)
-        )
-        if node.is_Add and small and node.is_polynomial(U) and sp.expand(node.xreplace({U: sp.S.Zero})) == 0:
-            return sp.factor_terms(sp.expand(node))
+        if not (node.is_Add and _is_small_polynomial(node)):
+            return node
+        constant = node.xreplace({U: sp.S.Zero})
+        if constant == 0 or (not constant.is_Atom and sp.expand(constant) == 0):
+            return _with_factor(sp.expand(node) if origin != 0 else node)
         return node
 
     return canonical(bottom_up(expression.xreplace({variable: origin + side * U}), factored))
+
+
+def _is_small_polynomial(node: sp.Expr) -> bool:
+    if node.is_Pow and node.has(U):
+        return bool(node.exp.is_Integer and 0 < node.exp <= LARGE_POWER) and _is_small_polynomial(node.base)
+    return (
+        all(map(_is_small_polynomial, node.args))
+        if node.is_Add or node.is_Mul
+        else node == U or not node.has(U)
+    )
+
+
+def _with_factor(polynomial: sp.Expr) -> sp.Expr:
+    terms = sp.Add.make_args(polynomial)
+    factor = U ** min(term.as_powers_dict().get(U, 0) for term in terms)
+    return factor * sp.Add(*(term / factor for term in terms))
 
 
 @lru_cache(maxsize=1024)
@@ -64,6 +80,8 @@ def off_the_cuts(expression: sp.Expr, signs: Signs) -> sp.Expr:
     def change(old: sp.Expr, node: sp.Expr) -> sp.Expr:
         if node.is_Mul:
             return _one_exponential(node)
+        if node.is_Pow and node.base.func is Exp and node.exp.is_Integer:
+            return Exp(node.exp * node.base.args[0])
         if node.func is not old.func:
             return node
         side = sign.get(old.base if old.is_Pow else old.args[-1], 0)
@@ -74,6 +92,8 @@ def off_the_cuts(expression: sp.Expr, signs: Signs) -> sp.Expr:
             return (-1) ** node.exp * (-node.base) ** node.exp
         if node.is_Pow and not node.base.has(U):
             return Exp(node.exp * sp.log(node.base))
+        if side > 0 and node.func in (sp.gamma, Rgamma):
+            return Exp(sp.loggamma(node.args[0]) * (1 if node.func is sp.gamma else -1))
         if side < 0 and node.func is sp.log:
             return sp.log(-node.args[0]) + sp.I * sp.pi
         if side < 0 and node.func in (sp.besselj, sp.besseli):

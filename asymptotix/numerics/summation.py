@@ -114,23 +114,23 @@ class Block:
         first, last = self.first, self.last
         if last - first < _SHORT * work.goal:
             _add_up(self.summand.whole, first, last, work)
+        elif (smooth := branch(self.integrand, self._side)) is not self.integrand:
+            work.add(Block(self.summand._replace(amplitude=smooth), first, last))
         elif self.integrand.scope.certify or not self._integrate(work):
             middle = 4 * first if last > 8 * first else (first + last) // 2
             work.add(Block(self.summand, first, middle), Block(self.summand, middle + 1, last))
+
+    def _side(self, integrand: Integrand, hazard: Hazard) -> int | None:
+        values = integrand.enclosure.spans(arb(self.first), arb(self.last))[hazard.slot]
+        if not isinstance(values, Span) or hazard.call.func is sp.floor:
+            return None
+        return values.plus(Span.of(-hazard.level)).sign or None
 
     def _integrate(self, work: Work) -> bool:
         reach = work.goal // 2 + 8
         low, high = arb(self.first - reach), arb(self.last + reach)
 
-        def side(integrand: Integrand, hazard: Hazard) -> int | None:
-            values = integrand.enclosure.spans(low, high)[hazard.slot]
-            if not isinstance(values, Span) or hazard.call.func is sp.floor:
-                return None
-            return values.plus(Span.of(-hazard.level)).sign or None
-
-        if not low > 0:
-            return False
-        summand = self.summand._replace(amplitude=branch(self.integrand, side))
+        summand = self.summand
         bound = summand.amplitude.enclosure.box(acb(low.union(high), arb(0, reach)))
         tolerance = summand.tolerance((self.first + self.last) // 2, work)
         if not bound.abs_upper() * (high - low) < tolerance * arb(4 * reach).exp():

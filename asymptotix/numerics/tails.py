@@ -48,7 +48,7 @@ class WaveTail:
 
     def refine(self, work: Work) -> None:
         outlook, term = self.outlook, self.term
-        if term is not None and outlook.near.beyond.size(term).low > 0:
+        if self.wave.distinct and term is not None and outlook.near.beyond.size(term).low > 0:
             raise Divergent(f"the integral diverges: it oscillates without decay towards {self.place}")
         if not (term is not None and term.growth.vanishes) and not outlook.decays(self.ratio):
             raise Undecided(

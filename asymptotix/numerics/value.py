@@ -9,7 +9,7 @@ from flint import acb, arb, fmpq
 from mpmath import libmp, mpc, mpf
 
 from asymptotix.errors import InputError
-from asymptotix.runtime.limits import MAX_DIGITS
+from asymptotix.runtime.limits import DEFAULT_DIGITS, MAX_DIGITS
 from asymptotix.runtime.precision import working_precision
 
 
@@ -52,6 +52,13 @@ class Value:
                 for part, size in zip((self.value.real, self.value.imag), sizes, strict=True)
             )
         return f"{real} + {imag}*I".replace("+ -", "- ") if self.value.real else f"{imag}*I"
+
+    def __str__(self) -> str:
+        text = self.text(self.digits if self.error else DEFAULT_DIGITS)
+        return f"{text} ± {mpmath.nstr(self.error, 2)} ({'proved' if self.proved else 'estimated'})"
+
+    def __repr__(self) -> str:
+        return f"<Value {self}>"
 
     def __float__(self) -> float:
         return float(self.value)
