@@ -13,12 +13,12 @@ import sympy as sp
 from flint import acb, arb, ctx
 
 from asymptotix.errors import InputError, Undecided
-from asymptotix.numerics.adaptive import GUARD_BITS
 from asymptotix.numerics.definitions import canonical
-from asymptotix.numerics.differences import difference
 from asymptotix.numerics.formula import Opaque, Scope, compiled
-from asymptotix.numerics.quadrature import Quadrature
-from asymptotix.numerics.summation import Summation
+from asymptotix.numerics.quadrature.adaptive import GUARD_BITS
+from asymptotix.numerics.quadrature.differences import difference
+from asymptotix.numerics.quadrature.integrals import Quadrature
+from asymptotix.numerics.quadrature.sums import Summation
 from asymptotix.numerics.value import Value, to_exact, widened
 from asymptotix.runtime.precision import bits_for, working_precision
 

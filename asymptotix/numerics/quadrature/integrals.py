@@ -12,15 +12,15 @@ import sympy as sp
 from flint import acb, arb, ctx, fmpq
 
 from asymptotix.errors import InputError, Undecided
-from asymptotix.numerics.adaptive import GUARD_BITS, OFF_CENTRE, Integrand, Work, cut
-from asymptotix.numerics.branches import Hazard, branch
 from asymptotix.numerics.enclosure import derivative
-from asymptotix.numerics.ends import End, add_sliver
 from asymptotix.numerics.features import Zero, zeros
 from asymptotix.numerics.formula import Scope, compiled
-from asymptotix.numerics.oscillation import WavyPanel
-from asymptotix.numerics.outlook import Outlook
-from asymptotix.numerics.rewriting import U, shifted
+from asymptotix.numerics.quadrature.adaptive import GUARD_BITS, OFF_CENTRE, Integrand, Work, cut
+from asymptotix.numerics.quadrature.branches import Hazard, branch
+from asymptotix.numerics.quadrature.ends import End, add_sliver
+from asymptotix.numerics.quadrature.oscillation import WavyPanel
+from asymptotix.numerics.quadrature.outlook import Outlook
+from asymptotix.numerics.quadrature.rewriting import U, shifted
 from asymptotix.numerics.span import Span, as_ball, as_range, multiply, sign_of
 from asymptotix.numerics.value import magnitude
 from asymptotix.runtime.precision import working_precision

@@ -11,15 +11,15 @@ from dataclasses import replace
 from flint import acb, arb, ctx
 
 from asymptotix.errors import Undecided
-from asymptotix.numerics.adaptive import UNBOUNDED, Divergent, Integrand, Interior, Work
-from asymptotix.numerics.branches import branch
-from asymptotix.numerics.growth import diverges
-from asymptotix.numerics.oscillation import Wave, WavyPanel, decay_needed, split_into_waves
-from asymptotix.numerics.outlook import Outlook
-from asymptotix.numerics.rewriting import U, inverted, without_roots
-from asymptotix.numerics.separation import periodic_parts
+from asymptotix.numerics.quadrature.adaptive import UNBOUNDED, Divergent, Integrand, Interior, Work
+from asymptotix.numerics.quadrature.branches import branch
+from asymptotix.numerics.quadrature.growth import diverges
+from asymptotix.numerics.quadrature.oscillation import Wave, WavyPanel, decay_needed, split_into_waves
+from asymptotix.numerics.quadrature.outlook import Outlook
+from asymptotix.numerics.quadrature.rewriting import U, inverted, without_roots
+from asymptotix.numerics.quadrature.separation import periodic_parts
+from asymptotix.numerics.quadrature.tails import WaveTail, fade, fading_length
 from asymptotix.numerics.span import ZERO, Span, as_ball, modulus, sign_of
-from asymptotix.numerics.tails import WaveTail, fade, fading_length
 from asymptotix.numerics.tanhsinh import tanh_sinh
 from asymptotix.numerics.value import magnitude
 

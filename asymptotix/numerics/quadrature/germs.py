@@ -18,7 +18,7 @@ from flint import acb, arb
 from asymptotix.numerics.enclosure import EXPONENTIALS, SWITCHES, Enclosure, apply, derivative, is_blind
 from asymptotix.numerics.formula import Formula, Scope, Step, compiled
 from asymptotix.numerics.functions import Choose, Confluent, Stirling, confluent_constant
-from asymptotix.numerics.growth import FLAT, LOGARITHM, Beyond, Growth, Term
+from asymptotix.numerics.quadrature.growth import FLAT, LOGARITHM, Beyond, Growth, Term
 from asymptotix.numerics.span import (
     ONE,
     ZERO,

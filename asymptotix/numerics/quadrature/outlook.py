@@ -5,13 +5,13 @@ from functools import cached_property
 import sympy as sp
 from flint import acb, arb, ctx
 
-from asymptotix.numerics.adaptive import Integrand
-from asymptotix.numerics.branches import Hazard, hazards
-from asymptotix.numerics.farforms import HAS_FAR_FORM, far_form
 from asymptotix.numerics.formula import compiled
-from asymptotix.numerics.germs import Germs
-from asymptotix.numerics.growth import Term
-from asymptotix.numerics.rewriting import U
+from asymptotix.numerics.quadrature.adaptive import Integrand
+from asymptotix.numerics.quadrature.branches import Hazard, hazards
+from asymptotix.numerics.quadrature.farforms import HAS_FAR_FORM, far_form
+from asymptotix.numerics.quadrature.germs import Germs
+from asymptotix.numerics.quadrature.growth import Term
+from asymptotix.numerics.quadrature.rewriting import U
 from asymptotix.numerics.span import Span
 
 HORIZON = 8192  # features are looked for up to 4^HORIZON times the first edge

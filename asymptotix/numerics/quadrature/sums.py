@@ -14,17 +14,17 @@ import sympy as sp
 from flint import acb, arb, ctx, fmpq
 
 from asymptotix.errors import InputError, Undecided
-from asymptotix.numerics.adaptive import GUARD_BITS, UNBOUNDED, Divergent, Integrand, Work
-from asymptotix.numerics.branches import Hazard, branch
-from asymptotix.numerics.differences import euler_tail, midpoint_correction
-from asymptotix.numerics.ends import End
 from asymptotix.numerics.formula import Scope
 from asymptotix.numerics.functions import Exp
-from asymptotix.numerics.growth import Term, diverges
-from asymptotix.numerics.outlook import Outlook
-from asymptotix.numerics.quadrature import Stretch, extra_bits, local
-from asymptotix.numerics.rewriting import U
-from asymptotix.numerics.separation import waves
+from asymptotix.numerics.quadrature.adaptive import GUARD_BITS, UNBOUNDED, Divergent, Integrand, Work
+from asymptotix.numerics.quadrature.branches import Hazard, branch
+from asymptotix.numerics.quadrature.differences import euler_tail, midpoint_correction
+from asymptotix.numerics.quadrature.ends import End
+from asymptotix.numerics.quadrature.growth import Term, diverges
+from asymptotix.numerics.quadrature.integrals import Stretch, extra_bits, local
+from asymptotix.numerics.quadrature.outlook import Outlook
+from asymptotix.numerics.quadrature.rewriting import U
+from asymptotix.numerics.quadrature.separation import waves
 from asymptotix.numerics.span import Span, as_ball, modulus, multiply
 from asymptotix.numerics.value import widened
 from asymptotix.runtime.precision import working_precision

@@ -20,7 +20,7 @@ from flint import acb, arb, ctx
 from asymptotix.errors import Undecided
 from asymptotix.numerics.enclosure import Enclosure
 from asymptotix.numerics.formula import Formula, Number, Opaque, Scope, compiled
-from asymptotix.numerics.rewriting import U, parameter
+from asymptotix.numerics.quadrature.rewriting import U, parameter
 from asymptotix.numerics.value import Value, magnitude
 from asymptotix.runtime.precision import working_precision
 

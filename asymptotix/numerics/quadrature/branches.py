@@ -10,11 +10,11 @@ from typing import NamedTuple, Protocol
 import sympy as sp
 from flint import fmpq
 
-from asymptotix.numerics.adaptive import Integrand
 from asymptotix.numerics.enclosure import SWITCHES
 from asymptotix.numerics.formula import Formula
 from asymptotix.numerics.functions import Positive
-from asymptotix.numerics.rewriting import LARGE_POWER, off_the_cuts, resolved
+from asymptotix.numerics.quadrature.adaptive import Integrand
+from asymptotix.numerics.quadrature.rewriting import LARGE_POWER, off_the_cuts, resolved
 
 
 class Hazard(NamedTuple):

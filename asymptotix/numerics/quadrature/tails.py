@@ -8,14 +8,14 @@ import sympy as sp
 from flint import acb, arb
 
 from asymptotix.errors import Undecided
-from asymptotix.numerics.adaptive import UNBOUNDED, Divergent, Integrand, Interior, Work
 from asymptotix.numerics.enclosure import derivative
-from asymptotix.numerics.growth import Term
-from asymptotix.numerics.oscillation import Wave, add_detour, decay_needed
-from asymptotix.numerics.outlook import Outlook
-from asymptotix.numerics.panels import Panel
-from asymptotix.numerics.rewriting import U
-from asymptotix.numerics.separation import Periodic
+from asymptotix.numerics.quadrature.adaptive import UNBOUNDED, Divergent, Integrand, Interior, Work
+from asymptotix.numerics.quadrature.growth import Term
+from asymptotix.numerics.quadrature.oscillation import Wave, add_detour, decay_needed
+from asymptotix.numerics.quadrature.outlook import Outlook
+from asymptotix.numerics.quadrature.panels import Panel
+from asymptotix.numerics.quadrature.rewriting import U
+from asymptotix.numerics.quadrature.separation import Periodic
 from asymptotix.numerics.span import Span, modulus, sign_of
 
 

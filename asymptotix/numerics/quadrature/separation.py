@@ -7,7 +7,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from asymptotix.numerics.functions import Positive
-from asymptotix.numerics.rewriting import LARGE_POWER, U
+from asymptotix.numerics.quadrature.rewriting import LARGE_POWER, U
 
 
 @lru_cache(maxsize=256)

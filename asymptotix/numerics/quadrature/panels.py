@@ -11,7 +11,7 @@ from functools import lru_cache
 from flint import acb, arb, ctx
 
 from asymptotix.errors import Undecided
-from asymptotix.numerics.adaptive import Integrand, Work, cut
+from asymptotix.numerics.quadrature.adaptive import Integrand, Work, cut
 from asymptotix.numerics.span import Span, as_ball, multiply
 from asymptotix.numerics.value import magnitude, widened
 from asymptotix.runtime.precision import working_precision

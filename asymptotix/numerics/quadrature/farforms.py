@@ -7,7 +7,7 @@ from typing import Any
 import sympy as sp
 
 from asymptotix.numerics.functions import Confluent, Exp, Rgamma, Stirling
-from asymptotix.numerics.rewriting import Signs, bottom_up
+from asymptotix.numerics.quadrature.rewriting import Signs, bottom_up
 
 _HALF = sp.S.Half
 

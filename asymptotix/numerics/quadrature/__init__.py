@@ -1,0 +1,1 @@
+"""Integrals and sums: one adaptive loop over pieces, each of which has a bound before it has a value."""
