@@ -3,7 +3,7 @@
 In τ τ''/4 the coefficient is 1/4, the unit is τ and the shape is τ''. Unit and shape make the monomial.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 import sympy as sp
@@ -21,9 +21,12 @@ class Claim(NamedTuple):
     shape: sp.Expr
 
 
-def adopted(definition: Definition, expression: sp.Expr) -> sp.Expr:
-    """`expression` in the definition's own symbols, matched by name, with its decimals made exact."""
-    own = {str(name): name for name in (*definition.variables(), *definition.parameters())}
+def names_of(definition: Definition) -> dict[str, sp.Expr]:
+    return {str(name): name for name in (*definition.variables(), *definition.parameters())}
+
+
+def adopted(own: Mapping[str, sp.Expr], expression: sp.Expr) -> sp.Expr:
+    """`expression` in a definition's `own` symbols, matched by name, with its decimals made exact."""
     given = expression.free_symbols | expression.atoms(AppliedUndef)
     strangers = sorted(str(name) for name in given if str(name) not in own)
     if strangers:
@@ -37,13 +40,13 @@ def adopted(definition: Definition, expression: sp.Expr) -> sp.Expr:
 def terms_of(definition: Definition, claim: sp.Expr) -> list[tuple[sp.Expr, sp.Expr]]:
     """(coefficient, monomial) for each term of the claim."""
     constants: dict[sp.Expr, list[sp.Expr]] = {}
-    for constant, shape in definition.summands(adopted(definition, claim)):
+    for constant, shape in definition.summands(adopted(names_of(definition), claim)):
         constants.setdefault(shape, []).append(constant)
-    terms = []
+    terms, units = [], definition.unit_parameters()
     for shape, parts in constants.items():
         by_unit: dict[sp.Expr, sp.Expr] = {}
         for part in sp.Add.make_args(sp.Add(*parts)):
-            coefficient, unit = _powers_apart(part, definition.unit_parameters())
+            coefficient, unit = _powers_apart(part, units)
             by_unit[unit] = by_unit.get(unit, sp.S.Zero) + coefficient
         if len(by_unit) > 1 and not all(coefficient.is_number for coefficient in by_unit.values()):
             by_unit = {sp.S.One: sp.Add(*parts)}

@@ -76,7 +76,9 @@ class Limit:
     def measure(self, question: Question, executor: Executor | None) -> list[Survey]:
         if len(question.samples) < _SAMPLES_TO_SHARE_OUT:
             return [self._survey(question, sample, executor) for sample in question.samples]
-        tasks = [(self, question, sample) for sample in question.samples]
+        # Two generic samples show whether anything lies between the last term and the remainder.
+        shorter = replace(question, remainder=None)
+        tasks = [(self, question if i < 2 else shorter, sample) for i, sample in enumerate(question.samples)]
         return map_tasks(_survey_alone, tasks, "Measuring at each value of the parameters", executor)
 
     @property

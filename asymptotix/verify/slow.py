@@ -67,8 +67,8 @@ class SlowLimit:
         return monomial.as_independent(sp.Derivative, as_Add=False)
 
     def measure(self, question: Question, executor: Executor | None) -> list[Survey]:
-        order, smallness = _depth(question), question.digits + 4
-        smallness += order // 3
+        order = _depth(question)
+        smallness = question.digits + 4 + order  # the next order's coefficients grow with the order
         for spare in (0, order + 2, None):
             passes = [
                 (Grid(order, -7, smallness), spare),

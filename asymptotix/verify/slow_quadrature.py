@@ -6,6 +6,7 @@ handful of nodes. The weight is only a hint: the rule evaluates the whole integr
 rules of different sizes. Any other integrand goes to the double-exponential rule.
 """
 
+import operator
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
@@ -66,6 +67,17 @@ def evaluator(expression: sp.Expr, rule: Rule) -> Evaluator:
         return _integral(expression, rule)
     if expression.is_Symbol:
         return lambda values, _: values[expression]
+    if expression.is_Rational:
+        number = fmpq(expression.p, expression.q)
+        return lambda _, __: acb(number)
+    # The innermost loop is arithmetic alone, for which the general evaluator is several times slower.
+    if expression.is_Add or expression.is_Mul:
+        combine = operator.add if expression.is_Add else operator.mul
+        first, rest = (evaluator(part, rule) for part in expression.as_two_terms())
+        return lambda values, protocol: combine(first(values, protocol), rest(values, protocol))
+    if expression.is_Pow and expression.exp.is_Integer:
+        base, exponent = evaluator(expression.base, rule), int(expression.exp)
+        return lambda values, protocol: base(values, protocol) ** exponent
     names = {node: sp.Dummy() for node in outermost(expression)}
     parts = [(name, evaluator(node, rule)) for node, name in names.items()]
     formula = compiled(expression.xreplace(names))

@@ -11,7 +11,7 @@ from asymptotix.errors import Undecided
 from asymptotix.runtime.deadline import run_within
 from asymptotix.runtime.limits import DEFAULT_DIGITS, checked_digits
 from asymptotix.runtime.precision import bits_for, working_precision
-from asymptotix.verify.claims import Claim, adopted, terms_of
+from asymptotix.verify.claims import Claim, adopted, names_of, terms_of
 from asymptotix.verify.judging import EXTRA_DIGITS, TOO_SMALL, judged
 from asymptotix.verify.question import Definition, Question, Reading, Sample, Survey
 from asymptotix.verify.report import Report, Row
@@ -58,8 +58,9 @@ def verify(
     """
     digits = checked_digits(digits)
     terms = [(sp.sympify(c, strict=True), sp.sympify(m, strict=True)) for c, m in terms or [(0, 1)]]
-    claims = [Claim(adopted(definition, c), *definition.split(adopted(definition, m))) for c, m in terms]
-    horizon = None if remainder is None else adopted(definition, sp.sympify(remainder, strict=True))
+    own = names_of(definition)
+    claims = [Claim(adopted(own, c), *definition.split(adopted(own, m))) for c, m in terms]
+    horizon = None if remainder is None else adopted(own, sp.sympify(remainder, strict=True))
     shapes = tuple(dict.fromkeys(claim.shape for claim in claims))
     count, depth = _sample_count(definition, claims), max(digits, _FEWEST_DIGITS) + EXTRA_DIGITS + 1
     for _ in range(_MOST_MEASUREMENTS):

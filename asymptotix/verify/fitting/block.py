@@ -77,7 +77,7 @@ class _Search:
     ) -> None:
         self.source, self.known, self.lowest, self.digits = source, known, lowest, digits
         self.confirmed = self.pattern = pattern
-        self.push, self.guard, self.reach, self.farthest = 0, 5, math.inf, None
+        self.push, self.guard, self.reach, self.farthest = 0, 2, math.inf, None
         # Where a large X is dear, a few near points come first: they suffice for a series that ends.
         self.hopeful = bool(known) or source.cost is Cost.GROWING
         self.additions: Counter[Real] = Counter()

@@ -42,7 +42,7 @@ class Scout:
             self.points = source.points(self.first, self.stride, _COUNT)
             self.corners = self.points[:: _COUNT // 2]
             try:
-                self.rests = self._rest(self.corners)
+                self.rests = self._rest(self.corners, 8)
                 return
             except Undecided:
                 if known or not retreats:
@@ -82,7 +82,7 @@ class Scout:
         raise Undecided("the exponential scale of the function could not be recognised from its values")
 
     def leading_term(self, scale: Growth, like: Collection[Real]) -> Term:
-        rests = self._rest(self.points[-VALUES_NEEDED:])
+        rests = self._rest(self.points[-VALUES_NEEDED:], 24)
         with working_precision(128):
             values = [
                 r / values_at([Term(scale)], p)[0]
@@ -111,7 +111,7 @@ class Scout:
             (power, log, rate) for log, rate in zip(logs, rates, strict=True) if rate is not None
         )
 
-    def _rest(self, points: Sequence[Point], digits: int = 20) -> list[acb]:
+    def _rest(self, points: Sequence[Point], digits: int) -> list[acb]:
         anchors = self.source.points(
             self.first + self.stride * (_COUNT + 1), self.stride / 4, len(self.known)
         )
