@@ -33,13 +33,17 @@ def _inert(cell: str) -> str:
     return "'" + cell if is_formula else cell
 
 
-def latex_table(header: Row, rows: Iterable[Row]) -> str:
+def latex_table(header: Row, rows: Sequence[Row]) -> str:
     """A `longtable`, which breaks over pages. `header` is LaTeX already; the cells are text or numbers."""
+    cells = [[_latex_cell(cell) for cell in row] for row in rows]
+    widest = [max(column, key=len) for column in zip(*cells, strict=True)]
     return "\n".join(
         [
             rf"\begin{{longtable}}{{{'l' * len(header)}}}",
-            " & ".join(header) + r" \\ \hline \endhead",
-            *(" & ".join(map(_latex_cell, row)) + r" \\" for row in rows),
+            # An unprinted row, so that the header lines up on the first run of LaTeX.
+            " & ".join(widest) + r" \kill",
+            " & ".join(header) + r" \\ \hline \noalign{\smallskip} \endhead",
+            *(" & ".join(row) + r" \\" for row in cells),
             r"\end{longtable}",
         ]
     )

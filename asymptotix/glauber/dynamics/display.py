@@ -99,7 +99,7 @@ class Evaluation:
         header, rows = self._table()
         labels = [_LATEX.get(name) or paragraph(name) for name in header]
         keys = int(header[0] == "t")
-        widths = [max(map(len, column)) + 6 for column in zip(*rows, strict=True)]
+        widths = [max(len(x) + 3 + 3 * ("e" in x) for x in column) for column in zip(*rows, strict=True)]
         count = max(1, (_WIDEST_LATEX_ROW - sum(widths[:keys])) // max(widths[keys:]))
         tables = []
         for first in range(keys, len(header), count):

@@ -27,7 +27,7 @@ _EDGE_MARGIN = 1000
 
 
 class FormulaRate:
-    trials = 60_000
+    trials = 40_000
 
     def __init__(self, control: Control, expression: sp.Expr, time: sp.Symbol) -> None:
         self.control, self._source, self._time = control, expression, time
