@@ -13,7 +13,7 @@ from asymptotix.verify import Limit
 _MOST_HALVINGS = 2**20
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Root:
     """The root of f(x) = y closest to the limit. Near it f is monotonic, and on `side` of its limit."""
 

@@ -19,6 +19,7 @@ from asymptotix.verify import Definition, Limit
 _POINTS = 48
 _DIGITS = 30
 _MOST_SUMS = 5
+_STEEP = 10_000
 
 
 def figure_of(layout: Layout, definition: Definition, title: str, values: Mapping[str, sp.Expr]) -> Figure:
@@ -39,40 +40,40 @@ def figure_of(layout: Layout, definition: Definition, title: str, values: Mappin
         sp.sign(point) * d if point.is_infinite else point + definition.direction * d for d in distances
     ]
     exact = _sampled(fixed(definition.expression), variable, places)
-    sums = {count: _sampled(fixed(total), variable, places) for count, total in _partial_sums(layout).items()}
+    sums = {label: _sampled(fixed(total), variable, places) for label, total in _partial_sums(layout).items()}
+    axis = sp.sign(point) * variable if point.is_infinite else definition.direction * (variable - point)
     x = [float(distance) for distance in distances]
-    axis = str(sp.sign(point) * variable if point.is_infinite else definition.direction * (variable - point))
     with working_precision(bits_for(_DIGITS)):
-        sizes = [abs(value) for value in exact if value and mpmath.isfinite(value)]
-        if not sizes:
-            raise Undecided("the function has no real values to draw near the limit")
-        is_steep = (
-            max(sizes) > 1e4 * min(sizes)
-            and len({value > 0 for value in exact if value in sizes or -value in sizes}) == 1
-        )
-        shown = (
-            (lambda row: [mpmath.log10(abs(v)) if v else math.nan for v in row])
-            if is_steep
-            else (lambda row: row)
-        )
-        labels = {count: f"{count} order{'s' if count > 1 else ''}" for count in sums}
-        curves = [
-            Curve(x, shown(row), labels[count], "dashed", i) for i, (count, row) in enumerate(sums.items())
-        ]
         errors = [
-            Curve(x, [_relative(a, b) for a, b in zip(row, exact, strict=True)], labels[count], "line", i)
-            for i, (count, row) in enumerate(sums.items())
+            Curve(x, [_relative(a, b) for a, b in zip(row, exact, strict=True)], label)
+            for label, row in sums.items()
         ]
-        drawn = [float(v) for v in shown(exact) if mpmath.isfinite(v)]
-    margin = (max(drawn) - min(drawn)) / 4 or 1
-    top = Panel(
-        [Curve(x, shown(exact), "function", "line", "#222222"), *curves],
+        below = Panel(errors, str(axis), "relative error", log_x=True, log_y=True)
+        return Figure([_values_panel(x, exact, sums, str(axis)), below], title)
+
+
+def _values_panel(
+    x: list[float], exact: list[mpmath.mpf], sums: dict[str, list[mpmath.mpf]], axis: str
+) -> Panel:
+    finite = [value for value in exact if mpmath.isfinite(value)]
+    if not finite:
+        raise Undecided("the function has no real values to draw near the limit")
+    least, greatest = sorted((min(finite), max(finite)), key=abs)
+    is_steep = least * greatest > 0 and greatest / least > _STEEP
+
+    def heights(row: list[mpmath.mpf]) -> list[float]:
+        return [float(mpmath.log10(abs(value) or mpmath.nan) if is_steep else value) for value in row]
+
+    low, high = sorted(heights([least, greatest]))
+    margin = (high - low) / 4 or 1
+    curves = [Curve(x, heights(row), label, "dashed", i) for i, (label, row) in enumerate(sums.items())]
+    return Panel(
+        [Curve(x, heights(exact), "function", "line", "black"), *curves],
         axis,
         "log10 |value|" if is_steep else "value",
         log_x=True,
-        y_range=(min(drawn) - margin, max(drawn) + margin),
+        y_range=(low - margin, high + margin),
     )
-    return Figure([top, Panel(errors, axis, "relative error", log_x=True, log_y=True)], title)
 
 
 def _distances(is_far: bool, is_whole: bool, dense: bool) -> list[sp.Rational]:
@@ -85,15 +86,16 @@ def _distances(is_far: bool, is_whole: bool, dense: bool) -> list[sp.Rational]:
     )
 
 
-def _partial_sums(layout: Layout) -> dict[int, sp.Expr]:
-    blocks = [order_sums(block) for block in layout.blocks]
-    longest = max(map(len, blocks), default=0)
-    counts = (
-        sorted({1 + round(k * (longest - 1) / (_MOST_SUMS - 1)) for k in range(_MOST_SUMS)})
-        if longest
-        else []
-    )
-    return {count: sp.Add(*(order for orders in blocks for order in orders[:count])) for count in counts}
+def _partial_sums(layout: Layout) -> dict[str, sp.Expr]:
+    """A few partial sums by their labels, from the leading term to the whole."""
+    orders = [
+        (power - block.powers[0], total)
+        for block in layout.blocks
+        for power, total in zip(block.powers, order_sums(block), strict=True)
+    ]
+    depths = sorted({depth for depth, _ in orders})
+    chosen = (depths[round(k * (len(depths) - 1) / (_MOST_SUMS - 1))] for k in range(_MOST_SUMS) if depths)
+    return {f"order {last}": sp.Add(*(total for depth, total in orders if depth <= last)) for last in chosen}
 
 
 def _sampled(expr: sp.Expr, variable: sp.Symbol, places: list[sp.Expr]) -> list[mpmath.mpf]:

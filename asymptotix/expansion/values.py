@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import mpmath
@@ -15,6 +16,11 @@ from asymptotix.runtime.precision import bits_for, working_precision
 from asymptotix.series.layout import Block, Layout, factors_expr
 
 METHODS = ("sum", "optimal", "pade", "borel-pade")
+
+MISSING_FROM_LAMBDIFY = {
+    "airyaiprime": partial(mpmath.airyai, derivative=1),
+    "airybiprime": partial(mpmath.airybi, derivative=1),
+}
 
 _GUARD_DIGITS = 20
 _DIGITS_OF_OPAQUE_CONSTANTS = 100
@@ -101,7 +107,7 @@ def as_function(expr: sp.Expr, variable: sp.Symbol | None, library: str) -> Call
     digits = _DIGITS_OF_OPAQUE_CONSTANTS if library == "mpmath" else 20
     constants = {node: _decimal(node, digits) for node in expr.atoms(*kinds) if not node.free_symbols}
     # Only the tree that we built is compiled, with every name of the user's replaced by a dummy.
-    modules = ["mpmath"] if library == "mpmath" else None
+    modules = [MISSING_FROM_LAMBDIFY, "mpmath"] if library == "mpmath" else None
     return sp.lambdify(
         others if variable is None else [variable, *others], expr.xreplace(constants), modules, dummify=True
     )

@@ -180,8 +180,11 @@ class SlowExpander:
             raise Undecided("slow variation needs a definite integral over one time or lag")
         variable, low, high = integral.limits[0]
         integrand = integral.function.subs(variable, _LAG)
-        if high == time and low != 0:  # over the earlier time s = t - ε
-            integrand, low, high = integral.function.subs(variable, time - _LAG), sp.S.Zero, time - low
+        if high == time and (
+            low != 0 or any(f.args == (variable,) for f in integral.atoms(AppliedUndef))
+        ):  # over the earlier time s = t - ε
+            integrand = integral.function.subs(variable, time - _LAG)
+            low, high = sp.S.Zero, -low if low.is_infinite else time - low
         pieces = summands(integrand, _LAG)
         return sp.Add(*(self._piece(work, piece, low, high) for piece in pieces))
 

@@ -142,7 +142,9 @@ class _PowersOf(dict[int, tuple[sp.Expr, int | Fraction]]):
         return self[exponent]
 
 
-_interned_ring = lru_cache(maxsize=4096)(Ring)
+@lru_cache(maxsize=4096)
+def _interned_ring(generators: tuple[tuple[Atom, int], ...]) -> Ring:
+    return Ring(generators)
 
 
 def ring_of(generators: Iterable[tuple[Atom, int]]) -> Ring:

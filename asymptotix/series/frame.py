@@ -15,7 +15,7 @@ from sympy.core.function import AppliedUndef
 from asymptotix.errors import Undecided
 from asymptotix.runtime.collector import collector_paused
 from asymptotix.series.constants import exact, fraction
-from asymptotix.series.exact import ZERO, Coefficient, collect, fraction_parts
+from asymptotix.series.exact import ZERO, Coefficient, atoms_of, collect, fraction_parts
 from asymptotix.series.layout import Block, Factors, Layout, Polynomial, Term, factors_expr
 from asymptotix.series.parameters import sign
 from asymptotix.series.scales import LOGS, PLAIN, Growth, Scale, largest, log_parts, scale_of, split_phase
@@ -100,14 +100,18 @@ class _Writer:
                 parts = collect(coefficient, self.is_shape)
             except ValueError:
                 raise Undecided("a coefficient divides by a sum of unknown functions or of phases") from None
-            if self.frame.base == 1 and not (self.frame.names or self.frame.shapes):
+            if (
+                self.frame.base == 1
+                and not (self.frame.names or self.frame.shapes)
+                and _is_in_order(coefficient)
+            ):
                 # Only unknown functions: nothing to rename or merge, and there may be 10^5 terms.
                 yield from (Term(*self.coefficient(part), shape) for shape, part in reversed(parts))
                 continue
             for shape, part in sorted(parts, key=lambda pair: [-dict(pair[0]).get(log, 0) for log in LOGS]):
                 if not vanishes(part):
                     turn, factors = _unsigned(tuple((self.shown(base), exponent) for base, exponent in shape))
-                    monomial = sorted(_merged(own + factors), key=lambda f: isinstance(f[0], sp.sin | sp.cos))
+                    monomial = sorted(_merged(own + factors), key=lambda factor: _place(factor[0]))
                     yield Term(*self.coefficient(part * (flip * turn)), (*monomial, *wave))
 
     def waves(self, group: Group, power: Fraction) -> Iterator[tuple[Factors, Coefficient]]:
@@ -181,6 +185,21 @@ class _Writer:
         return tuple(
             _factor(base, powers[base]) for base in sorted(powers, key=sp.default_sort_key) if powers[base]
         )
+
+
+def _place(base: sp.Expr) -> tuple[bool, str, int]:
+    """Where a factor stands in a monomial: a function before its derivatives, and waves last."""
+    function, count = (base.expr, int(base.derivative_count)) if base.is_Derivative else (base, 0)
+    return (
+        isinstance(base, sp.sin | sp.cos),
+        function.name if isinstance(function, AppliedUndef) else "",
+        count,
+    )
+
+
+def _is_in_order(number: Coefficient) -> bool:
+    places = [_place(atom) for atom in atoms_of(number)]
+    return places == sorted(places) and all(name for _, name, _ in places)
 
 
 def _factor(base: sp.Expr, exponent: sp.Expr) -> tuple[sp.Expr, int | Fraction]:

@@ -186,7 +186,9 @@ class Series:
         """(the terms that do not vanish as a power of ε or faster, the rest)."""
         for remainder in self.remainders():
             if compare(remainder, UNIT) >= 0:
-                if remainder.scale in self.blocks and any(growth != LOG for growth, _ in remainder.modulus().scale):
+                if remainder.scale in self.blocks and any(
+                    growth != LOG for growth, _ in remainder.modulus().scale
+                ):
                     raise Undecided("an exponent or phase is an endless series of exponentially large terms")
                 raise NeedsMoreTerms
         large, small = {}, {}
