@@ -16,6 +16,10 @@ def _held(function: Any, *args: sp.Expr) -> sp.Expr:
     return function(*args, evaluate=False)
 
 
+def _atanh(z: sp.Expr) -> sp.Expr:
+    return (sp.log(1 + z) - sp.log(1 - z)) / 2
+
+
 def _harmonic(n: sp.Expr, order: sp.Expr = sp.S.One) -> sp.Expr:
     if order == 1:
         return _held(sp.polygamma, sp.S.Zero, n + 1) + sp.EulerGamma
@@ -77,7 +81,8 @@ DEFINITIONS: dict[Any, Callable[..., sp.Expr]] = {
     sp.acot: lambda z: sp.atan(1 / z),
     sp.asec: lambda z: sp.acos(1 / z),
     sp.acsc: lambda z: sp.asin(1 / z),
-    sp.acoth: lambda z: sp.atanh(1 / z),
+    sp.atanh: _atanh,
+    sp.acoth: lambda z: _atanh(1 / z),
     sp.asech: lambda z: sp.acosh(1 / z),
     sp.acsch: lambda z: sp.asinh(1 / z),
     sp.atan2: _angle,

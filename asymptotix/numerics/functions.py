@@ -165,7 +165,6 @@ RULES: dict[Any, Rule] = {
     sp.atan: Rule(acb.atan, _off_imaginary_cuts, (), 1, True),
     sp.asinh: Rule(acb.asinh, _off_imaginary_cuts, (), 1, True),
     sp.acosh: Rule(acb.acosh, _off_cut(1, None), (1,), 1, True),
-    sp.atanh: Rule(acb.atanh, _WITHIN_1, (-1, 1), 1, True),
     sp.gamma: Rule(acb.gamma, _off_poles, (0,)),
     Rgamma: Rule(acb.rgamma, singular=(0,)),
     sp.loggamma: Rule(acb.lgamma, _RIGHT_OF_0, (0,)),

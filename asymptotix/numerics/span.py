@@ -85,8 +85,10 @@ class Span(NamedTuple):
         return self._positive_power(exponent) if self.low >= 0 else self.ball() ** acb(exponent)
 
     def _positive_power(self, exponent: arb) -> "Span":
-        if abs(exponent) < 64 and self.low > 0 and self.high < INF and exponent != 0:
-            return self.image(lambda end: end**exponent, 1 if exponent > 0 else -1).meet(POSITIVE)
+        if abs(exponent) < 64 and self.high < INF and (exponent > 0 or (self.low > 0 and exponent < 0)):
+            return self.image(lambda end: end if end == 0 else end**exponent, 1 if exponent > 0 else -1).meet(
+                POSITIVE
+            )
         return self.log().times(Span.of(exponent)).exp()
 
     @property

@@ -24,6 +24,10 @@ from asymptotix.numerics.tanhsinh import tanh_sinh
 from asymptotix.numerics.value import magnitude
 
 
+class TooCoarse(Exception):
+    """The precision cannot tell the edge from the end."""
+
+
 class End:
     """The integral from the edge of `outlook` to its end."""
 
@@ -49,12 +53,18 @@ class End:
             self._move(work)
         elif outlook.far.turning or outlook.has_switches:
             self._oscillate(work)
-        elif self.crude.is_finite() and scope.certify:
+        elif scope.certify and self._bound_will_shrink():
             self._move(work)
         else:
             scope.estimate(f"no bound is known on the integrand as it approaches {outlook.place}")
             self._postponed = True
             work.postpone(self)
+
+    def _bound_will_shrink(self) -> bool:
+        if self.term is None or not self.term.factor.is_finite() or self.term.growth.rate != ZERO:
+            return False
+        power, logs = self.term.growth.power, self.term.growth.logs
+        return bool(power.high < -1 - 1 / 32 or (power.high < -1 and logs == ZERO))
 
     def _prepare(self, work: Work) -> None:
         outlook = self.outlook
@@ -76,6 +86,8 @@ class End:
             raise Undecided(self.trouble())
         steps = steps or self.stride
         further = self.outlook.moved(steps)
+        if self.integrand.scope.certify:
+            further = _fit_for_bounds(further)
         passed = self.interior(self.integrand, *sorted((self.outlook.edge, further.edge)))
         work.add(passed, End(further, self.interior, self.stride + steps))
 
@@ -102,6 +114,9 @@ class End:
         elif self.term is not None and self.term.growth.power.high < -work.goal / 12:
             self._move(work)
         else:
+            integrand.scope.estimate(
+                f"no bound is known on the oscillation or the jumps towards {outlook.place}"
+            )
             raise Undecided(f"no method applies to the oscillation or the jumps towards {outlook.place}")
 
     def _waves(self) -> list[Wave]:
@@ -160,6 +175,19 @@ class End:
             if value.rel_accuracy_bits() >= bits or value.rad() <= error:
                 return value
         return self.integrand.within(point, error, bits)
+
+
+def _fit_for_bounds(outlook: Outlook) -> Outlook:
+    """The same, in a form that Arb can bound so far out."""
+    if not outlook.outward and -magnitude(outlook.edge) > ctx.prec // 2:
+        margin = arb(0, outlook.edge / 1024)
+        if not outlook.integrand.enclosure.box(acb(outlook.edge + margin, margin)).is_finite():
+            raise TooCoarse
+    if outlook.far is not outlook.near and not outlook.decays_fast and abs(magnitude(outlook.edge)) > 5:
+        return Outlook(
+            outlook.integrand.rewritten(outlook.far.formula.canonical), outlook.edge, outlook.outward
+        )
+    return outlook
 
 
 def add_sliver(integrand: Integrand, width: arb, place: arb, work: Work) -> None:

@@ -13,7 +13,7 @@ from math import factorial
 from typing import NamedTuple
 
 import sympy as sp
-from flint import acb, arb
+from flint import acb, arb, ctx, fmpq
 
 from asymptotix.numerics.enclosure import EXPONENTIALS, SWITCHES, Enclosure, apply, derivative, is_blind
 from asymptotix.numerics.formula import Formula, Scope, Step, compiled
@@ -172,15 +172,22 @@ class Germs:
 
     def _cleared(self, limit: Range, expression: sp.Expr) -> Range:
         """A limit that rounding alone keeps from being zero is zero; for a proof, SymPy must agree."""
-        if _is_zero(limit) or not (limit.is_finite() and as_ball(limit).contains(0)):
+        ball = as_ball(limit)
+        if _is_zero(limit) or not (ball.contains(0) and ball.rad() < arb((1, -ctx.prec // 3))):
             return limit
-        if self.scope.certify:
-            exact = expression.doit().xreplace({self.formula.variable: sp.oo if self.outward else sp.S.Zero})
-            if not (
-                sp.expand(exact) == 0 or any((exact / known).cancel().is_Rational for known in self.vanishing)
-            ):
-                return limit
-        return ZERO
+        return ZERO if not self.scope.certify or self._vanishes_exactly(expression) else limit
+
+    def _vanishes_exactly(self, expression: sp.Expr) -> bool:
+        given = {
+            name: sp.Rational(int(x.p), int(x.q))
+            for name, x in self.scope.values.items()
+            if isinstance(x, fmpq)
+        }
+        end = {self.formula.variable: sp.oo if self.outward else sp.S.Zero}
+        exact = expression.doit().xreplace(end).xreplace(given)
+        return sp.expand(exact) == 0 or any(
+            (exact / known.xreplace(given)).cancel().is_Rational for known in self.vanishing
+        )
 
     def _product(self, step: Step, a: Germ, b: Germ) -> Germ | None:
         if a.converges and b.converges:

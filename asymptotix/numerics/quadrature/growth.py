@@ -69,17 +69,18 @@ class Beyond:
         return Term(multiply(a.factor, b.factor), self.product(a.growth, b.growth))
 
     def plus(self, a: Term, b: Term) -> Term | None:
-        """The sum, in the growth of the larger term; None if neither is seen to bound the other."""
+        """The sum, in the growth of the larger term; or else of one that bounds both."""
         ratio = self.product(b.growth, a.growth.reciprocal())
         for large, small, relative in ((a, b, ratio), (b, a, ratio.reciprocal())):
             share = self.values(relative)
             if share.is_finite():
                 return Term(add(large.factor, multiply(small.factor, share)), large.growth)
-        if a.growth.rate.high > 0 or b.growth.rate.high > 0:
+        one, other = a.growth, b.growth
+        power, logs, rate = (max(x.high, y.high) for x, y in zip(one[:3], other[:3], strict=True))
+        if INF in (power, logs, rate):
             return None
-        envelope = Growth(
-            *(Span.of(max(x.high, y.high)) for x, y in zip(a.growth[:2], b.growth[:2], strict=True))
-        )
+        order = (max if rate > 0 else min)(one.order, other.order)
+        envelope = Growth(Span.of(power), Span.of(logs), Span.of(rate), order)
         return Term(add(multiply(a.factor, _UNIT), multiply(b.factor, _UNIT)), envelope)
 
     def range(self, term: Term) -> Range:

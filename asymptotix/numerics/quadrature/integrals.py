@@ -5,6 +5,7 @@ singularity at 1 or at √2 is met as exactly as one at 0. A `Stretch` looks for
 where it proves that there are none, it hands the analytic formula that holds there to a panel.
 """
 
+from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
 
@@ -17,7 +18,7 @@ from asymptotix.numerics.features import Zero, zeros
 from asymptotix.numerics.formula import Scope, compiled
 from asymptotix.numerics.quadrature.adaptive import GUARD_BITS, OFF_CENTRE, Integrand, Work, cut
 from asymptotix.numerics.quadrature.branches import Hazard, branch
-from asymptotix.numerics.quadrature.ends import End, add_sliver
+from asymptotix.numerics.quadrature.ends import End, TooCoarse, add_sliver
 from asymptotix.numerics.quadrature.oscillation import WavyPanel
 from asymptotix.numerics.quadrature.outlook import Outlook
 from asymptotix.numerics.quadrature.rewriting import U, shifted
@@ -155,14 +156,18 @@ class Quadrature:
 
     def __call__(self, scope: Scope) -> acb:
         finite = [end for end in (self.low, self.high) if end not in (sp.oo, -sp.oo)]
-        work = Work(ctx.prec - GUARD_BITS)
-        with working_precision(ctx.prec + extra_bits([self.integrand, *finite], self.variable, scope)):
-            integrand = Integrand(self.integrand, scope, self.variable.name, self.variable)
-            sign = self._start(integrand, finite, work)
-            total = work.run()
-            if total.contains(0) and _is_odd(self.integrand, self.variable, self.low, self.high):
-                return acb(0)
-            return sign * scope.ball(self.factor) * total
+        bits = ctx.prec + extra_bits([self.integrand, *finite], self.variable, scope)
+        for factor in (1, 3, 9):
+            work = Work(ctx.prec - GUARD_BITS)
+            with suppress(TooCoarse), working_precision(factor * bits):
+                sign = self._start(
+                    Integrand(self.integrand, scope, self.variable.name, self.variable), finite, work
+                )
+                total = work.run()
+                if total.contains(0) and _is_odd(self.integrand, self.variable, self.low, self.high):
+                    return acb(0)
+                return sign * scope.ball(self.factor) * total
+        raise Undecided("cannot certify: Arb has no bound on the integrand so near an end")
 
     def _start(self, integrand: Integrand, finite: list[sp.Expr], work: Work) -> acb:
         """Add the first pieces, and return the factor that their total needs."""
