@@ -73,3 +73,62 @@ def short_time(observable: str = "Pi", order: int = DEFAULT_ORDER) -> Expansion:
 def long_time(observable: str = "Pi", order: int = DEFAULT_ORDER) -> Expansion:
     """2ρ/μ, χμ/2 or Π after a quench to a constant μ, in powers of 1/x and of exp(-x), with x = μ²t."""
     return derive("long-time", observable, order)
+
+
+def coarsening(
+    observable: str = "Pi",
+    order: int = DEFAULT_ORDER,
+    *,
+    B: Source | None = None,
+    theta: Source | None = None,
+    mu2: Source | None = None,
+    **moments: Source,
+) -> Expansion:
+    """2√(πt)ρ, χ√(π/t)/4 or Π for a tail μ² = B/t^θ with θ > 1, down to t^-order.
+
+    The moments m1, m2, … stay symbols, unless they are given, or the whole protocol `mu2` is, as a formula in t.
+    """
+    return derive("coarsening", observable, order, values=_given(B=B, theta=theta, mu2=mu2, **moments))
+
+
+def late_time(
+    observable: str = "Pi", order: int = DEFAULT_ORDER, *, mu2: Source | None = None, **moments: Source
+) -> Expansion:
+    """2√(πt)ρ, χ√(π/t)/4 or Π long after a finite quench, in 1/t. `mu2` and the moments are as in `coarsening`."""
+    return derive("late-time", observable, order, values=_given(mu2=mu2, **moments))
+
+
+def nonlinear_response(
+    observable: str = "Pi",
+    order: int = DEFAULT_ORDER,
+    *,
+    a: Source | None = None,
+    omega: Source | None = None,
+) -> Expansion:
+    """2ρ/√a, χ√a/2 or Π for μ² = a + b cos ωt, in powers of b/a and harmonics of ωt."""
+    return derive("nonlinear-response", observable, order, values=_given(a=a, omega=omega))
+
+
+def kovacs_rise(observable: str = "K", order: int = DEFAULT_ORDER, *, q: Source | None = None) -> Expansion:
+    """The Kovacs hump K just after the switch, in powers of √z with z = μ₂²(t - t₁)."""
+    return derive("kovacs-rise", observable, order, values=_given(q=q))
+
+
+def kovacs_tail(observable: str = "K", order: int = DEFAULT_ORDER, *, q: Source | None = None) -> Expansion:
+    """The Kovacs hump "K", or "K0" of a direct quench, at late times."""
+    return derive("kovacs-tail", observable, order, values=_given(q=q))
+
+
+def kovacs_small_q(observable: str = "t1", order: int = DEFAULT_ORDER) -> Expansion:
+    """One of "t1", "L", "K_max" and "t_max", in powers of q = μ₁/μ₂."""
+    return derive("kovacs-small-q", observable, order)
+
+
+def kovacs_q_near_1(
+    observable: str = "t1", order: int = DEFAULT_ORDER, *, z: Source | None = None
+) -> Expansion:
+    """One of "t1", "L", "K", "K_max" and "t_max", in 1/ell and log(ell) with ell = -log(1 - q).
+
+    K, at the time z after the switch, and K_max are divided by 1 - q.
+    """
+    return derive("kovacs-q-near-1", observable, order, values=_given(z=z))

@@ -10,7 +10,7 @@ Everything is written in ℓ = -log(1 - q) and divided by 1 - q, so that nothing
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import sympy as sp
 
@@ -24,47 +24,56 @@ _s, _z, _lead = sp.symbols("s z lead", positive=True)
 _SLOPE = KERNELS["rho"].diff(lag)
 
 
-def _shares(slope: sp.Expr, ell: sp.Expr, lead: sp.Expr, z: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
-    """The two terms in the bracket, over 1 - q, if t₁ = ℓ + 1 - `lead`."""
-    switch, gap = ell + 1 - lead, sp.exp(-ell)
-    half = gap * (1 - gap / 2)  # (1 - q²)/2
-    excess = 2 * sp.exp((half - 1) * _s) * sp.sinh(half * _s) / gap
-    recent = sp.Integral(slope.subs(lag, z + _s) * excess, (_s, 0, switch))
-    old = sp.Integral(slope.subs(lag, z + switch + _s) * sp.exp(-_s), (_s, 0, sp.oo))
-    return recent, sp.exp(lead - 1) * old
+class _Hump:
+    """The hump at one ℓ. The switch comes at t₁ = ℓ + 1 - lead, where the lead grows only like log ℓ."""
+
+    def __init__(self, ell: sp.Expr, digits: int) -> None:
+        self.ell, self.digits = ell, digits
+        self.size = rational(evaluate(1 + ell, 5).value)
+
+    def _shares(self, slope: sp.Expr, lead: sp.Expr, z: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+        """The two terms in the bracket, over 1 - q."""
+        switch, gap = self.ell + 1 - lead, sp.exp(-self.ell)
+        half = gap * (1 - gap / 2)  # (1 - q²)/2
+        excess = 2 * sp.exp((half - 1) * _s) * sp.sinh(half * _s) / gap
+        unseen = 3 * self.digits + 30  # lags from here on lie below the last digit
+        end = unseen if self.size > 2 * unseen else switch
+        recent = sp.Integral(slope.subs(lag, z + _s) * excess, (_s, 0, end))
+        old = sp.Integral(slope.subs(lag, z + switch + _s) * sp.exp(-_s), (_s, 0, sp.oo))
+        return recent, sp.exp(lead - 1) * old
+
+    @cached_property
+    def _lead(self) -> sp.Rational:
+        recent, old = self._shares(_SLOPE, _lead, sp.S.Zero)
+        if not recent.has(_lead):
+            recent = rational(evaluate(recent, self.digits + 12).value)
+        bracket = (sp.S.Half, min(self.size - sp.Rational(1, 4), 3 + 2 * int(self.size).bit_length()))
+        return rational(root(sp.log(recent / old), _lead, bracket, self.digits).value)
+
+    @cached_property
+    def _rise(self) -> sp.Rational:
+        return rational(root(self.reduced(_z).diff(_z), _z, RISE_BRACKET, self.digits).value)
+
+    @property
+    def switch(self) -> sp.Expr:
+        return self.ell + 1 - self._lead
+
+    def reduced(self, z: sp.Expr) -> sp.Expr:
+        """K/(1 - q)."""
+        recent, old = self._shares(_SLOPE, self._lead, z)
+        return 2 * sp.exp(-z) * (recent - old)
+
+    def number(self, observable: str) -> sp.Expr:
+        """t1, L, t_max, or K_max/(1 - q)."""
+        if observable == "L":  # far in the tail the slope is the same for all lags, in K as in K₀
+            recent, old = self._shares(sp.S.One, self._lead, sp.S.Zero)
+            return (old - recent) * sp.exp(1 - self._lead) / sp.Integral(sp.exp(-_s), (_s, 0, sp.oo))
+        if observable == "K_max":
+            return self.reduced(self._rise)
+        return self.switch + (self._rise if observable == "t_max" else 0)
 
 
-def _reduced_hump(ell: sp.Expr, lead: sp.Expr, z: sp.Expr) -> sp.Expr:
-    recent, old = _shares(_SLOPE, ell, lead, z)
-    return 2 * sp.exp(-z) * (recent - old)
-
-
-@lru_cache(maxsize=1024)
-def _lead_time(ell: sp.Expr, digits: int) -> sp.Rational:
-    """ℓ + 1 - t₁, where K(t₁) = 0. It grows only like log ℓ."""
-    recent, old = _shares(_SLOPE, ell, _lead, sp.S.Zero)
-    size = rational(evaluate(1 + ell, 5).value)
-    bracket = (sp.S.Half, min(size - sp.Rational(1, 4), 3 + 2 * sp.Integer(int(size).bit_length())))
-    return rational(root(sp.log(recent / old), _lead, bracket, digits).value)
-
-
-@lru_cache(maxsize=1024)
-def _rise_time(ell: sp.Expr, digits: int) -> sp.Rational:
-    slope = _reduced_hump(ell, _lead_time(ell, digits), _z).diff(_z)
-    return rational(root(slope, _z, RISE_BRACKET, digits).value)
-
-
-def _quantity(observable: str, ell: sp.Expr, z: sp.Expr | None, digits: int) -> sp.Expr:
-    """K and K_max come divided by 1 - q."""
-    lead = _lead_time(ell, digits)
-    if observable == "t1":
-        return ell + 1 - lead
-    if observable == "L":  # far in the tail the slope is the same for all lags, in K as in K₀
-        recent, old = _shares(sp.S.One, ell, lead, sp.S.Zero)
-        return (old - recent) * sp.exp(1 - lead) / sp.Integral(sp.exp(-_s), (_s, 0, sp.oo))
-    if observable == "t_max":
-        return ell + 1 - lead + _rise_time(ell, digits)
-    return _reduced_hump(ell, lead, _rise_time(ell, digits) if z is None else z)
+_hump = lru_cache(maxsize=1024)(_Hump)
 
 
 @dataclass(frozen=True)
@@ -80,9 +89,11 @@ class HumpSampler:
         ell = at["ell"] if "ell" in at else -sp.log(1 - at["q"])
         # Just after the switch the hump is small, and an error in t₁ shifts it.
         lost = int(1 / at["z"]).bit_length() // 6 if at.get("z") else 0
-        working = 16 * ((digits + lost + _GUARD_DIGITS) // 16 + 1)
-        since = at["t"] - _quantity("t1", ell, None, working) if "t" in at else at.get("z")
-        quantity = _quantity(self.observable, ell, since, working)
+        hump = _hump(ell, 16 * ((digits + lost + _GUARD_DIGITS) // 16 + 1))
+        if self.observable == "K":
+            quantity = hump.reduced(at["t"] - hump.switch if "t" in at else at["z"])
+        else:
+            quantity = hump.number(self.observable)
         is_reduced = self.observable in ("K", "K_max") and "ell" not in at
         value = evaluate(quantity * sp.exp(-ell) if is_reduced else quantity, digits)
         return Value(value.value, max(value.error, abs(value.value) / 10 ** (digits + 1)))

@@ -10,6 +10,7 @@ import sympy as sp
 from sympy.core.relational import Relational
 
 from asymptotix.errors import InputError, Undecided
+from asymptotix.glauber.dynamics import State
 from asymptotix.glauber.dynamics import evaluate as evaluate_chain
 from asymptotix.glauber.dynamics.protocols import TIME, read_protocol
 from asymptotix.methods.finite_moments import Piece
@@ -105,6 +106,11 @@ class ChainSampler:
 
     def __call__(self, time: sp.Expr, _: Mapping[str, sp.Expr], digits: int) -> Value:
         (state,) = evaluate_chain(mu2=self.formula, times=[time], digits=digits + 2)
-        with working_precision(bits_for(digits + 10)):
-            value = getattr(state, self.observable) * evaluate(self.unit.subs(TIME, time), digits + 5).value
-            return Value(value, abs(value) * mpmath.mpf(10) ** -(digits + 1))
+        return scaled_value(state, self.observable, self.unit.subs(TIME, time), digits)
+
+
+def scaled_value(state: State, observable: str, unit: sp.Expr, digits: int) -> Value:
+    """`unit` times an observable of a state that is right to two digits more than `digits`."""
+    with working_precision(bits_for(digits + 10)):
+        value = getattr(state, observable) * evaluate(unit, digits + 5).value
+        return Value(value, abs(value) * mpmath.mpf(10) ** -(digits + 1))

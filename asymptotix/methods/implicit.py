@@ -7,6 +7,8 @@ import sympy as sp
 
 from asymptotix.errors import Undecided
 from asymptotix.methods.expander import Expander
+from asymptotix.series.constants import exact
+from asymptotix.series.exact import ZERO, Coefficient, collect
 from asymptotix.series.powers import PowerSeries
 from asymptotix.series.scales import PLAIN, Growth, NeedsMoreTerms
 from asymptotix.series.series import Series
@@ -41,3 +43,20 @@ def root(
             )
         guess = PowerSeries({p: c for p, c in guess.terms.items() if p < max(known, 1)})
     raise Undecided("Newton's method does not converge to a series for the root")
+
+
+def with_square(work: Expander, expr: sp.Expr, symbol: sp.Symbol, square: sp.Expr) -> Series:
+    """The plain series of `expr`, with each even power of a symbol that stands for a radical put in."""
+
+    def reduced(coefficient: Coefficient) -> Coefficient:
+        total = ZERO
+        for factors, part in collect(coefficient, lambda atom: atom == symbol):
+            pairs, single = divmod(int(dict(factors).get(symbol, 0)), 2)
+            total += part * exact(square) ** pairs * exact(symbol**single)
+        return total
+
+    series = work.series(expr)
+    block = PowerSeries(
+        {p: reduced(c) for p, c in series.plain_block.terms.items()}, series.plain_block.precision
+    )
+    return Series({PLAIN: block}, series.floors)

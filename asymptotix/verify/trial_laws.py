@@ -19,6 +19,7 @@ from asymptotix.runtime.precision import bits_for, working_precision
 from asymptotix.verify.decimals import ball_of
 
 _GRAIN = 4096
+_s, _u = sp.symbols("s u", positive=True)
 
 
 class Trial(NamedTuple):
@@ -54,54 +55,67 @@ def _rational(number: fmpq) -> sp.Rational:
     return sp.Rational(int(number.p), int(number.q))
 
 
-@lru_cache(maxsize=8192)  # a product of two integrals shares its values with each of them
-def _value(expression: sp.Expr, digits: int) -> Value:
-    return evaluate(expression, digits)
+def _ball(number: sp.Expr, digits: int) -> acb:
+    return ball_of(evaluate(number, digits))
 
 
-def _tail_moment(k: int, trial: Trial) -> sp.Expr:
+class _Tail(NamedTuple):
+    amplitude: sp.Rational
+    excess: sp.Expr
+
+    def at(self, time: sp.Expr) -> sp.Expr:
+        return sp.exp(-self.amplitude * time**-self.excess / self.excess)
+
+
+# The caches let a product of two integrals share its values with each of them.
+@lru_cache(maxsize=4096)
+def _over_body(kernel: sp.Expr, seed: int, degree: int, digits: int) -> acb:
+    polynomial, end = _body(seed, degree)
+    density = sp.Add(*(_rational(c) * _s**k for k, c in enumerate(polynomial.derivative().coeffs())))
+    return _ball(sp.Integral(kernel * density, (_s, 0, _rational(end))), digits)
+
+
+@lru_cache(maxsize=1024)
+def _over_tail(kernel: sp.Expr, tail: _Tail, time: sp.Rational, digits: int) -> acb:
+    """The tail spans many decades, so it is taken in u = √log(t/s), which also removes a root at s = t."""
+    integrand = (2 * _u * _s * kernel * tail.at(_s).diff(_s)).xreplace({_s: time * sp.exp(-(_u**2))})
+    return _ball(sp.Integral(integrand, (_u, 0, sp.sqrt(sp.log(time)))), digits)
+
+
+@lru_cache(maxsize=4096)
+def _tail_moment(k: int, tail: _Tail, digits: int) -> acb:
     """The finite part of ∫₁^∞ s^k F'(s) ds.
 
-    With u = x/B it is ∫₀¹ u^(-ν-1) g(u) du, where ν = k/κ and g is entire. On the circle u = exp(iφ), a weight in
-    φ gives each power u^n of g its finite part 1/(n - ν), or 0 if n = ν.
+    With y = x/B it is ∫₀¹ y^(-ν-1) g(y) dy, where ν = k/κ and g is entire. On the circle y = exp(iu), a
+    weight in u gives each power y^n of g its finite part 1/(n - ν), or 0 if n = ν.
     """
-    angle, nu = sp.Symbol("angle", real=True), k / trial.excess
-    size = trial.amplitude / trial.excess
-    wave = size * sp.exp(-size * sp.cos(angle)), (1 - nu) * angle - size * sp.sin(angle)
+    nu, size = k / tail.excess, tail.amplitude / tail.excess
+    modulus, phase = size * sp.exp(-size * sp.cos(_u)), (1 - nu) * _u - size * sp.sin(_u)
     if nu.is_Integer:
-        return -sp.Integral((angle - sp.pi) * wave[0] * sp.sin(wave[1]), (angle, 0, sp.pi)) / sp.pi
-    return -sp.Integral(wave[0] * sp.cos(wave[1] + sp.pi * nu), (angle, 0, sp.pi)) / sp.sin(sp.pi * nu)
+        return _ball(sp.Integral((1 - _u / sp.pi) * modulus * sp.sin(phase), (_u, 0, sp.pi)), digits)
+    wave = sp.cos(phase + sp.pi * nu)
+    return _ball(-sp.Integral(modulus * wave, (_u, 0, sp.pi)) / sp.sin(sp.pi * nu), digits)
 
 
 def measured(task: tuple[sp.Expr, sp.Symbol, type, Trial]) -> tuple[Value, list[Value]]:
     """The value of (expression, time, law) under a trial law, and its moments from the first on."""
     expression, time, law, trial = task
+    tail, digits = _Tail(trial.amplitude, trial.excess), trial.digits
     polynomial, end = _body(trial.body, trial.highest)
-    s = sp.Symbol("s", positive=True)
-    tail = sp.exp(-trial.amplitude * s**-trial.excess / trial.excess)
-    density = sp.Add(*(_rational(c) * s**k for k, c in enumerate(polynomial.derivative().coeffs())))
-
-    def ball(number: sp.Expr) -> acb:
-        constant, integral = number.as_independent(sp.Integral, as_Add=False)
-        return Scope().ball(constant) * ball_of(_value(integral, trial.digits)) if number != 0 else acb(0)
-
-    with working_precision(bits_for(trial.digits + 10)):
-        share = ball(tail.subs(s, 1))
-        values = {law(0): share * polynomial(0), law(time): ball(tail.subs(s, trial.time))}
+    with working_precision(bits_for(digits + 10)):
+        share = Scope().ball(tail.at(sp.S.One))
+        values = {law(0): share * polynomial(0), law(time): Scope().ball(tail.at(trial.time))}
         for integral in expression.atoms(sp.Integral):
             (own,) = integral.variables
-            kernel = (integral.function / law(own).diff(own)).xreplace({own: s, time: trial.time})
-            values[integral] = share * ball(sp.Integral(kernel * density, (s, 0, _rational(end))))
-            if trial.amplitude:
-                values[integral] += ball(sp.Integral(kernel * tail.diff(s), (s, 1, trial.time)))
+            kernel = (integral.function / sp.Derivative(law(own), own)).xreplace({own: _s, time: trial.time})
+            values[integral] = share * _over_body(kernel, trial.body, trial.highest, digits)
+            values[integral] += _over_tail(kernel, tail, trial.time, digits) if tail.amplitude else 0
         names = {part: sp.Symbol(f"part{index}") for index, part in enumerate(values)}
         scope = Scope({time: to_exact(trial.time)} | {names[part]: value for part, value in values.items()})
         moments = [
             share * polynomial.derivative().left_shift(k).integral()(end)
-            + (ball(_tail_moment(k, trial)) if trial.amplitude else 0)
+            + (_tail_moment(k, tail, digits) if tail.amplitude else 0)
             for k in range(1, trial.highest + 1)
         ]
-        value, *others = (
-            Value.from_ball(b, proved=False) for b in (scope.ball(expression.xreplace(names)), *moments)
-        )
-        return value, others
+        value = Value.from_ball(scope.ball(expression.xreplace(names)), proved=False)
+        return value, [Value.from_ball(moment, proved=False) for moment in moments]

@@ -3,7 +3,7 @@
 The integrals of `two_steps` are done exactly and then expanded; the times t₁ and t_max are series of roots.
 """
 
-from functools import partial
+from functools import cache, partial
 
 import sympy as sp
 from flint import acb, ctx
@@ -22,12 +22,17 @@ from asymptotix.methods.expander import Expander
 from asymptotix.numerics.formula import Scope
 from asymptotix.numerics.roots import root
 from asymptotix.numerics.value import to_exact, to_mpf
+from asymptotix.series.calculus import substitute
+from asymptotix.series.constants import exact
+from asymptotix.series.exact import to_sympy
 from asymptotix.series.frame import SMALL, Frame
 from asymptotix.verify import Limit
 from asymptotix.verify.tied import Tied, TiedLimit
 
 ell, z_max, K = sp.symbols("ell z_max K")
+r, x, _ROOT_OF_RISE, _GAP = sp.symbols("r x <root> <gap>", positive=True)
 
+_IN_RATIO = {z: (r * x) ** 2, t1: x**2 - (r * x) ** 2}
 _UNITS = "Times are in units of 1/μ₂², q = μ₁/μ₂, and z = t - t1 is the time since the switch."
 
 
@@ -122,40 +127,83 @@ def _newton(work: Expander, name: str, *problem: sp.Expr, is_limit: bool = False
     return implicit.root(work, *problem, is_limit=is_limit)
 
 
+@cache
+def _peak_condition() -> tuple[sp.Expr, sp.Expr]:
+    """The slope of K in r = √(z/t) and x = √t, where no order in q holds a radical; and its root r at q = 0."""
+    slope = sp.powsimp(
+        sp.expand((two_steps.hump().diff(z) * x * sp.exp(z)).xreplace(_IN_RATIO)), combine="exp"
+    )
+    roots = sp.solve(slope.subs(q, 0).subs(x**2, _first_switch() / (1 - r**2)), r)
+    (start,) = (candidate for candidate in roots if 0 < candidate < 1)
+    return slope, start
+
+
+def _first_rise() -> sp.Expr:
+    """t_max - t₁ at q = 0."""
+    start = _peak_condition()[1]
+    return sp.together(to_sympy(exact(_first_switch() * start**2 / (1 - start**2))))
+
+
 def _small_ratio(observable: str, work: Expander) -> sp.Expr:
     switch = _newton(work, "t1", two_steps.switch_equation().subs(q, SMALL), t1, _first_switch())
     if observable in ("t1", "L"):
         return (t1 if observable == "t1" else two_steps.tail_ratio()).xreplace({q: SMALL, t1: switch})
-    # In r = √(z/t), the condition for the maximum holds no radical at any order.
-    r, x = sp.symbols("r x", positive=True)
-    in_ratio = {z: (r * x) ** 2, t1: x**2 - (r * x) ** 2}
-    slope = (two_steps.hump().diff(z) * x * sp.exp(z)).xreplace(in_ratio)
-    slope = sp.powsimp(sp.expand(slope), combine="exp")
-    (start,) = sp.solve(slope.subs(q, 0).subs(x, sp.sqrt(_first_switch() / (1 - r**2))), r)
+    slope, start = _peak_condition()
     equation = slope.xreplace({q: SMALL, x: sp.sqrt(switch / (1 - r**2))})
     peak = _newton(work, "√(z/t) at the maximum", equation, r, start)
     time = switch / (1 - peak**2)
     if observable == "t_max":
         return time
-    return two_steps.hump().xreplace(in_ratio).xreplace({q: SMALL, r: peak, x: sp.sqrt(time)})
+    # The functions of z at q = 0 stay whole if its root is a symbol.
+    first_time = _first_switch() / (1 - start**2)
+    root_of_time = _ROOT_OF_RISE / start * sp.sqrt(work.named(work.series(time / first_time)))
+    height = two_steps.hump().xreplace(_IN_RATIO).xreplace({q: SMALL, r: peak, x: root_of_time})
+    return implicit.with_square(work, height, _ROOT_OF_RISE, _first_rise())
 
 
 def _near_one(observable: str, since: sp.Expr, work: Expander) -> sp.Expr:
-    gap = work.dominant(sp.exp(-1 / SMALL))
-    equation, hump = (form.subs(q, 1 - gap) for form in (two_steps.switch_equation(), two_steps.hump()))
-    switch = _newton(work, "t1", sp.log(1 + equation / gap), t1, 1 / SMALL)
-    if observable in ("t1", "L"):
-        return (t1 if observable == "t1" else two_steps.tail_ratio()).xreplace({q: 1 - gap, t1: switch})
-    reduced = hump.xreplace({t1: switch}) / gap
-    if observable != "K":
-        since = _newton(work, "z at the maximum", reduced.diff(z), z, since, is_limit=True)
-    return switch + since if observable == "t_max" else reduced.xreplace({z: since})
+    work.note(
+        "Taylor series", "Only the first order in 1 - q matters, and only where no exp(-t1) is beside it."
+    )
+    equation = _to_first_order(two_steps.switch_equation())
+    (gap,) = sp.solve(equation, _GAP)
+    switch = _newton(work, "t1", sp.log(gap) + 1 / SMALL, t1, 1 / SMALL)
+    if observable == "t1":
+        return switch
+    inner = Expander(work.order)
+    in_switch = _at_late_switch(observable, since, inner.dominant(gap.subs(t1, 1 / SMALL)), inner)
+    work.note("composition of series", "Expand in 1/t1, with 1 - q from equation (7.4); then insert t1.")
+    series = work.named(substitute(inner.series(in_switch), work.series(1 / switch), work.order))
+    return switch + series if observable == "t_max" else series
+
+
+def _to_first_order(form: sp.Expr) -> sp.Expr:
+    """In 1 - q, which is itself of the size of exp(-t₁)."""
+    at_one, slope = (part.subs(q, 1) for part in (form, form.diff(q)))
+    fading = [sp.exp(-t1), *(call for call in slope.atoms(sp.erfc) if call.has(t1))]
+    return at_one - _GAP * sp.expand(slope).xreplace(dict.fromkeys(fading, sp.S.Zero))
+
+
+def _at_late_switch(observable: str, since: sp.Expr, gap: sp.Expr, work: Expander) -> sp.Expr:
+    """L, K/(1 - q), K_max/(1 - q) or t_max - t₁, as t₁ = 1/SMALL → ∞."""
+    at = {_GAP: gap, t1: 1 / SMALL}
+    if observable == "L":
+        return _to_first_order(two_steps.tail_ratio()).xreplace(at)
+    reduced = (_to_first_order(two_steps.hump()) / _GAP).xreplace(at)
+    if observable == "K":
+        return reduced.xreplace({z: since})
+    slope, special = reduced.diff(z), sp.erfc(sp.sqrt(z))
+    peak = implicit.root(work, slope, z, since, is_limit=True)
+    # The slope is zero there, and a multiple of it takes erfc out of the height.
+    weight = sp.cancel(sp.expand_mul(reduced).coeff(special) / sp.expand_mul(slope).coeff(special))
+    return peak if observable == "t_max" else (reduced - weight * slope).subs(special, 0).xreplace({z: peak})
 
 
 def small_q(observable: str) -> Statement:
     label = sp.Symbol(observable)
     limit = Limit(label, q, sp.S.Zero, sampler=HumpSampler(observable, "q"))
-    derivation = partial(derive_with, partial(_small_ratio, observable), Frame(q))
+    names = {_ROOT_OF_RISE: sp.Pow(_first_rise(), sp.S.Half, evaluate=False)} if observable == "K_max" else {}
+    derivation = partial(derive_with, partial(_small_ratio, observable), Frame(q, names=names))
     return Statement(
         label, "Kovacs effect", _premise(observable), limit, derivation, lambda _: (Step(_UNITS),)
     )

@@ -1,0 +1,161 @@
+"""Expansions in the strength b of a periodic drive, and in the harmonics of its phase.
+
+At each of a few small strengths, the quantity is sampled over one period and resolved into harmonics. Each
+harmonic is then interpolated by a polynomial in b, once without the first strength and once without the last;
+the gap between the two estimates every error.
+"""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass
+
+import mpmath
+import sympy as sp
+from flint import acb, acb_mat
+from sympy.simplify.fu import TR8
+
+from asymptotix.errors import Undecided
+from asymptotix.numerics import Value
+from asymptotix.numerics.formula import Scope
+from asymptotix.numerics.value import widened
+from asymptotix.runtime.parallel import map_tasks
+from asymptotix.runtime.precision import bits_for, working_precision
+from asymptotix.verify.claims import multiplied_out
+from asymptotix.verify.decimals import ball_of
+from asymptotix.verify.limit import Limit
+from asymptotix.verify.question import Question, Reading, Sample, Survey
+from asymptotix.verify.readings import readings_of, shortfall
+
+MOST_ORDERS = 40
+
+# From a strength, the parameters, some times and the digits wanted, to the value at each time. Must pickle.
+Profile = Callable[[sp.Expr, Mapping[str, sp.Rational], tuple[sp.Rational, ...], int], Sequence[Value]]
+
+_UNSETTLED = "the values do not settle to a power series in the strength of the drive"
+_ATTEMPTS = 4
+
+
+@dataclass(frozen=True, kw_only=True)
+class DrivenLimit(Limit):
+    """A `Limit` at zero strength whose `phase` is linear in `time`. `scale` is a strength that is not small."""
+
+    time: sp.Symbol
+    profile: Profile
+    scale: sp.Expr = sp.S.One
+
+    def summands(self, claim: sp.Expr) -> list[tuple[sp.Expr, sp.Expr]]:
+        pairs = []
+        for summand in multiplied_out(claim, self._varies):
+            constant, shape = self.split(summand)
+            waves = sp.expand(TR8(shape)).replace(
+                lambda node: isinstance(node, sp.sin | sp.cos), self._unshifted
+            )
+            pairs += [self.split(constant * part) for part in multiplied_out(waves, self._varies)]
+        return pairs
+
+    def split(self, monomial: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+        return sp.expand_power_base(monomial, force=True).as_independent(
+            self.variable, self.time, as_Add=False
+        )
+
+    def measure(self, question: Question, executor: Executor | None) -> list[Survey]:
+        return [self._measured(question, sample, executor) for sample in question.samples]
+
+    def _varies(self, part: sp.Expr) -> bool:
+        return part.has(self.variable, self.time)
+
+    def _unshifted(self, wave: sp.Expr) -> sp.Expr:
+        shift, angle = sp.expand(wave.args[0]).as_independent(self.time, as_Add=True)
+        return wave.func(shift) * sp.cos(angle) + wave.func(shift + sp.pi / 2) * sp.sin(angle)
+
+    def _power(self, shape: sp.Expr) -> sp.Expr:
+        return shape.as_coeff_exponent(self.variable)[1]
+
+    def _depth(self, question: Question) -> int:
+        """The highest order about which something is claimed."""
+        powers = [power for power in map(self._power, question.shapes) if power.is_number]
+        last = int(sp.floor(max([0, *powers])))
+        if question.remainder == 0:
+            last += 2
+        elif question.remainder is not None:
+            last = max(last, int(sp.ceiling(min(map(self._power, sp.Add.make_args(question.remainder))))) - 1)
+        if last > MOST_ORDERS:
+            raise Undecided(f"a driven response is measured down to order {MOST_ORDERS} only")
+        return last
+
+    def _measured(self, question: Question, sample: Sample, executor: Executor | None) -> Survey:
+        order, spare = self._depth(question), 4
+        for _ in range(_ATTEMPTS):
+            balls = self._coefficients(order, question.digits + spare, sample, executor)
+            with working_precision(bits_for(question.digits + 20)):
+                readings = readings_of(balls, lambda s: float(self._power(s)), question.digits, _UNSETTLED)
+            if not (lacking := max(shortfall(reading, question.digits) for reading in readings.values())):
+                break
+            spare += min(lacking + 3, question.digits)
+        # Once these terms account for the values, no other power or frequency has room beside them.
+        absent = Reading(Value(mpmath.mpf(0), mpmath.mpf(10) ** -question.digits))
+        foreign = Reading(None, reason="the monomial is not a power of the strength times a sine or cosine")
+        rest = Reading(None, reason=_UNSETTLED) if lacking else absent
+        asked = {s: readings.get(s, rest if self._is_plain(s) else foreign) for s in question.shapes}
+        return Survey(asked, {shape: reading for shape, reading in readings.items() if shape not in asked})
+
+    def _is_plain(self, shape: sp.Expr) -> bool:
+        wave, power = shape.as_coeff_exponent(self.variable)
+        is_harmonic = isinstance(wave, sp.sin | sp.cos) and (wave.args[0] / self.phase).is_number
+        return bool(power.is_number and (wave == 1 or is_harmonic))
+
+    def _coefficients(
+        self, order: int, digits: int, sample: Sample, executor: Executor | None
+    ) -> dict[sp.Expr, acb]:
+        margin = 4 + order // 2
+        count, decades = order + margin, math.ceil(digits / margin) + 1
+        precision = digits + order * decades + count
+        waves = [sp.S.One, *(f(k * self.phase) for k in range(1, count) for f in (sp.cos, sp.sin))]
+        unit = self.scale.xreplace(sample) / 10**decades
+        steps = [(-1) ** k * (k // 2 + 1) for k in range(count + 1)]
+        period = 2 * sp.pi / self.phase.diff(self.time).xreplace(sample)
+        spacing = sp.Rational(str(sp.N(period / len(waves), 6)))
+        clocks = [
+            tuple(spacing * (j + sp.Rational(k + 1, count + 2)) for j in range(len(waves)))
+            for k in range(count + 1)
+        ]
+        parameters = {symbol.name: value for symbol, value in sample.items()}
+        tasks = [
+            (self.profile, step * unit, parameters, times, precision)
+            for step, times in zip(steps, clocks, strict=True)
+        ]
+        profiles = map_tasks(_profile, tasks, "Integrating over a period", executor)
+        with working_precision(bits_for(2 * precision)):
+            rate = Scope().ball(2 * sp.pi / period)
+            spectra = [_spectrum(rate, times, values) for times, values in zip(clocks, profiles, strict=True)]
+            rough, fine = (_polynomials(steps[part], spectra[part]) for part in (slice(1, None), slice(-1)))
+            size = Scope().ball(unit)
+            return {
+                self.variable**n * wave: widened(fine[n, k], 4 * abs(fine[n, k] - rough[n, k])) / size**n
+                for n in range(order + 1)
+                for k, wave in enumerate(waves)
+            }
+
+
+def _profile(
+    task: tuple[Profile, sp.Expr, Mapping[str, sp.Rational], tuple[sp.Rational, ...], int],
+) -> Sequence[Value]:
+    profile, *arguments = task
+    return profile(*arguments)  # type: ignore[arg-type]
+
+
+def _spectrum(rate: acb, times: Sequence[sp.Rational], values: Sequence[Value]) -> list[acb]:
+    """The coefficients of 1, cos, sin, cos 2·, … that fit the values."""
+    rows = []
+    for time in times:
+        turn = (acb(0, 1) * rate * Scope().ball(time)).exp()
+        powers = (turn**k for k in range(1, len(times) // 2 + 1))
+        rows.append([1, *(part for power in powers for part in (power.real, power.imag))])
+    solution = acb_mat(rows).solve(acb_mat([[ball_of(value).mid()] for value in values]), algorithm="approx")
+    return solution.entries()
+
+
+def _polynomials(nodes: Sequence[int], spectra: Sequence[Sequence[acb]]) -> acb_mat:
+    vandermonde = acb_mat([[node**n for n in range(len(nodes))] for node in nodes])
+    return vandermonde.solve(acb_mat(spectra), algorithm="approx").mid()
