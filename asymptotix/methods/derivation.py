@@ -88,6 +88,8 @@ def derive(
 ) -> Derivation:
     """The series of `expr` to `order`, or Undecided with the cause."""
     internal = in_gamma_functions(approach.rewritten(expr))
+    if approach.frame.is_discrete:
+        internal = _with_even_powers(internal)
     try:
         return derive_with(
             lambda work: work.series(internal), approach.frame, order, count_from=count_from, hurry=True
@@ -96,6 +98,19 @@ def derive(
         # Perhaps the terms cancel identically, which no working order shows.
         simpler = internal if internal.has(sp.Integral, sp.Sum) else in_gamma_functions(_simplified(internal))
         return derive_with(lambda work: work.series(simpler), approach.frame, order, count_from=count_from)
+
+
+def _with_even_powers(expr: sp.Expr) -> sp.Expr:
+    """cos(t)^(2n) under an integral as |cos t|^(2n), which is the same for a whole n and real for any."""
+    whole = {SMALL: 1 / sp.Dummy(integer=True, positive=True)}
+
+    def is_even(node: sp.Expr) -> bool:
+        is_real = node.is_Pow and node.base.free_symbols and not node.base.has(sp.I)
+        return bool(is_real and node.exp.has(SMALL) and node.exp.xreplace(whole).is_even)
+
+    if not expr.has(sp.Integral):
+        return expr
+    return expr.replace(is_even, lambda power: sp.Abs(power.base, evaluate=False) ** power.exp)
 
 
 def in_gamma_functions(expr: sp.Expr) -> sp.Expr:

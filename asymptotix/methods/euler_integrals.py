@@ -1,6 +1,6 @@
 """Integrals that are sums of Euler's two kinds, in closed form.
 
-    ∫₀^∞ t^a exp(-c t^b) dt = Γ(s) / (b c^s),  s = (a + 1)/b;  up to a finite limit x, γ(s, c x^b) replaces Γ(s).
+    ∫₀^∞ t^a exp(-c t^b) dt = Γ(s) / (b c^s),  s = (a + 1)/b;  up to a finite x, γ(s, c x^b) replaces Γ(s).
     ∫₀^x t^a (x - t)^b dt = x^(a+b+1) Γ(a + 1) Γ(b + 1) / Γ(a + b + 2).
 
 Sines and cosines of t enter as a complex c. Each piece must converge on its own near the limit.
@@ -8,7 +8,7 @@ Sines and cosines of t enter as a complex c. Each piece must converge on its own
 
 import sympy as sp
 
-from asymptotix.methods.expander import Expander
+from asymptotix.methods.expander import Expander, varies
 
 
 def closed_form(work: Expander, integral: sp.Integral) -> sp.Expr | None:
@@ -55,6 +55,8 @@ def powers_in(product: sp.Expr, t: sp.Symbol) -> tuple[sp.Expr, dict[sp.Expr, sp
     exponents: dict[sp.Expr, sp.Expr] = {}
     for factor in sp.Mul.make_args(varying) if varying != 1 else ():
         base, exponent = factor.as_base_exp()
+        if base.is_positive and not base.has(t):
+            base, exponent = sp.E, exponent * sp.log(base)
         for part in (
             summands(sp.expand_mul(exponent) if exponent.has(sp.I) else exponent, t)
             if base is sp.E
@@ -100,4 +102,6 @@ def _gamma(work: Expander, piece: sp.Expr, t: sp.Symbol, high: sp.Expr) -> sp.Ex
     if any(work.sign(positive) <= 0 for positive in (b, a + 1, damping)):
         return None
     s = sp.together((a + 1) / b)
+    if high != sp.oo and varies(s):
+        return None
     return constant * (sp.gamma(s) if high == sp.oo else sp.lowergamma(s, c * high**b)) / (b * c**s)

@@ -29,6 +29,8 @@ AnyRule = TypeVar("AnyRule", bound=Rule)
 
 _RULES: dict[type, tuple[Rule, int]] = {}
 EXPONENTIAL_RULES: dict[type, ExponentialRule] = {}
+# Rules that take over where an argument that the usual rule holds constant varies.
+VARYING_ORDER_RULES: dict[type, Rule] = {}
 
 
 def rule(*heads: type, constants: int = 0) -> Callable[[AnyRule], AnyRule]:
@@ -149,7 +151,9 @@ class Expander:
             raise Undecided(f"there is no rule for expanding the function {type(expr).__name__}")
         function, constants = _RULES[type(expr)]
         if any(map(varies, expr.args[:constants])):
-            raise Undecided(f"{type(expr).__name__} is expanded only for a fixed order or parameter")
+            if type(expr) not in VARYING_ORDER_RULES:
+                raise Undecided(f"{type(expr).__name__} is expanded only for a fixed order or parameter")
+            function = VARYING_ORDER_RULES[type(expr)]
         self._rewritten[expr] = function(self, *expr.args)
         return self._rewritten[expr]
 

@@ -1,1 +1,1 @@
-"""Integrals and sums with a parameter. docs/integrals.md describes the methods; `regions` is the place to start."""
+"""Integrals and sums with a parameter. Start with `regions`; docs/integrals.md describes the methods."""

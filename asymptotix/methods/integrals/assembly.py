@@ -1,6 +1,7 @@
 """Adding up the regions of a survey, with the remainder that the method leaves."""
 
 from collections.abc import Iterator
+from fractions import Fraction
 
 import sympy as sp
 
@@ -8,12 +9,12 @@ from asymptotix.errors import Undecided
 from asymptotix.methods.expander import Expander
 from asymptotix.methods.integrals import naming
 from asymptotix.methods.integrals.ends import log_power
-from asymptotix.methods.integrals.finite_parts import finite_part, tail_of
+from asymptotix.methods.integrals.finite_parts import finite_part, fresh_symbol, tail_of
 from asymptotix.methods.integrals.finite_sums import finite_sum
 from asymptotix.methods.integrals.regions import Region, Survey
-from asymptotix.methods.integrals.stretches import VARIABLE, Stretch, moves
+from asymptotix.methods.integrals.stretches import Stretch, moves
 from asymptotix.series.powers import PowerSeries
-from asymptotix.series.scales import Growth, is_at_most, maximal
+from asymptotix.series.scales import Growth, is_at_most
 from asymptotix.series.series import Series
 
 # A working order at which a result without any term is taken to have none.
@@ -22,20 +23,15 @@ _HOPELESS_ORDER = 12
 
 def total(work: Expander, survey: Survey) -> Series:
     extras = [(work.series(expr), method) for expr, method in survey.extras]
-    stretches = list(dict.fromkeys(region.stretch for region in survey.regions))
-    parts = [Series({}, survey.floors), *map(_unknown_terms, stretches)]
-    if any(r.overlaps or (r.stretch.moving_scales and r.start is None) for r in survey.regions):
-        sizes = [size for stretch in stretches for size in _steady_sizes(stretch)]
-        sizes += [size for series, _ in extras for size in series.sizes()]
-        below = Growth(power=work.order)
-        parts = [
-            Series({}, [*(size.times(below) for size in maximal(sizes)), *Series.total(parts).remainders()])
-        ]
-    floors = Series.total(parts).floors
-    for series, method in [*((_of_region(work, r, floors), r.method) for r in survey.regions), *extras]:
+    unknown = _remainder(survey, [series for series, _ in extras])
+    parts = [unknown]
+    for region in survey.regions:
+        parts.append(_of_region(work, region, unknown.floors))
+        if any(parts[-1].terms()):
+            _explain(work, region)
+    for series, method in extras:
         parts.append(series)
-        if any(Series(series.blocks, floors).terms()):
-            _explain(work, method)
+        work.note(*method)
     result = Series.total(parts)
     if work.order > _HOPELESS_ORDER and not result.is_zero and not any(result.without_hidden_zeros().terms()):
         raise Undecided(
@@ -45,17 +41,24 @@ def total(work: Expander, survey: Survey) -> Series:
     return result
 
 
-def _explain(work: Expander, method: naming.Method) -> None:
-    if method.image is None:
-        work.note(method.name, method.text)
+def _explain(work: Expander, region: Region) -> None:
+    name, text = region.method
+    if region.method in (naming.TERMWISE, naming.EULER_MACLAURIN):
+        work.note(name, text)
     else:
-        old, new = sp.symbols("t s")
-        work.note(
-            method.name,
-            method.text + " The new variable s is given by",
-            old,
-            method.image.xreplace({VARIABLE: new}),
-        )
+        integrand, s = region.stretch.integrand, fresh_symbol("suvw", region.stretch.integrand)
+        work.note(name, text + naming.NEW_INTEGRAND, None, integrand.xreplace({region.stretch.t: s}))
+
+
+def _remainder(survey: Survey, extras: list[Series]) -> Series:
+    """What is unknown. Several regions match only up to terms beyond all orders, which floors then hide."""
+    stretches = list(dict.fromkeys(region.stretch for region in survey.regions))
+    unknown = Series.total([Series({}, survey.floors), *map(_unknown_terms, stretches)])
+    if not any(r.overlaps or (r.stretch.moving_scales and r.start is None) for r in survey.regions):
+        return unknown
+    sizes = [size for stretch in stretches for size in _steady_sizes(stretch)]
+    sizes += [size for series in extras for size in series.sizes()]
+    return Series({}, [*(size.times(Growth(power=survey.order)) for size in sizes), *unknown.remainders()])
 
 
 def _steady_sizes(stretch: Stretch) -> Iterator[Growth]:
@@ -63,9 +66,9 @@ def _steady_sizes(stretch: Stretch) -> Iterator[Growth]:
 
 
 def _all_sizes(series: Series) -> list[Growth]:
-    return [Growth(scale, block.valuation).modulus() for scale, block in series.blocks.items()] + list(
-        series.floors
-    )
+    return [
+        Growth(scale, Fraction(block.valuation)).modulus() for scale, block in series.blocks.items()
+    ] + list(series.floors)
 
 
 def _unknown_terms(stretch: Stretch) -> Series:
@@ -76,10 +79,9 @@ def _unknown_terms(stretch: Stretch) -> Series:
 
 def _of_region(work: Expander, region: Region, floors: tuple[Growth, ...]) -> Series:
     stretch, parts = region.stretch, []
-    for growth, coefficient in stretch.steady_terms:
+    for growth, shapes in stretch.steady_terms:
         if any(is_at_most(growth._replace(logs=()), floor) for floor in floors):
             continue
-        shapes = stretch.shapes(coefficient)
         if region.start is None:
             parts.append(Series.term(finite_part(shapes, stretch.t, region.low, region.high), growth))
         else:

@@ -30,7 +30,8 @@ from asymptotix.series.scales import NeedsLogScale, NeedsMoreTerms, largest, spl
 from asymptotix.series.series import Series
 from asymptotix.series.zeros import vanishes
 
-_HELD = Parameter("<held>", sp.S.Zero, sp.Rational(1, 10**12))
+# A small fixed ε. With a much lower bound, exp(-1/ε) would be a polynomial of a huge degree to SymPy.
+_HELD = Parameter("<held>", sp.S.Zero, sp.Rational(1, 16))
 
 
 class Diverges(Undecided):
@@ -39,17 +40,17 @@ class Diverges(Undecided):
 
 
 def divergent_terms(stretch: Stretch, end: End) -> list[Part]:
-    """The terms of the expansion that cannot be integrated to the end, as growths in ε and in the distance."""
+    """The terms of the expansion that cannot be integrated to the end."""
     return [
         Part(growth, inner)
-        for growth, coefficient in stretch.steady_terms
-        for inner, constant in tail_of(stretch.shapes(coefficient), stretch.t, end).terms()
+        for growth, shapes in stretch.steady_terms
+        for inner, constant in tail_of(shapes, stretch.t, end).terms()
         if not is_integrable(inner) and not vanishes(constant)
     ]
 
 
 def require_convergence(stretch: Stretch, end: End, inside: sp.Expr) -> sp.Expr | None:
-    """The poles of the regulator, or None if the terms diverge in another way. `inside` is a point near the end."""
+    """The poles of the regulator, or None if the terms diverge in another way. `inside` is near the end."""
     converges = _is_known_to_converge(_with_small_held(stretch), stretch.t, end)
     if not _moving_blocks_converge(stretch, end, inside):
         raise Undecided(
@@ -69,7 +70,7 @@ def require_convergence(stretch: Stretch, end: End, inside: sp.Expr) -> sp.Expr 
 
 
 def _with_small_held(stretch: Stretch) -> sp.Expr:
-    return stretch.smooth(stretch.source).xreplace({SMALL: _HELD})
+    return stretch.integrand.xreplace({SMALL: _HELD})
 
 
 @lru_cache(maxsize=256)

@@ -135,7 +135,7 @@ def sign_near(expr: sp.Expr, t: sp.Symbol, end: End) -> int:
 @lru_cache(maxsize=8192)
 def sizes_near(expr: sp.Expr, t: sp.Symbol, end: End) -> tuple[Growth, ...]:
     """Growths that bound the function near the end."""
-    power = expr.as_powers_dict()[t] if not expr.is_Add else 0
+    power = expr.as_powers_dict().get(t, sp.S.Zero) if not expr.is_Add else sp.S.Zero
     if power and power.is_Rational:  # many terms differ only by a power of t, and share the rest
         step = 0 if end.point.is_finite and end.point != 0 else -1 if end.point.is_infinite else 1
         shift = Growth(power=step * Fraction(power.p, power.q))

@@ -13,6 +13,7 @@ import sympy as sp
 from sympy.core.relational import Relational
 
 from asymptotix.errors import Undecided
+from asymptotix.methods.integrals.zeros import NEVER_ZERO
 from asymptotix.series.frame import SMALL
 
 SINGULAR, POSITIVE, ARGUMENT, RATE = "singular", "positive", "argument", "rate"
@@ -112,7 +113,7 @@ def features(expr: sp.Expr, t: sp.Symbol, is_linear: bool = True) -> Iterator[Fe
         yield from features(exponent, t, False)
         inner = features if base.is_Add or base.is_Mul or base.is_Pow else _of_function
         yield from inner(base, t, is_linear and is_natural)
-        if base.has(t) and not is_natural:
+        if base.has(t) and not is_natural and not isinstance(base, NEVER_ZERO):
             yield Feature(SINGULAR if exponent.is_integer else POSITIVE, base)
     if (total := sp.Add(*exponents)).has(t):
         yield Feature(RATE, total.diff(t))
@@ -125,7 +126,7 @@ def _of_function(node: sp.Expr, t: sp.Symbol, is_linear: bool) -> Iterator[Featu
         return
     place = 0 if isinstance(node, sp.zeta | sp.harmonic | sp.LambertW) else -1
     z = node.args[place]
-    if type(node) not in _DOMAINS or sum(a.has(t) for a in node.args) > 1 or not z.has(t):
+    if type(node) not in _DOMAINS or sum(a.has(t, SMALL) for a in node.args) > 1 or not z.has(t):
         raise Undecided(
             f"the singularities of {type(node).__name__} in an integrand or summand are not known"
         )

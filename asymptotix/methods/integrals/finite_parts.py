@@ -1,7 +1,8 @@
 """Hadamard's finite part of an integral that is free of ε.
 
 Cut the range at a distance u from each end, expand in u, and keep the constant term; powers of u and of log u
-are dropped. For a convergent integral that is its value. What has no closed form here stays a convergent Integral.
+are dropped. For a convergent integral that is its value. What has no closed form here stays an Integral,
+made convergent by subtraction.
 """
 
 from collections.abc import Iterable, Iterator
@@ -82,9 +83,10 @@ def _closed(shape: sp.Expr, t: Parameter) -> Coefficient | None:
     value = _directly(shape, t)
     if value is None:
         value = _by_quarters(shape, t)
-    for substitution in _substitutions(shape, t) if value is None else ():
-        if (value := _by_substitution(shape, t, substitution)) is not None:
-            break
+    if value is None:
+        plain = _normalised(shape, t)
+        values = (_by_substitution(plain, t, substitution) for substitution in _substitutions(plain, t))
+        value = next((value for value in values if value is not None), None)
     if (
         value is None
         and (found := rational_primitive(shape, t)) is not None
@@ -153,7 +155,7 @@ def _normalised(expr: sp.Expr, t: Parameter) -> sp.Expr:
     sums = [base for base in exponents if base.is_Add and base.has(t) and exponents[base] != 0]
     joined = sp.expand(sp.Mul(*sums))
     if len(sums) > 1 and len({exponents[base] for base in sums}) == 1 and len(joined.args) == 2:
-        exponents[joined] = [exponents.pop(base) for base in sums][0]
+        exponents = {joined: exponents[sums[0]], **{b: e for b, e in exponents.items() if b not in sums}}
     return constant * sp.Mul(*(base**power for base, power in exponents.items()))
 
 
@@ -167,20 +169,19 @@ def _partial_fractions(expr: sp.Expr, t: Parameter) -> sp.Expr:
     return sp.Add(*(part * sp.Mul(*rest) for part in sp.Add.make_args(sp.apart(fraction, t))))
 
 
-def _is_periodic(shape: sp.Expr, t: Parameter) -> bool:
-    return shape.has(sp.sin, sp.cos, sp.tan, sp.cot) and shape.xreplace({t: t + 4 * sp.pi}) == shape
-
-
 def _by_quarters(shape: sp.Expr, t: Parameter) -> sp.Expr | None:
-    """A periodic function between multiples of π/2, a quarter of a turn at a time with t = arctan v."""
-    first, last = 2 * t.low / sp.pi, 2 * t.high / sp.pi
-    if not (
-        first.is_Integer and last.is_Integer and last - first <= _MOST_QUARTERS and _is_periodic(shape, t)
-    ):
+    """A function of sin ωt and cos ωt, a quarter of a turn at a time with ωt = arctan v."""
+    speeds = [wave.args[0].diff(t) for wave in shape.atoms(sp.sin, sp.cos, sp.tan, sp.cot) if wave.has(t)]
+    speed = sp.gcd_list(speeds) if speeds else sp.S.Zero
+    if speed.has(t) or sign(speed) != 1:
         return None
-    s = ranging(sp.S.Zero, sp.pi / 2)
-    quarters = (sp.expand_trig(shape.xreplace({t: s + k * sp.pi / 2})) for k in range(first, last))
-    return _total(_by_substitution(quarter, s, sp.atan(_V)) for quarter in quarters)
+    quarter = sp.pi / (2 * speed)
+    first, last = t.low / quarter, t.high / quarter
+    if not (first.is_Integer and last.is_Integer and last - first <= _MOST_QUARTERS):
+        return None
+    s = ranging(sp.S.Zero, quarter)
+    pieces = (shape.xreplace({t: s + k * quarter}) for k in range(first, last))
+    return _total(_by_substitution(piece, s, sp.atan(_V) / speed) for piece in pieces)
 
 
 def _substitutions(shape: sp.Expr, t: Parameter) -> Iterator[sp.Expr]:
@@ -196,6 +197,8 @@ def _substitutions(shape: sp.Expr, t: Parameter) -> Iterator[sp.Expr]:
             yield high * sp.exp(-1 / _V)
     elif low.is_finite and low != 0:
         yield low + _V
+        if shape.has(sp.log) and sign(low) == 1:
+            yield low * sp.exp(_V)
         yield from (low * (1 + _V) ** (1 / power) for power in powers if sign(low) == 1)
     elif low == 0 and shape.has(sp.exp, sp.cosh, sp.sinh, sp.tanh) and not shape.has(sp.sin, sp.cos):
         yield sp.log(1 + _V)
@@ -205,9 +208,13 @@ def _substitutions(shape: sp.Expr, t: Parameter) -> Iterator[sp.Expr]:
 
 @lru_cache(maxsize=4096)
 def _by_substitution(shape: sp.Expr, t: Parameter, substitution: sp.Expr) -> sp.Expr | None:
-    """The finite part depends on the variable in which the range is cut, by the constant term of the divergence."""
+    """Cutting the range in another variable changes a finite part by the constant term of the divergence."""
     moved = in_exponentials(shape, t) if isinstance(substitution, sp.log) else shape
-    moved = moved.xreplace({t: substitution}) * sp.factor(substitution.diff(_V))
+    moved = moved.xreplace({t: substitution})
+    if substitution.has(sp.atan):
+        waves = moved.atoms(sp.sin, sp.cos, sp.tan, sp.cot)
+        moved = moved.xreplace({w: sp.expand_trig(w.func(sp.expand(w.args[0]))) for w in waves})
+    moved *= sp.factor(substitution.diff(_V))
     if any(not isinstance(f, sp.log | sp.exp) for f in moved.atoms(sp.Function) if f.has(_V)):
         return None
     value = _total(_directly(part, _V) for part in summands(_normalised(moved, _V), _V))
@@ -233,7 +240,7 @@ def subtractable(expr: sp.Expr, t: sp.Symbol, end: End) -> Series:
 
 def less_divergence(expr: sp.Expr, t: sp.Symbol, end: End, part: Series) -> sp.Expr:
     terms = (to_sympy(c) * growth_expr(g.times(end.stretching.raised(-1))) for g, c in part.terms())
-    return expr - sp.expand_log(sp.Add(*terms).xreplace({SMALL: end.distance(t)}))
+    return expr - sp.expand_log(sp.expand_log(sp.Add(*terms)).xreplace({SMALL: end.distance(t)}))
 
 
 def _as_integrals(expr: sp.Expr, t: Parameter) -> sp.Expr:

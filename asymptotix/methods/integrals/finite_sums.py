@@ -1,7 +1,7 @@
 """The finite part of an infinite sum that is free of ε.
 
-It is the constant that is left of Σ f(k), up to N, when the antiderivative and the end terms of Euler-Maclaurin's
-formula at N are taken away. So Σ k^(-s) is ζ(s), and Σ 1/k is Euler's constant.
+It is the constant that is left of Σ f(k), up to N, without the antiderivative and the end terms that
+Euler-Maclaurin's formula has at N. So Σ k^(-s) is ζ(s), and Σ 1/k is Euler's constant.
 """
 
 from functools import lru_cache
@@ -80,6 +80,9 @@ def _of_product(product: sp.Expr, k: sp.Symbol, start: int) -> sp.Expr | None:
 def _geometric(ratio: sp.Expr, a: sp.Expr, logs: int) -> sp.Expr | None:
     """Σ ratio^k k^a log^logs k over k ≥ 1."""
     if ratio.has(sp.I):
+        if a == -1 and not logs and isinstance(ratio, sp.exp) and (angle := ratio.exp / sp.I).is_comparable:
+            angle -= 2 * sp.pi * sp.floor(angle / (2 * sp.pi))
+            return sp.I * (sp.pi - angle) / 2 - sp.log(2 * sp.sin(angle / 2))
         return polylogarithm(-a, ratio) if is_natural(a) and not logs else None
     if ratio not in (1, -1) and sign(1 - ratio**2) != 1:
         return None

@@ -1,7 +1,7 @@
 """What sets a sum apart from an integral.
 
-By Poisson's formula, a region many steps wide may be integrated, with an error beyond all orders, if the summand
-is smooth there and does not turn by a multiple of 2π from one step to the next.
+By Poisson's formula, a region many steps wide may be integrated, with an error beyond all orders, if the
+summand is smooth there and does not turn by a multiple of 2π from one step to the next.
 """
 
 from __future__ import annotations
@@ -83,8 +83,8 @@ def require_unaliased(stretch: Stretch, spacing: sp.Expr) -> None:
 
 def require_unaliased_tail(stretch: Stretch, *, is_discrete: bool = False) -> None:
     """Waves that converge only through their oscillation must not be seen in step."""
-    for _, coefficient in stretch.steady_terms:
-        for shape, _ in stretch.shapes(coefficient):
+    for _, shapes in stretch.steady_terms:
+        for shape, _ in shapes:
             for size in sizes_near(shape, stretch.t, INFINITY):
                 phase = split_phase(size.scale)[1]
                 speed = steepest(Growth(phase))

@@ -1,11 +1,13 @@
-"""A table of Mellin transforms  M(z) = ∫₀^∞ t^(z-1) K(t) dt,  continued analytically (DLMF 1.14, 10.22, 10.43).
+"""A table of Mellin transforms  M(z) = ∫₀^∞ t^(z-1) K(t) dt,  continued analytically.
 
-The finite part of ∫₀^∞ t^(a-1) log^k t K(t) dt is k! times the coefficient of δ^k in M(a + δ). A power alone gives 0.
+The finite part of ∫₀^∞ t^(a-1) log^k t K(t) dt is k! times the coefficient of δ^k in M(a + δ).
+A power alone gives 0. To add a function, give its transform a line in `_SINGLE`.
 """
 
 import math
 from collections.abc import Callable
 from fractions import Fraction
+from functools import lru_cache
 
 import sympy as sp
 from sympy import gamma, pi
@@ -62,9 +64,15 @@ def mellin_integral(product: sp.Expr, t: sp.Symbol) -> sp.Expr | None:
         return None
     if not kernel:
         return sp.S.Zero
-    transform = _exponential(kernel, t) or _binomial(kernel, t) or _special(kernel, t) or _fermi(kernel, t)
+    transform = _transform(frozenset(kernel.items()), t)
     value = transform and derivative_at(transform, a, int(logs))
     return None if value is None else constant * value
+
+
+@lru_cache(maxsize=1024)
+def _transform(factors: frozenset[tuple[sp.Expr, sp.Expr]], t: sp.Symbol) -> Transform | None:
+    kernel = dict(factors)
+    return _exponential(kernel, t) or _binomial(kernel, t) or _special(kernel, t) or _fermi(kernel, t)
 
 
 def is_natural(number: sp.Expr) -> bool:
@@ -179,17 +187,21 @@ def _fermi(kernel: Kernel, t: sp.Symbol) -> Transform | None:
     multiples = [c / found[0][0] for c, _ in found]
     if not all(multiple.is_Rational for multiple in multiples):
         return None
-    w, rate = sp.Dummy(), sp.gcd_list(multiples) * found[0][0] * sign(found[0][0])
+    w, shift, rate = sp.Dummy(), 0, sp.gcd_list(multiples) * found[0][0] * sign(found[0][0])
     rational = expr.xreplace({node: w ** (-c / rate) for node, (c, _) in zip(rates, found, strict=True)})
+    if isinstance(rational, sp.log) and rational.xreplace({w: 0}) == 0:  # w d/dw multiplies a_m by m
+        rational, shift = w * rational.diff(w), 1
     if rational.has(t) or not rational.is_rational_function(w):
         return None
     rational = sp.cancel(rational)
-    if rational.xreplace({w: -w}) == rational:
+    if not shift and rational.xreplace({w: -w}) == rational:
         rational, rate = rational.xreplace({w: sp.sqrt(w)}), 2 * rate
     sums = [_dirichlet_series(part, w) for part in sp.Add.make_args(sp.apart(rational, w))]
     if not all(sums):
         return None
-    return _of_power(lambda z: gamma(z) * sp.Add(*(each(z) for each in sums if each)), rate, found[0][1])
+    return _of_power(
+        lambda z: gamma(z) * sp.Add(*(each(z + shift) for each in sums if each)), rate, found[0][1]
+    )
 
 
 def _dirichlet_series(fraction: sp.Expr, w: sp.Symbol) -> Transform | None:

@@ -6,8 +6,11 @@ F(limit) plus a finite part. A sum has Euler-Maclaurin's end terms as well (DLMF
     Σ_{k≤n} f(k) ~ C + F(n) + f(n)/2 + Σ_j B_2j f^(2j-1)(n) / (2j)!.
 """
 
+from __future__ import annotations
+
 import math
 from fractions import Fraction
+from typing import NamedTuple
 
 import sympy as sp
 from flint import fmpq
@@ -22,6 +25,7 @@ from asymptotix.methods.integrals.ends import (
     ends_of,
     in_log_scale,
     is_integrable,
+    series_expr,
     sizes_near,
     steepest,
 )
@@ -29,162 +33,181 @@ from asymptotix.methods.integrals.finite_parts import finite_part, fresh_symbol
 from asymptotix.methods.integrals.finite_sums import INFINITY, explicit_terms, finite_sum
 from asymptotix.methods.integrals.lattices import first_terms
 from asymptotix.methods.integrals.stretches import VARIABLE, Stretch, ranging, stretches
-from asymptotix.methods.integrals.zeros import between
 from asymptotix.series import calculus
+from asymptotix.series.constants import exact
 from asymptotix.series.exact import ONE
 from asymptotix.series.frame import SMALL
+from asymptotix.series.parameters import sign
 from asymptotix.series.powers import PowerSeries
-from asymptotix.series.scales import UNIT, Growth, NeedsLogScale, compare, is_at_most
+from asymptotix.series.scales import UNIT, Growth, NeedsLogScale, compare
 from asymptotix.series.series import Series
 
 _DEEPEST_LOG_SCALE = 3
 _STEP = Growth(power=Fraction(-1))
 
 
-def _is_huge(expr: sp.Expr, t: sp.Symbol, end: End) -> bool:
-    """Whether the function grows faster than any power, so that a constant is beyond all orders."""
-    return any(steepest(size.modulus()) and compare(size, UNIT) > 0 for size in sizes_near(expr, t, end))
-
-
-def _require_integrable(expr: sp.Expr, t: sp.Symbol, end: End) -> None:
-    if not all(is_integrable(size.times(end.stretching)) for size in sizes_near(expr, t, end)):
+def _require_integrable(stretch: Stretch, end: End) -> None:
+    if not all(
+        is_integrable(size.times(end.stretching)) for size in sizes_near(stretch.integrand, stretch.t, end)
+    ):
         raise Diverges
 
 
-def _from_the_point(work: Expander, density: sp.Expr, distance: sp.Expr) -> tuple[Series, int]:
-    """(F at this distance, how many times its logarithm had to become the variable)."""
-    for depth in range(_DEEPEST_LOG_SCALE):
-        try:
-            series = antiderivative(Expander(work.order).series(density), work.order)
-        except NeedsLogScale:
-            density = sp.powsimp(in_log_scale(density * SMALL)) / SMALL**2
+class _Primitive(NamedTuple):
+    """An antiderivative in the distance u from an end or, `depth` times over, in 1/log(1/u)."""
+
+    series: Series
+    depth: int
+
+    @staticmethod
+    def of(stretch: Stretch, end: End) -> _Primitive:
+        density = end.density(stretch.integrand, stretch.t)
+        for depth in range(_DEEPEST_LOG_SCALE):
+            try:
+                return _Primitive(
+                    antiderivative(Expander(stretch.order).series(density), stretch.order), depth
+                )
+            except NeedsLogScale:
+                density = sp.powsimp(in_log_scale(density * SMALL)) / SMALL**2
+        raise Undecided("the integrand holds logarithms that are iterated too deeply")
+
+    def variable(self, distance: sp.Expr) -> sp.Expr:
+        for _ in range(self.depth):
             distance = -1 / sp.log(distance)
-            continue
-        inner = work.series(distance)
-        if series.remainders() and inner.leading()[0] == UNIT:
+        return distance
+
+    def at(self, work: Expander, distance: sp.Expr) -> Series:
+        inner = work.series(self.variable(distance))
+        if self.series.remainders() and inner.leading()[0] == UNIT:
             raise NeedsLogScale
-        return calculus.substitute(series, inner, work.order), depth
-    raise Undecided("the integrand holds logarithms that are iterated too deeply")
+        return calculus.substitute(self.series, inner, work.order)
+
+    @property
+    def hides_constants(self) -> bool:
+        return any(steepest(size) and compare(size, UNIT) > 0 for size in self.series.sizes())
 
 
 def integral_to(work: Expander, integrand: sp.Expr, fixed: sp.Expr, limit: sp.Expr, end: End) -> Series:
-    """The integral of a function of VARIABLE over the range between `fixed` and a limit that tends to `end`.
-
-    The limit lies inside the range between `fixed` and `end`, and the result is taken in ascending order.
-    """
-    work.note(*naming.MOVING_LIMIT[:2])
-    parts = stretches(integrand, *(end.point, fixed)[:: end.side], work.order)
-    nearest = parts[0 if end.side > 0 else -1]
+    """The integral between `fixed` and a limit that tends to `end` from the side of `fixed`."""
+    work.note(*naming.MOVING_LIMIT)
+    low, high = (end.point, fixed)[:: end.side]
+    parts = stretches(integrand, low, high, work.order)
     for stretch in parts:
-        for other in ends_of(stretch.t.low, stretch.t.high):
-            if other != end:
-                _require_integrable(stretch.smooth(stretch.source), stretch.t, other)
-    f, t = nearest.smooth(nearest.source), nearest.t
-    series, depth = _from_the_point(work, end.density(f, t), end.distance(limit))
-    grows = any(compare(size, UNIT) > 0 for size in series.sizes())
-    if _is_huge(f, t, end) or (
-        depth and grows and _is_huge(in_log_scale(end.density(f, t) * SMALL), SMALL, End(sp.S.Zero, 1))
-    ):
-        return (-series).hiding_smaller_scales(work.order)
-    constants = [_whole(stretch) for stretch in parts if not (depth and stretch is nearest)]
-    if depth:
-        constants.append(_logarithmic_constant(work, nearest, end))
-    return Series.total([-series, *constants])
+        for other in set(ends_of(stretch.t.low, stretch.t.high)) - {end}:
+            _require_integrable(stretch, other)
+    nearest = parts.pop(0 if end.side > 0 else -1)
+    primitive = _Primitive.of(nearest, end)
+    series = -primitive.at(work, end.distance(limit))
+    if primitive.hides_constants:
+        return series.hiding_smaller_scales(work.order)
+    constant = _in_logarithms(nearest, end, primitive.depth) if primitive.depth else _whole(nearest)
+    return Series.total([series, constant, *map(_whole, parts)])
 
 
 def integral_from_point(work: Expander, integrand: sp.Expr, limit: sp.Expr, end: End) -> Series:
-    """The integral between `end` and a limit that tends to it, in ascending order."""
-    work.note(*naming.MOVING_LIMIT[:2])
+    """The integral between `end` and a limit that tends to it."""
+    work.note(*naming.MOVING_LIMIT)
     near = _neighbourhood(integrand, end, work.order)
-    f = near.smooth(near.source)
-    _require_integrable(f, near.t, end)
-    return _from_the_point(work, end.density(f, near.t), end.distance(limit))[0]
+    _require_integrable(near, end)
+    return _Primitive.of(near, end).at(work, end.distance(limit))
 
 
 def _neighbourhood(integrand: sp.Expr, end: End, order: Fraction) -> Stretch:
-    stretch = Stretch(integrand, *(end.point, end.at(sp.S.One))[:: end.side], order)
-    while cuts := stretch.cuts():
-        stretch = Stretch(integrand, *(end.point, cuts[0 if end.side > 0 else -1])[:: end.side], order)
+    cuts: tuple[sp.Expr, ...] = (end.at(sp.S.One),)
+    while cuts:
+        low, high = (end.point, cuts[0]) if end.side > 0 else (cuts[-1], end.point)
+        stretch = Stretch(integrand, low, high, order)
+        cuts = stretch.cuts()
     return stretch
 
 
 def _whole(stretch: Stretch) -> Series:
-    t = stretch.t
-    return Series.term(finite_part([(stretch.smooth(stretch.source), ONE)], t, t.low, t.high))
+    return Series.term(finite_part([(stretch.integrand, ONE)], stretch.t, stretch.t.low, stretch.t.high))
 
 
-def _logarithmic_constant(work: Expander, stretch: Stretch, end: End) -> Series:
+def _in_logarithms(stretch: Stretch, end: End, depth: int) -> Series:
     """The finite part in the variable y = log(1/u), in which the integrand has an expansion in powers."""
-    t, f = stretch.t, stretch.smooth(stretch.source)
-    far = t.high if end.side > 0 else t.low
-    parts = []
-    if far.is_infinite or (end.point.is_infinite and not (far * end.side).is_negative):
-        middle = end.at(sp.S.One) if far.is_infinite or far == 0 else between(t.low, t.high)
-        parts.append(Series.term(finite_part([(f, ONE)], t, *(middle, far)[:: end.side])))
-        far = middle
-    y = ranging(-sp.log(end.distance(far)), sp.oo)
-    moved = sp.powsimp((end.density(f, t) * SMALL).xreplace({SMALL: sp.exp(-y)}))
-    return Series.total([*parts, Series.term(finite_part([(moved, ONE)], y, y.low, y.high))])
+    t, f = stretch.t, stretch.integrand
+    far, beyond = t.high if end.side > 0 else t.low, Series({})
+    if far.is_infinite or (end.point.is_infinite and sign(far * end.side) != -1):  # y is not finite there
+        middle = end.at(sp.S.One)
+        beyond, far = Series.term(finite_part([(f, ONE)], t, *(middle, far)[:: end.side])), middle
+    moved = sp.powsimp((end.density(f, t) * SMALL).xreplace({SMALL: sp.exp(-VARIABLE)}))
+    inner = Stretch(moved, -sp.log(end.distance(far)), sp.oo, stretch.order)
+    return beyond + (_in_logarithms(inner, INFINITY, depth - 1) if depth > 1 else _whole(inner))
 
 
-def varies_slowly(summand: sp.Expr) -> bool:
+def varies_slowly(summand: sp.Expr, order: Fraction) -> bool:
     """Whether the summand changes little from one term to the next, far out."""
     t = ranging(sp.S.One, sp.oo)
     local = INFINITY.local(summand.xreplace({VARIABLE: t}), t)
     try:
-        scales = [Growth(scale) for scale in Expander(Fraction(3)).series(local).blocks]
+        scales = [Growth(scale) for scale in Expander(order).series(local).blocks]
     except NeedsLogScale:
         scales = list(sizes_near(summand.xreplace({VARIABLE: t}), t, INFINITY))
     return all(compare(steepest(scale) or UNIT, _STEP) < 0 for scale in scales)
 
 
-def sum_beyond(work: Expander, summand: sp.Expr, last: sp.Expr) -> tuple[Series, int]:
-    """Euler-Maclaurin's formula for minus the sum up to `last`, less its constant; and `_from_the_point`'s depth."""
-    work.note(*naming.EULER_MACLAURIN[:2])
-    near = _neighbourhood(summand, INFINITY, work.order)
-    f = near.smooth(near.source)
-    integral, depth = _from_the_point(work, INFINITY.density(f, near.t), 1 / last)
-    if depth:  # in powers of the logarithm, the end terms are beyond all orders
-        return integral + Series({}, work.series(f.xreplace({near.t: last})).sizes()), depth
-    series = Expander(work.order).series(INFINITY.local(f, near.t))
-    gain = min([1 + speed.power for scale in series.blocks if (speed := steepest(Growth(scale)))], default=1)
-    parts, count = [series.scaled(fmpq(1, 2))], 2 * math.ceil(work.order / gain / 2) + 1
+def falls_fast(summand: sp.Expr) -> bool:
+    """Whether the summand vanishes faster than any power."""
+    t = ranging(sp.S.One, sp.oo)
+    sizes = sizes_near(summand.xreplace({VARIABLE: t}), t, INFINITY)
+    return all(steepest(size.modulus()) and compare(size, UNIT) < 0 for size in sizes)
+
+
+def _end_terms(work: Expander, stretch: Stretch, last: sp.Expr) -> Series:
+    """f/2 + Σ B_2j f^(2j-1)/(2j)! at `last`."""
+    work.note(*naming.EULER_MACLAURIN)
+    try:
+        series = Expander(work.order).series(INFINITY.local(stretch.integrand, stretch.t))
+    except NeedsLogScale:  # in powers of the logarithm, the end terms are beyond all orders
+        return Series({}, work.series(stretch.integrand.xreplace({stretch.t: last})).sizes())
+    speeds = [speed for scale in series.blocks if (speed := steepest(Growth(scale)))]
+    count = math.ceil(work.order / min((1 + speed.power for speed in speeds), default=1)) + 1
+    parts = [series.scaled(fmpq(1, 2))]
     for n in range(2, count + 2):
         series = calculus.derivative(series).scaled(-ONE, Growth(power=Fraction(2)))
-        parts.append(series.scaled(fmpq.bernoulli(n) / math.factorial(n)) if n <= count else _unknown(series))
-    return integral - calculus.substitute(Series.total(parts), work.series(1 / last), work.order), depth
+        parts.append(series.scaled(fmpq.bernoulli(n) / math.factorial(n)))
+    unknown = {scale: PowerSeries({}, block.valuation) for scale, block in series.blocks.items()}
+    total = Series.total([*parts, Series(unknown, series.floors)])
+    return calculus.substitute(total, work.series(1 / last), work.order)
 
 
-def _unknown(series: Series) -> Series:
-    blocks = {scale: PowerSeries({}, block.valuation) for scale, block in series.blocks.items()}
-    return Series(blocks, series.floors)
+def whole_sum(work: Expander, summand: sp.Expr, first: int) -> Series:
+    """The finite part of the sum from `first` to infinity."""
+    stretch, start, _ = first_terms(summand, first, work.order)
+    primitive = _Primitive.of(stretch, INFINITY) if varies_slowly(summand, work.order) else None
+    if primitive and primitive.depth:
+        start = max(start, primitive.depth + 1)
+        rest = exact(_telescoped(stretch, primitive, start))
+    else:
+        rest = finite_sum([(stretch.integrand, ONE)], stretch.t, start)
+    return Series.term(rest + exact(sp.Add(*explicit_terms(summand, VARIABLE, first, start))))
+
+
+def _telescoped(stretch: Stretch, primitive: _Primitive, start: int) -> sp.Expr:
+    """Σ (f(k) - G(k + 1) + G(k)) - G(start), where G is the part of the antiderivative that diverges."""
+    k = fresh_symbol("kjmi", stretch.integrand)
+    large = (Series.term(c, growth) for growth, c in primitive.series.terms() if compare(growth, UNIT) > 0)
+    divergence = -series_expr(Series.total(large)).xreplace({SMALL: primitive.variable(1 / stretch.t)})
+    divergence = sp.expand_log(divergence)
+    f, here = (expr.xreplace({stretch.t: k}) for expr in (stretch.integrand, divergence))
+    rest = sp.Sum(f - here.xreplace({k: k + 1}) + here, (k, start, sp.oo))
+    return rest - here.xreplace({k: sp.Integer(start)})
 
 
 def partial_sum(work: Expander, summand: sp.Expr, first: int, last: sp.Expr) -> Series:
     stretch, start, _ = first_terms(summand, first, work.order)
-    f, k = stretch.smooth(stretch.source), stretch.t
-    series, depth = sum_beyond(work, summand, last)
-    if _is_huge(f, k, INFINITY) or (
-        depth
-        and not all(
-            is_at_most(floor, Growth()) and not is_at_most(Growth(), floor) for floor in series.floors
-        )
-    ):
-        return (-series).hiding_smaller_scales(work.order)
-    head = Series.term(sp.Add(*explicit_terms(summand, VARIABLE, first, start)))
-    if not depth:
-        return head + Series.term(finite_sum([(f, ONE)], k, start)) - series
-    # C = Σ (f(k) - ∫_k^(k+1) f) + the finite part of the integral
-    name, inner = fresh_symbol("kjmi", f), fresh_symbol("tuvw", f)
-    whole = Stretch(summand, sp.Integer(start), sp.oo, work.order)
-    rest = sp.Sum(
-        f.xreplace({k: name}) - sp.Integral(f.xreplace({k: inner}), (inner, name, name + 1)),
-        (name, start, sp.oo),
-    )
-    return head + Series.term(rest) + _logarithmic_constant(work, whole, INFINITY) - series
+    explicit_terms(summand, VARIABLE, first, start)  # they must be finite, even where they are hidden
+    primitive = _Primitive.of(stretch, INFINITY)
+    series = _end_terms(work, stretch, last) - primitive.at(work, 1 / last)
+    if primitive.hides_constants:
+        return series.hiding_smaller_scales(work.order)
+    return series + whole_sum(work, summand, first)
 
 
 def tail_sum(work: Expander, summand: sp.Expr, first: sp.Expr) -> Series:
     near = _neighbourhood(summand, INFINITY, work.order)
-    _require_integrable(near.smooth(near.source), near.t, INFINITY)
-    return sum_beyond(work, summand, first)[0] + work.series(summand.xreplace({VARIABLE: first}))
+    _require_integrable(near, INFINITY)
+    term = work.series(near.integrand.xreplace({near.t: first}))
+    return _Primitive.of(near, INFINITY).at(work, 1 / first) + term - _end_terms(work, near, first)

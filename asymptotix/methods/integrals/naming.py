@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from asymptotix.methods.integrals.ends import End, sizes_near
+from asymptotix.methods.integrals.ends import End, sizes_near, steepest
 from asymptotix.methods.integrals.mellin import monomial
 from asymptotix.methods.integrals.stretches import Stretch, leading_motion, moves
 from asymptotix.series.scales import UNIT, compare, split_phase
@@ -13,13 +13,14 @@ from asymptotix.series.scales import UNIT, compare, split_phase
 class Method(NamedTuple):
     name: str
     text: str
-    # The variable of the region before, in terms of VARIABLE.
-    image: sp.Expr | None = None
 
+
+NEW_INTEGRAND = " In the rescaled variable the integrand is"
 
 TERMWISE = Method(
     "termwise integration",
-    "Expand the integrand with its variable held fixed, and integrate each term, as a finite part if it diverges.",
+    "Expand the integrand with its variable held fixed, and integrate each term, as a finite part if it"
+    " diverges.",
 )
 MELLIN = Method(
     "Mellin convolution",
@@ -32,15 +33,18 @@ WATSON = Method(
 )
 LAPLACE = Method(
     "Laplace's method",
-    "The integral comes from a maximum of the exponent. Rescale to the width of the peak, expand, and integrate each term.",
+    "The integral comes from a maximum of the exponent. Rescale to the width of the peak, expand, and "
+    "integrate each term.",
 )
 STATIONARY_PHASE = Method(
     "stationary phase",
-    "The oscillations cancel except where the phase is stationary. Rescale there, expand, and integrate each term.",
+    "The oscillations cancel except where the phase is stationary. Rescale there, expand, and integrate"
+    " each term.",
 )
 END_POINT = Method(
     "end-point terms",
-    "The oscillations fail to cancel at an end or a singular point. Rescale there, expand, and integrate each term.",
+    "The oscillations fail to cancel at an end or a singular point. Rescale there, expand, and "
+    "integrate each term.",
 )
 REGULATOR = Method(
     "pole of the regulator",
@@ -48,25 +52,31 @@ REGULATOR = Method(
 )
 EULER_MACLAURIN = Method(
     "Euler-Maclaurin",
-    "Integrate the summand where it varies slowly, and correct for the ends with Bernoulli numbers and ζ values.",
+    "Integrate the summand where it varies slowly, and correct for the ends with Bernoulli numbers and "
+    "ζ values.",
 )
 MOVING_LIMIT = Method(
     "expansion at the limit of integration",
-    "Expand the integrand at the point that the limit approaches, and integrate each term, by parts beside an exponential.",
+    "Expand the integrand at the point that the limit approaches, and integrate each term, by parts "
+    "beside an exponential.",
 )
 
 
-def of_region(outer: Stretch, end: End, image: sp.Expr, outer_method: Method) -> Method:
+def of_region(outer: Stretch, end: End, outer_method: Method) -> Method:
+    """The method of the region that opens at this end of a stretch."""
     t = outer.t
     for scale in outer.moving_scales:
         real, phase = split_phase(scale)
         if moves(real, t) and not outer.steady_terms:
-            exponent = leading_motion(real, t)[1]
-            is_power = end.point.is_finite and monomial(exponent.diff(t), t) and end.point == 0
-            is_watson = (is_power or not exponent.diff(t).has(t)) and outer_method.name == TERMWISE.name
-            return (WATSON if is_watson and end.point in (t.low, t.high) else LAPLACE)._replace(image=image)
+            slope = leading_motion(real, t)[1].diff(t)
+            is_power = not slope.has(t) or (end.point == 0 and monomial(slope, t))
+            is_first = outer_method == TERMWISE and end.point.is_finite and end.point in (t.low, t.high)
+            return WATSON if is_power and is_first else LAPLACE
         if moves(phase, t) and end.point.is_finite:
             sizes = sizes_near(leading_motion(phase, t)[1].diff(t), t, end)
-            is_stationary = all(compare(size, UNIT) < 0 for size in sizes)
-            return (STATIONARY_PHASE if is_stationary else END_POINT)._replace(image=image)
-    return MELLIN._replace(image=image)
+            return STATIONARY_PHASE if all(compare(size, UNIT) < 0 for size in sizes) else END_POINT
+    powers = [factor for factor in sp.Mul.make_args(outer.integrand) if factor.is_Pow and factor.base.has(t)]
+    is_steep = (
+        any(steepest(growth.modulus()) for growth, _ in outer.steady_terms[:1]) and not outer.moving_scales
+    )
+    return LAPLACE if is_steep or any(outer.is_large(power.exp) for power in powers) else MELLIN

@@ -1,4 +1,4 @@
-"""The points inside a stretch from which a large exponent draws the integral: maxima, and stationary phases."""
+"""The points inside a stretch where a large exponent has a maximum, or a large phase is stationary."""
 
 from itertools import pairwise
 

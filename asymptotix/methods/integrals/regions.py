@@ -1,15 +1,17 @@
 """The method of regions: an integral or sum with a small parameter, as a sum of finite parts.
 
-At a fixed t the integrand has an expansion in ε. It fails near *critical points*: ends, singular points, maxima
-of a large exponent, stationary points of a large phase. There, t = t₀ ± w(ε) s opens a new region, with its own
-expansion at a fixed s and perhaps its own critical points. Then
+At a fixed t the integrand has an expansion in ε. It fails near *critical points*: ends, singular points,
+maxima of a large exponent, stationary points of a large phase. There, t = t₀ ± w(ε) s opens a new region,
+with its own expansion at a fixed s and perhaps its own critical points. With u the distance from t₀,
 
-    integral = Σ over regions of the finite part of each term + Σ over overlaps of ∫_w^1 (the terms in 1/u) du.
+    integral = Σ over regions of the finite part of each term + Σ over overlaps of ∫_w^1 (terms in 1/u) du.
 
 A term whose exponential scale depends on t gives nothing: its whole weight lies in the regions at critical
-points. Watson's lemma, Laplace's method, stationary phase and Mellin convolution are all cases of this, and
-a sum is an integral whose regions one step wide are summed, which is Euler-Maclaurin's formula.
-See R. Wong, Asymptotic Approximations of Integrals, and V. A. Smirnov, Applied Asymptotic Expansions in Momenta and Masses.
+points. Watson's lemma, Laplace's method, stationary phase and Mellin convolution are all cases of this.
+A sum is an integral whose regions one step wide are summed, which is Euler-Maclaurin's formula.
+
+For ∫₀^1 dt/(t + ε), the regions are t ~ 1 and t ~ ε, and their overlap gives log(1/ε).
+Only real critical points are seen, so ∫ cos(t/ε)/(1 + t²) dt over all t, which is π exp(-1/ε), is refused.
 """
 
 from __future__ import annotations
@@ -28,7 +30,7 @@ from asymptotix.methods.integrals.finite_sums import INFINITY, explicit_terms
 from asymptotix.methods.integrals.lattices import Border, Lattice, first_terms, require_unaliased
 from asymptotix.methods.integrals.peaks import peaks
 from asymptotix.methods.integrals.stretches import VARIABLE, Stretch, stretches
-from asymptotix.methods.integrals.widths import crossings, next_width, size_of, widest
+from asymptotix.methods.integrals.widths import crossings, hidden_width, next_width, size_of, widest
 from asymptotix.methods.integrals.zeros import between
 from asymptotix.series.scales import Growth, NeedsLogScale, compare
 
@@ -111,6 +113,10 @@ class Survey:
     def _zoom(self, region: Region, end: End, width: sp.Expr, place: _Place) -> None:
         is_far = bool(end.point.is_infinite)
         matched = _HALF_LINE[not is_far]
+        # A large exponent multiplies what is unknown of its own series.
+        order = self.order - min(
+            (g.power for scale in region.stretch.moving_scales for g, _ in scale), default=0
+        )
         for _ in range(_DEEPEST):
             size = size_of(width)
             if not size.scale and not size.power:
@@ -118,10 +124,10 @@ class Survey:
             step = 1 / width if is_far else width
             image = -end.side * step * VARIABLE if is_far else end.at(step * VARIABLE)
             integrand = place.integrand.xreplace({VARIABLE: image}) * step
-            parts = stretches(integrand, sp.S.Zero, sp.oo, self.order)
+            parts = stretches(integrand, sp.S.Zero, sp.oo, order)
             outermost = parts[0 if is_far else -1]
             # Seen from inside, the next region outwards must be the one that we came from.
-            back = next_width(outermost, matched, is_inward=False)
+            back = hidden_width(outermost, matched)
             if back is None or compare(size_of(back), size) <= 0:
                 break
             width /= back
@@ -130,7 +136,7 @@ class Survey:
         _require_overlap(region.stretch, end, outermost)
         region.overlaps.append((end, width))
         lattice = place.lattice and place.lattice.zoomed(end, step)
-        method = place.method if lattice else naming.of_region(region.stretch, end, image, place.method)
+        method = place.method if lattice else naming.of_region(region.stretch, end, place.method)
         self._cover(parts, _Place(integrand, method, lattice, matched, place.depth + 1))
 
 

@@ -11,7 +11,6 @@ import sympy as sp
 
 from asymptotix.errors import Undecided
 from asymptotix.methods.expander import Expander, varies
-from asymptotix.methods.integrals.ends import Term
 from asymptotix.methods.integrals.features import (
     ARGUMENT,
     POSITIVE,
@@ -31,12 +30,14 @@ from asymptotix.series.series import Series
 
 # The variable of every integrand, before a stretch gives it a range.
 VARIABLE = sp.Symbol("<variable>", real=True)
+RANGING = "<t>"
 
 Shapes = list[tuple[sp.Expr, Coefficient]]
 
 
+@lru_cache(maxsize=1024)
 def ranging(low: sp.Expr, high: sp.Expr) -> Parameter:
-    return Parameter("<t>", low, high)
+    return Parameter(RANGING, low, high)
 
 
 def moves(scale: Scale, t: sp.Symbol) -> bool:
@@ -85,6 +86,11 @@ class Stretch(Expander):
         self.t = ranging(low, high)
         self.source = integrand.xreplace({VARIABLE: self.t})
 
+    @cached_property
+    def integrand(self) -> sp.Expr:
+        """The branch of `source` that holds here."""
+        return self.smooth(self.source)
+
     def smooth(self, expr: sp.Expr) -> sp.Expr:
         return without_kinks(expr, self.t, self.sign)
 
@@ -104,8 +110,8 @@ class Stretch(Expander):
         growth, lead = self.lead(expr)
         if not lead.has(self.t) or lead.has(sp.I) or growth.modulus() != growth:
             return super().sign(expr)
-        if known := sign(lead):
-            return known
+        if lead.is_positive or lead.is_negative:
+            return 1 if lead.is_positive else -1
         if zeros(lead, self.t):
             raise Undecided("a part of the integrand changes its sign where that was not foreseen")
         return required_sign(lead.xreplace({self.t: between(self.t.low, self.t.high)}))
@@ -115,7 +121,7 @@ class Stretch(Expander):
         for switch in switches(self.source, self.t):
             yield from features(self.smooth(switch), self.t, False)
             yield Feature(SINGULAR, self.smooth(switch))
-        yield from features(self.smooth(self.source), self.t)
+        yield from features(self.integrand, self.t)
 
     @cached_property
     def features(self) -> list[Feature]:
@@ -124,18 +130,16 @@ class Stretch(Expander):
     def cuts(self) -> tuple[sp.Expr, ...]:
         """The zeros of the first feature that has any."""
         for kind, expr in self.find_features():
-            if kind == RATE or (kind == ARGUMENT and not self._is_large(expr)):
+            if kind == RATE or (kind == ARGUMENT and not self.is_large(expr)):
                 continue
             lead = self.lead(expr)[1]
             if found := zeros(lead, self.t):
                 return found
             if kind == POSITIVE and not self._is_off_the_cut(expr, lead):
-                raise Undecided(
-                    "in a part of the range, a root, logarithm or other function is taken outside its real domain"
-                )
+                raise Undecided("a power, logarithm or other function is not real in a part of the range")
         return ()
 
-    def _is_large(self, expr: sp.Expr) -> bool:
+    def is_large(self, expr: sp.Expr) -> bool:
         return varies(expr) and any(
             moves(size.scale, self.t) or compare(size, UNIT) > 0 for size in self.series(expr).sizes()
         )
@@ -149,12 +153,12 @@ class Stretch(Expander):
     @cached_property
     def expansion(self) -> Series:
         """The series of the integrand less its `amplitude`."""
-        return self.series(self.smooth(self.source) / self.amplitude)
+        return self.series(self.integrand / self.amplitude)
 
     @cached_property
     def amplitude(self) -> sp.Expr:
         """The factors that depend on t alone, which are best left as they were written."""
-        factors = sp.Mul.make_args(self.smooth(self.source))
+        factors = sp.Mul.make_args(self.integrand)
         return sp.Mul(*(factor for factor in factors if factor.has(self.t) and not varies(factor)))
 
     def shapes(self, coefficient: Coefficient) -> Shapes:
@@ -163,9 +167,9 @@ class Stretch(Expander):
         ]
 
     @cached_property
-    def steady_terms(self) -> list[Term]:
+    def steady_terms(self) -> list[tuple[Growth, Shapes]]:
         """The terms whose exponential scale is the same at every t."""
-        return [term for term in self.expansion.terms() if not moves(term[0].scale, self.t)]
+        return [(g, self.shapes(c)) for g, c in self.expansion.terms() if not moves(g.scale, self.t)]
 
     @cached_property
     def moving_scales(self) -> list[Scale]:

@@ -7,6 +7,7 @@ order one. The largest such u is the width of the next region; for powers, this 
 
 from collections.abc import Iterator
 from functools import cmp_to_key
+from itertools import islice
 from typing import NamedTuple
 
 import sympy as sp
@@ -26,7 +27,7 @@ from asymptotix.methods.integrals.features import ARGUMENT, RATE
 from asymptotix.methods.integrals.stretches import Stretch, moves, shapes_of
 from asymptotix.series.exact import Coefficient, to_sympy
 from asymptotix.series.frame import SMALL
-from asymptotix.series.parameters import sign
+from asymptotix.series.parameters import required_sign
 from asymptotix.series.scales import LOG, UNIT, Growth, NeedsLogScale, Scale, compare, is_at_most, largest
 from asymptotix.series.zeros import vanishes
 
@@ -50,21 +51,41 @@ def widest(widths: list[sp.Expr]) -> sp.Expr | None:
     return max(widths, key=cmp_to_key(lambda a, b: compare(size_of(a), size_of(b))), default=None)
 
 
-def next_width(stretch: Stretch, end: End, *, is_inward: bool = True) -> sp.Expr | None:
+def next_width(stretch: Stretch, end: End) -> sp.Expr | None:
     """The width as an expression in SMALL, or None if the expansion holds all the way to the point."""
-    widths = []
+    t, widths = stretch.t, []
     for kind, expr in stretch.features:
         if varies(expr):
             parts = list(_parts(stretch, expr, end, logarithmic_step(end) if kind == RATE else UNIT))
             if kind in (ARGUMENT, RATE):
-                widths += crossings([*parts, _ORDER_ONE], stretch.t, end)
+                widths += crossings([*parts, _ORDER_ONE], t, end)
             else:
-                widths += crossings(parts, stretch.t, end, must_keep_sign=is_inward)
+                widths += crossings(parts, t, end, must_keep_sign=True)
     for scale in stretch.moving_scales:
-        widths += crossings(
-            [*_exponent_parts(stretch, scale, end), _ORDER_ONE], stretch.t, end, must_keep_sign=is_inward
-        )
+        widths += crossings([*_exponent_parts(stretch, scale, end), _ORDER_ONE], t, end, must_keep_sign=True)
     return widest(list(dict.fromkeys(widths)))
+
+
+def hidden_width(stretch: Stretch, end: End) -> sp.Expr | None:
+    """Looking back from an inner region: where a term overtakes an exponential, as ε does exp(-t/ε).
+
+    The outer region cannot see that, since the exponential is beyond all orders there.
+    """
+    widths = []
+    for kind, expr in stretch.features:
+        if kind != RATE and varies(expr):
+            parts = list(_parts(stretch, expr, end, UNIT)) + [_ORDER_ONE] * (kind == ARGUMENT)
+            lead = _leading(parts)
+            steep = [part for part in parts if steepest(part.h.times(lead.h.raised(-1)))]
+            widths += crossings([lead, *steep], stretch.t, end)
+    return widest(widths)
+
+
+def _leading(parts: list[Part]) -> Part:
+    def by_size(first: Part, second: Part) -> int:
+        return compare(first.g, second.g) or compare(first.h, second.h)
+
+    return max(parts, key=cmp_to_key(by_size), default=_ORDER_ONE)
 
 
 def logarithmic_step(end: End) -> Growth:
@@ -77,11 +98,8 @@ def _parts(stretch: Stretch, expr: sp.Expr, end: End, factor: Growth) -> Iterato
     terms = list(series.terms())
     # The summands too, lest one that the working order hides be the one that matters at the point.
     for summand in expr.args if expr.is_Add and series.remainders() else ():
-        terms += [
-            term
-            for term in stretch.series(summand).terms()
-            if any(is_at_most(term[0], remainder) for remainder in series.remainders())
-        ][:1]
+        first = list(islice(stretch.series(summand).terms(), 1))
+        terms += [term for term in first if any(is_at_most(term[0], r) for r in series.remainders())]
     if any(moves(growth.scale, stretch.t) for growth, _ in terms):
         lead = series.leading()[0].raised(-1)
         terms = [term for term in terms if not moves(term[0].times(lead).scale, stretch.t)]
@@ -125,10 +143,7 @@ def _exponent_parts(stretch: Stretch, scale: Scale, end: End) -> Iterator[Part]:
 
 def crossings(parts: list[Part], t: sp.Symbol, end: End, *, must_keep_sign: bool = False) -> list[sp.Expr]:
     """The distances at which each part catches up with the leading one."""
-    if not parts:
-        return []
-    lead = max(parts, key=cmp_to_key(lambda a, b: compare(a.g, b.g) or compare(a.h, b.h)))
-    widths = []
+    lead, widths = _leading(parts), []
     for part in parts:
         small, gain = part.g.times(lead.g.raised(-1)), part.h.times(lead.h.raised(-1))
         if compare(small, UNIT) == 0 or compare(gain, UNIT) <= 0:
@@ -141,7 +156,7 @@ def crossings(parts: list[Part], t: sp.Symbol, end: End, *, must_keep_sign: bool
             widths.append(growth_expr(small) ** (-1 / exponent_of(gain)))
         elif small == LOG.raised(-1) and gain == LOG:  # as for x^t/Γ(t), where log x meets log t
             ratio = to_sympy(leading_terms(end.local(lead.function / part.function, t))[0][1])
-            widths += [SMALL ** abs(ratio)] if sign(ratio) else []
+            widths += [SMALL**-ratio] if required_sign(ratio) < 0 else []
         elif must_keep_sign and sign_near(lead.function * part.function, t, end) < 0:
             raise Undecided("the integrand may be singular exponentially close to a critical point")
     return widths

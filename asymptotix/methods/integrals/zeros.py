@@ -1,7 +1,7 @@
 """Every zero of a function inside a range, exactly, or a refusal.
 
-Each route proves that no zero is missed: factoring, the real roots of a polynomial in one elementary function,
-interval bounds, and Rolle's theorem, by which a function has at most one zero between two of its derivative.
+Each route proves that no zero is missed: factoring, the real roots of a polynomial in one elementary
+function, interval bounds, and Rolle's theorem, by which at most one zero lies between two of the derivative.
 """
 
 import math
@@ -22,7 +22,7 @@ MOST_ZEROS = 64
 
 _MOST_DERIVATIVES = 3
 _HIGHEST_DEGREE = 60
-_NEVER_ZERO = (sp.exp, sp.cosh, sp.sech, sp.erfc, sp.gamma, sp.besselk, sp.expint, sp.elliptic_k)
+NEVER_ZERO = (sp.exp, sp.cosh, sp.sech, sp.erfc, sp.gamma, sp.besselk, sp.expint, sp.elliptic_k)
 _ZERO_WITH_ARGUMENT = (sp.Abs, sp.sinh, sp.tanh, sp.atan, sp.asin, sp.asinh, sp.atanh, sp.erf, sp.besseli)
 _SIMPLE_POINTS = tuple(sp.Rational(n, 2) for n in (0, 2, -2, 1, -1, 4, -4))
 
@@ -67,7 +67,7 @@ def _inside(points: Iterable[sp.Expr], t: Parameter) -> list[sp.Expr]:
 
 
 def _zeros(expr: sp.Expr, t: Parameter, depth: int) -> list[sp.Expr]:
-    if not expr.has(t) or isinstance(expr, _NEVER_ZERO) or expr.is_positive or expr.is_negative:
+    if not expr.has(t) or isinstance(expr, NEVER_ZERO) or expr.is_positive or expr.is_negative:
         return []
     if expr.is_Mul:
         return [zero for factor in expr.args for zero in _zeros(factor, t, depth)]
@@ -77,12 +77,16 @@ def _zeros(expr: sp.Expr, t: Parameter, depth: int) -> list[sp.Expr]:
         return _zeros(expr.args[-1], t, depth)
     if expr.has(sp.I):
         return _complex_zeros(expr, t, depth)
+    if expr.is_polynomial(t) and not (slope := expr.diff(t)).has(t) and sign(slope):
+        return [-expr.xreplace({t: 0}) / slope]
+    if isinstance(expr, sp.sin | sp.cos | sp.log) and expr.args[0].is_polynomial(t):
+        return _preimages(expr, sp.S.Zero, t, depth)
     numerator = sp.factor(_in_sines(expr).as_numer_denom()[0])
     if numerator.is_Mul:
         numerator = numerator.as_independent(t, as_Add=False)[1]
     if numerator.is_Mul or numerator.is_Pow or not numerator.has(t):
         return _zeros(numerator, t, depth)
-    if sign(numerator):
+    if numerator.free_symbols != {t} and sign(numerator):
         return []
     try:
         return _as_polynomial(numerator, t, depth)

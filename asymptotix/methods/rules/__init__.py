@@ -9,6 +9,7 @@ from asymptotix.methods.rules import (
     integrals,
     lambert,
     sums,
+    varying_order,
     zeta,
 )
 
@@ -21,5 +22,6 @@ __all__ = [
     "integrals",
     "lambert",
     "sums",
+    "varying_order",
     "zeta",
 ]

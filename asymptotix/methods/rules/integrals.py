@@ -1,17 +1,18 @@
 """The choice of a method for an integral with a parameter. docs/integrals.md lists the methods."""
 
 from collections.abc import Callable
+from contextlib import suppress
 
 import sympy as sp
 
 from asymptotix.errors import Undecided
 from asymptotix.methods.euler_integrals import closed_form
 from asymptotix.methods.expander import Expander, rule, varies
-from asymptotix.methods.integrals import assembly, moving_limits
+from asymptotix.methods.integrals import assembly, moving_limits, naming
 from asymptotix.methods.integrals.ends import End, series_expr
 from asymptotix.methods.integrals.features import switches
 from asymptotix.methods.integrals.regions import Survey
-from asymptotix.methods.integrals.stretches import VARIABLE
+from asymptotix.methods.integrals.stretches import RANGING, VARIABLE
 from asymptotix.methods.integrals.zeros import between, order_of
 from asymptotix.series import calculus
 from asymptotix.series.frame import SMALL
@@ -21,9 +22,9 @@ from asymptotix.series.series import SMALL_SERIES, Series
 
 @rule(sp.Integral)
 def _integral(work: Expander, integrand: sp.Expr, *limits: sp.Tuple) -> sp.Expr | Series:
-    value = closed_form(work, sp.Integral(integrand, *limits))
-    if value is not None:
-        return value
+    with suppress(Undecided):  # a sign that the closed form needs may not matter to the series
+        if (value := closed_form(work, sp.Integral(integrand, *limits))) is not None:
+            return value
     return in_plain_scale(work, _definite, *one_range(integrand, limits))
 
 
@@ -38,7 +39,7 @@ def one_range(body: sp.Expr, limits: tuple[sp.Tuple, ...]) -> tuple[sp.Expr, sp.
 
 
 def in_plain_scale(work: Expander, method: Callable[..., Series], *parts: sp.Expr) -> Series:
-    """Run a method that needs SMALL to be the small parameter, even if the driver has moved on to its logarithm."""
+    """Run a method for which SMALL must be the small parameter, even if the result is in powers of 1/log."""
     if work.small is SMALL_SERIES:
         return method(work, *parts)
     plain = Expander(work.order)
@@ -48,7 +49,7 @@ def in_plain_scale(work: Expander, method: Callable[..., Series], *parts: sp.Exp
         plain = Expander(work.order)
         series = method(plain, *(part.xreplace({SMALL: series_expr(work.small)}) for part in parts))
     for note in plain.notes:
-        work.note(note.method, note.text.partition(" The new variable")[0])
+        work.note(note.method, note.text.partition(naming.NEW_INTEGRAND)[0])
     return series
 
 
@@ -99,7 +100,14 @@ def _ascending(work: Expander, f: sp.Expr, low: sp.Expr, high: sp.Expr) -> Serie
 
 def _by_regions(work: Expander, f: sp.Expr, low: sp.Expr, high: sp.Expr) -> Series:
     survey = Survey(work.order)
-    survey.cover(f, low, high)
+    try:
+        survey.cover(f, low, high)
+    except Undecided as failure:
+        if RANGING not in str(failure):
+            raise
+        raise Undecided(
+            "the integrand changes its form inside the range, at a point that was not found"
+        ) from None
     return assembly.total(work, survey)
 
 
@@ -111,7 +119,7 @@ def _cut(work: Expander, f: sp.Expr, low: sp.Expr, high: sp.Expr) -> sp.Expr | N
             kink = -switch.xreplace({VARIABLE: 0}) / slope
             if _order(work, low, kink) < 0 < _order(work, high, kink):
                 return kink
-    if not any(varies(end) or end.is_infinite for end in (low,)) or not (varies(high) or high.is_infinite):
+    if not all(varies(limit) or limit.is_infinite for limit in (low, high)):
         return None
     if _order(work, low, sp.S.Zero) < 0 < _order(work, high, sp.S.Zero):
         return sp.S.Zero

@@ -47,11 +47,13 @@ def _endless(work: Expander, f: sp.Expr, low: sp.Expr, high: sp.Expr) -> Series:
 
 
 def _upwards(work: Expander, f: sp.Expr, low: sp.Expr, high: sp.Expr) -> Series:
-    if not varies(f) and moving_limits.varies_slowly(f):
-        if low.is_Integer:
+    if not varies(f) and moving_limits.varies_slowly(f, work.order):
+        if low.is_Integer and varies(high):
             return moving_limits.partial_sum(work, f, int(low), high)
         if varies(low) and high.is_infinite:
             return moving_limits.tail_sum(work, f, low)
+    if not varies(f) and low.is_Integer and varies(high) and moving_limits.falls_fast(f):
+        return moving_limits.whole_sum(work, f, int(low)) - _upwards(work, f, high + 1, sp.oo)
     survey = Survey(work.order)
     bottom, lower = _border(f, low, 1)
     if high.is_infinite:
