@@ -13,6 +13,7 @@ from flint import acb, arb
 
 from asymptotix.numerics import integrate
 from asymptotix.runtime.precision import bits_for, working_precision
+from benchmarks.worker import Absent, External
 
 DIGITS = 300
 
@@ -49,14 +50,14 @@ def with_arb(digits: int = DIGITS) -> str:
         return (value + arb(0, tail.upper())).str(digits, radius=False)
 
 
-def with_pari(digits: int = DIGITS) -> str | None:
-    """None if gp is not installed."""
+def with_pari(digits: int = DIGITS) -> External:
     if shutil.which("gp") is None:
-        return None
+        raise Absent("pari-gp is not installed")
     script = (
-        f"default(realprecision, {digits + 5});\n"
-        f'printf("%.{digits}g", intnum(v = 0, {round(16 * _cutoff(digits))}/16, 2*exp(-v^2 - v^6/3)*(1 + v^4), 2))'
+        f"default(realprecision, {digits + 5});\nstart = getwalltime();\n"
+        f"value = intnum(v = 0, {round(16 * _cutoff(digits))}/16, 2*exp(-v^2 - v^6/3)*(1 + v^4), 2);\n"
+        f'printf("%.{digits}g %d", value, getwalltime() - start)'
     )
-    return subprocess.run(
-        ["gp", "-q"], input=script, capture_output=True, text=True, check=True
-    ).stdout.strip()
+    output = subprocess.run(["gp", "-q"], input=script, capture_output=True, text=True, check=True).stdout
+    value, milliseconds = output.split()
+    return External(value, int(milliseconds) / 1000)

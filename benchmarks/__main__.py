@@ -1,0 +1,246 @@
+"""`python -m benchmarks [peers] [hard] [growth] [commands]`; all four take about ten minutes."""
+
+import sys
+import tempfile
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import sympy as sp
+
+from benchmarks import protocols
+from benchmarks.series import HARD_INPUTS
+from benchmarks.timing import (
+    Measurement,
+    command_seconds,
+    cost,
+    measure,
+    print_table,
+    require_agreement,
+    seconds,
+)
+
+
+class Race(NamedTuple):
+    """`target` is the least speed, in units of the peer's, that we aim at; `digits` must agree."""
+
+    work: str
+    ours: tuple[Any, ...]
+    peer: str
+    theirs: tuple[Any, ...]
+    target: float | None
+    digits: int = 30
+
+
+BASELINE = ("SymPy, χ to order 5", ("series.adiabatic_sympy",))
+MAXIMA = "series.form_factor_maxima"
+GAMMAS_OF_B = "gamma(x + 1)^2/(gamma(x + 1/2)*gamma(x + 3/2))"
+SINE_OF_ALPHA = "1/((x + 1)*sin(%pi/(2*(x + 1))))"
+FAMILIES = (
+    "power-law",
+    "small-B",
+    "large-B",
+    "small-alpha",
+    "large-alpha",
+    "low-frequency",
+    "high-frequency",
+)
+INTEGRAL = "∫ exp(-s - s³/3)(1 + s²)/√s, 300 digits"
+
+RACES = [
+    Race(
+        "Π at small B, order 20",
+        ("series.form_factor", "small-B", 20),
+        "Maxima `taylor`",
+        (MAXIMA, GAMMAS_OF_B, "0", 20),
+        100,
+    ),
+    *(
+        Race(
+            f"Π at {size} α, order 60",
+            ("series.form_factor", f"{size}-alpha", 60),
+            "Maxima `taylor` of the sine form",
+            (MAXIMA, SINE_OF_ALPHA, point, 60),
+            10,
+        )
+        for size, point in (("small", "0"), ("large", "inf"))
+    ),
+    Race(
+        "Π at large B, order 1,000",
+        ("series.form_factor", "large-B", 1000),
+        "closed form in python-flint",
+        ("series.large_b_flint", 1000),
+        1 / 2,
+    ),
+    Race("Three adiabatic series, order 30", ("series.adiabatic", 30), *BASELINE, 4),
+    Race("Confirm them to order 8", ("series.confirm", "adiabatic", 8), *BASELINE, 2, digits=0),
+    *(
+        Race(f"Confirm {family} to order 10", ("series.confirm", family, 10), *BASELINE, 1 / 3, digits=0)
+        for family in FAMILIES
+    ),
+    Race(INTEGRAL, ("quadrature.ours",), "`mpmath.quad`", ("quadrature.with_mpmath",), 5, 298),
+    Race(INTEGRAL, ("quadrature.ours",), "PARI `intnum`", ("quadrature.with_pari",), None, 298),
+    Race(
+        "The same, `--certify`", ("quadrature.ours_certified",), "Arb", ("quadrature.with_arb",), 1 / 2, 298
+    ),
+    Race(
+        "Constants, 1,000 digits",
+        ("constants.with_asymptotix",),
+        "`mpmath.findroot`",
+        ("constants.with_mpmath",),
+        3,
+        998,
+    ),
+    *(
+        Race(
+            f"One time, 30 digits: {name}",
+            ("protocols.one_time", name),
+            "`mpmath.quad`",
+            ("protocols.one_time_mpmath", name),
+            1,
+            29,
+        )
+        for name in protocols.CASES
+    ),
+    *(
+        Race(
+            f"1,000 times, 10 digits: {name}",
+            ("protocols.curve", name),
+            "SciPy `quad`",
+            ("protocols.curve_scipy", name),
+            1,
+            9,
+        )
+        for name in protocols.CURVES
+    ),
+]
+
+
+def ours(*job: Any) -> Measurement:
+    measurement = measure(*job)
+    assert isinstance(measurement, Measurement)
+    return measurement
+
+
+def against_peers() -> Iterator[Sequence[object]]:
+    for race in RACES:
+        mine, theirs = ours(*race.ours), measure(*race.theirs)
+        if isinstance(theirs, str):
+            yield race.work, cost(mine), race.peer, f"skipped: {theirs}", "", ""
+            continue
+        if race.digits:
+            require_agreement(race.work, mine, theirs, race.digits)
+        speed = theirs.seconds / mine.seconds
+        goal = (
+            "none"
+            if race.target is None
+            else f"{race.target:.2g}, {'met' if speed >= race.target else '**missed**'}"
+        )
+        yield race.work, cost(mine), race.peer, cost(theirs), f"{speed:.3g}", goal
+
+
+def hard_inputs() -> Iterator[Sequence[object]]:
+    unit = command_seconds("-c", "import sympy")
+    for row, (formula, variable, point, order) in enumerate(HARD_INPUTS):
+        work = ours("series.hard_input", row).seconds
+        whole = command_seconds(
+            "-m", "asymptotix", "expand", formula, "--var", variable, "--at", point, "--order", str(order)
+        )
+        yield f"`{formula}`", seconds(work), f"{work / unit:.2f}", f"{whole / unit:.2f}"
+
+
+def growth() -> Iterator[Sequence[object]]:
+    def row(work: str, size: str, units: int, unit: str, *job: Any) -> Sequence[object]:
+        measurement = ours(*job)
+        return work, size, cost(measurement), f"{1e6 * measurement.seconds / units:,.0f} µs a {unit}"
+
+    def monomials(order: int) -> int:
+        return 3 * sum(int(sp.partition(n)) for n in range(order + 1))
+
+    for order in (10, 20, 30, 40):
+        yield row(
+            "Three adiabatic series", f"order {order}", monomials(order), "term", "series.adiabatic", order
+        )
+    for order in (250, 1000, 4000):
+        yield row(
+            "Π at large B", f"order {order:,}", order + 1, "term", "series.form_factor", "large-B", order
+        )
+    for order in (4, 8, 14):
+        yield row(
+            "Confirm the adiabatic series",
+            f"order {order}",
+            monomials(order),
+            "term",
+            "series.confirm",
+            "adiabatic",
+            order,
+        )
+    yield row(
+        "The same, two processes", "order 14", monomials(14), "term", "series.confirm", "adiabatic", 14, 30, 2
+    )
+    for digits in (100, 300):
+        yield row(
+            "Confirm them at order 4",
+            f"{digits} digits",
+            digits,
+            "digit",
+            "series.confirm",
+            "adiabatic",
+            4,
+            digits,
+        )
+    for digits in (100, 300, 1000):
+        yield row("The integral above", f"{digits:,} digits", digits, "digit", "quadrature.ours", digits)
+    for points in (1000, 10_000):
+        yield row(
+            "A curve at 10 digits",
+            f"{points:,} times",
+            points,
+            "time",
+            "protocols.curve",
+            "oscillation",
+            points,
+        )
+    with tempfile.TemporaryDirectory() as folder:
+        for rows in (10_000, 100_000, 1_000_000):
+            protocols.write_table(path := Path(folder, f"{rows}.csv"), rows)
+            yield row("A table at 10 digits", f"{rows:,} rows", rows, "row", "protocols.table", str(path))
+
+
+def commands() -> Iterator[Sequence[object]]:
+    unit = command_seconds("-c", "import sympy")
+    yield '`python -c "import sympy"`', seconds(unit), 1
+    for line in (
+        "--help",
+        "list",
+        "derive adiabatic --observable Pi --order 6 --verify --digits 30",
+        "derive adiabatic --order 30",
+        "eval --mu2 1+cos(t) --time 10",
+        "constant --digits 100",
+        "audit",
+    ):
+        whole = command_seconds("-m", "asymptotix", *line.split())
+        yield f"`asymptotix {line}`", seconds(whole), f"{whole / unit:.2f}"
+
+
+SECTIONS = {
+    "peers": (
+        "Against the peers",
+        ["Work", "Ours", "Peer", "Its cost", "Our speed", "Target"],
+        against_peers,
+    ),
+    "hard": (
+        "Hard inputs",
+        ["Input", "Work", "Work / `import sympy`", "Whole command / `import sympy`"],
+        hard_inputs,
+    ),
+    "growth": ("How the cost grows", ["Work", "Size", "Cost", "Unit cost"], growth),
+    "commands": ("Whole commands", ["Command", "Time", "Time / `import sympy`"], commands),
+}
+
+if __name__ == "__main__":
+    if not set(sys.argv[1:]) <= set(SECTIONS):
+        sys.exit(__doc__)
+    for name in sys.argv[1:] or SECTIONS:
+        title, header, rows = SECTIONS[name]
+        print_table(title, header, rows())
