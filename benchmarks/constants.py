@@ -1,6 +1,7 @@
 """All the constants but those of critical modulation, to 1,000 digits: asymptotix, and `mpmath.findroot`.
 
-The peer is given the closed forms, their slopes worked out by hand, and a start that is right to three digits.
+The peer is given the closed forms, their slopes in closed form too, and a start that is right to three
+digits. Most of its time goes to the first call of mpmath's gamma function, so run it in a fresh process.
 Each function returns the decimal strings by name.
 """
 

@@ -1,7 +1,8 @@
 """The constants of the paper, each computed from its definition, with a proved error.
 
-Most are the place or the height of an extremum of a closed form. The place is enclosed between two points at
-which the slope has opposite signs, in ball arithmetic, and the constant is a formula evaluated on that enclosure.
+Most are the place or the height of an extremum of a closed form. The place is enclosed between two
+points at which the slope has opposite signs, and the constant is a formula evaluated on that enclosure. The
+closed forms are stated here, since deriving them as `closed_form` does takes longer than a thousand digits.
 Kovacs times are in units of 1/μ₂², and those of critical modulation in units of (aω²)^(-1/3).
 """
 
@@ -19,17 +20,18 @@ from asymptotix.numerics.roots import root
 from asymptotix.runtime.limits import DEFAULT_DIGITS, checked_digits
 from asymptotix.runtime.precision import working_precision
 
-x = periodic.t  # the variable of every extremum
+x = sp.Symbol("x")  # the variable of every extremum
 
 # What SymPy builds is built on first use, so that one constant does not pay for the others.
 Formula = Callable[[], sp.Expr]
 
 
 class Extremum(NamedTuple):
-    """`function` of x has one turning point within `bracket`."""
+    """`function` of x has one turning point within `bracket`. `closed_place` is only for display."""
 
     function: Formula
     bracket: tuple[sp.Rational, sp.Rational]
+    closed_place: Formula | None = None
 
 
 class Definition(NamedTuple):
@@ -39,7 +41,13 @@ class Definition(NamedTuple):
     latex: str
     formula: Formula
     extremum: Extremum | None = None
-    closed_form: Formula | None = None
+
+    def closed_parts(self) -> tuple[sp.Expr, dict[sp.Symbol, sp.Expr]] | None:
+        """The closed form, if one is known: the formula, and the value of x in it."""
+        if self.extremum is None:
+            return self.formula(), {}
+        place = self.extremum.closed_place
+        return (self.formula(), {x: place()}) if place else None
 
 
 @dataclass(frozen=True, repr=False)
@@ -53,50 +61,49 @@ class Constant(Value):
 
     @cached_property
     def closed_form(self) -> sp.Expr | None:
-        entry = DEFINITIONS[self.name]
-        form = entry.closed_form if entry.extremum else entry.formula
-        return form() if form else None
+        parts = DEFINITIONS[self.name].closed_parts()
+        return parts[0].xreplace(parts[1]) if parts else None
 
     def __repr__(self) -> str:
         return f"{self.name} = {self.text(self.digits_asked)}"
 
 
 @cache
-def form_factor_amplitude() -> sp.Expr:
+def _form_factor_amplitude() -> sp.Expr:
     """A_Π of (6.15), at cos φ = x."""
     return sp.sqrt(x) * (sp.sqrt(1 + x) - sp.sqrt(2 * x)) / sp.sqrt(1 - x)
 
 
 @cache
-def kovacs_ratio() -> sp.Expr:
+def _kovacs_ratio() -> sp.Expr:
     """The q of (7.4), at μ₁²t₁ = x. In that variable the condition needs no solving."""
     return 1 / (sp.exp(-x) / sp.sqrt(sp.pi * x) + sp.erf(sp.sqrt(x)))
 
 
 @cache
-def tail_ratio() -> sp.Expr:
+def _tail_ratio() -> sp.Expr:
     """L of (7.14), at μ₁²t₁ = x."""
-    return sp.exp(x / kovacs_ratio() ** 2) * (1 - (1 - sp.exp(-x)) / kovacs_ratio() ** 2)
+    return sp.exp(x / _kovacs_ratio() ** 2) * (1 - (1 - sp.exp(-x)) / _kovacs_ratio() ** 2)
 
 
 @cache
-def coldest_hump() -> sp.Expr:
+def _coldest_hump() -> sp.Expr:
     """K of (7.17), at t - t₁ = x."""
     return sp.exp(-x) / sp.sqrt(1 + sp.pi * x) - sp.erfc(sp.sqrt(x))
 
 
 @cache
-def faintest_hump() -> sp.Expr:
+def _faintest_hump() -> sp.Expr:
     """φ of (7.23), at z = x."""
     return (2 * sp.sqrt(x / sp.pi) + 1) * sp.exp(-x) - (2 * x + 1) * sp.erfc(sp.sqrt(x))
 
 
 def _least_rho() -> sp.Expr:
-    return periodic.critical_limit("rho")
+    return periodic.critical_limit("rho", x)
 
 
 def _greatest_chi() -> sp.Expr:
-    return periodic.critical_limit("chi")
+    return periodic.critical_limit("chi", x)
 
 
 def _best_cosine() -> sp.Expr:
@@ -104,19 +111,19 @@ def _best_cosine() -> sp.Expr:
     return (1 - 2 * sp.sqrt(10) * sp.sin(sp.asin(sp.sqrt(10) / 100) / 3)) / 3
 
 
-def _peak_time() -> sp.Expr:
-    """The positive root of 4(π - 1)t² + (π - 4)t - 1, at which the slope of (7.17) vanishes."""
-    return (4 - sp.pi + sp.sqrt(sp.pi**2 + 8 * sp.pi)) / (8 * (sp.pi - 1))
+def _peak_delay() -> sp.Expr:
+    """The slope of (7.17) vanishes at the positive root of 4(π - 1)t² + (π - 4)t - 1."""
+    return (4 - sp.pi + sp.sqrt(sp.pi**2 + 8 * sp.pi)) / (8 * (sp.pi - 1)) - 1 / sp.pi
 
 
 def _between(low: int, high: int) -> tuple[sp.Rational, sp.Rational]:
     return sp.Rational(low, 100), sp.Rational(high, 100)
 
 
-_RESONANCE = Extremum(form_factor_amplitude, _between(20, 40))
-_LEAST_TAIL = Extremum(tail_ratio, _between(80, 120))
-_COLDEST_PEAK = Extremum(coldest_hump, _between(5, 10))
-_FAINTEST_PEAK = Extremum(faintest_hump, _between(20, 30))
+_RESONANCE = Extremum(_form_factor_amplitude, _between(20, 40), _best_cosine)
+_LEAST_TAIL = Extremum(_tail_ratio, _between(80, 120))
+_COLDEST_PEAK = Extremum(_coldest_hump, _between(5, 10), _peak_delay)
+_FAINTEST_PEAK = Extremum(_faintest_hump, _between(20, 30))
 _LEAST_RHO = Extremum(_least_rho, periodic.DELAY_BRACKET)
 _GREATEST_CHI = Extremum(_greatest_chi, periodic.DELAY_BRACKET)
 
@@ -134,23 +141,20 @@ DEFINITIONS = {
     "A_Pi_max": Definition(
         "The largest amplitude (6.15) of the linear response of Π, over all frequencies.",
         rf"\max_{{\phi}} {_A_PI}",
-        form_factor_amplitude,
+        _form_factor_amplitude,
         _RESONANCE,
-        lambda: form_factor_amplitude().subs(x, _best_cosine()),
     ),
     "phi_at_A_Pi_max": Definition(
         "The angle φ = arctan(ω/a) at which the amplitude (6.15) of Π is largest.",
         rf"{_ARGMAX}_{{\phi}} {_A_PI}",
         lambda: sp.acos(x),
         _RESONANCE,
-        lambda: sp.acos(_best_cosine()),
     ),
     "omega_over_a_at_A_Pi_max": Definition(
         "The frequency ω/a at which the amplitude (6.15) of Π is largest.",
         rf"\tan {_ARGMAX}_{{\phi}} {_A_PI}",
         lambda: sp.sqrt(x**-2 - 1),
         _RESONANCE,
-        lambda: sp.sqrt(_best_cosine() ** -2 - 1),
     ),
     "L_rho": Definition(
         "ρ at the end of the single quench μ² = t²/2, in equation (6.24).",
@@ -165,13 +169,13 @@ DEFINITIONS = {
     "L_min": Definition(
         "The least ratio (7.14) of the Kovacs tail to that of a direct quench; t₁(q) solves (7.4).",
         rf"\min_{{q}} {_TAIL}",
-        tail_ratio,
+        _tail_ratio,
         _LEAST_TAIL,
     ),
     "q_at_L_min": Definition(
         "The ratio q = μ₁/μ₂ at which the ratio (7.14) of the tails is least; t₁(q) solves (7.4).",
         rf"{_ARGMIN}_{{q}} {_TAIL}",
-        kovacs_ratio,
+        _kovacs_ratio,
         _LEAST_TAIL,
     ),
     "L_at_q0": Definition(
@@ -187,28 +191,25 @@ DEFINITIONS = {
     "K_max_at_q0": Definition(
         "The height (7.18) of the Kovacs hump when the first stage is at zero temperature.",
         rf"\max_{{t}} {_HUMP}",
-        coldest_hump,
+        _coldest_hump,
         _COLDEST_PEAK,
-        lambda: coldest_hump().subs(x, _peak_time() - 1 / sp.pi),
     ),
     "t_max_at_q0": Definition(
         "The time μ₂²t of the top of the Kovacs hump at q = 0, in equation (7.19).",
         rf"{_ARGMAX}_{{t}} {_HUMP}",
         lambda: x + 1 / sp.pi,
         _COLDEST_PEAK,
-        _peak_time,
     ),
     "t_max_minus_t1_at_q0": Definition(
         "The time μ₂²(t - t₁) from the switch to the top of the Kovacs hump at q = 0.",
         rf"-\frac{{1}}{{\pi}} + {_ARGMAX}_{{t}} {_HUMP}",
         lambda: x,
         _COLDEST_PEAK,
-        lambda: _peak_time() - 1 / sp.pi,
     ),
     "phi_max": Definition(
         "The height (7.24) of the Kovacs hump divided by 1 - q, as q → 1.",
         rf"\max_{{z}} {_PHI}",
-        faintest_hump,
+        _faintest_hump,
         _FAINTEST_PEAK,
     ),
     "z_max": Definition(

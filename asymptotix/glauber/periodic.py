@@ -26,7 +26,6 @@ from asymptotix.runtime.precision import bits_for, working_precision
 MAX_DEPTH = 2000  # b/ω
 MAX_HARMONICS = 200
 
-t = sp.Symbol("t")
 # Both extrema of the limit ω → 0 come within one unit of time after μ has vanished.
 DELAY_BRACKET = (sp.Rational(1, 4), sp.S.One)
 
@@ -66,7 +65,7 @@ class _Modulation(NamedTuple):
 
 
 class _Waves:
-    """The terms E_m (a + imω)^(±1/2) of one observable, with a bound on the rest, at the precision in force."""
+    """The terms E_m (a + imω)^(±1/2) of one observable and a bound on the rest, at the precision in force."""
 
     def __init__(self, modulation: _Modulation, observable: str, harmonics: int = 0) -> None:
         a, b, omega, power, factor = (Scope().ball(x).real for x in (*modulation, *_OPERATORS[observable]))
@@ -194,7 +193,7 @@ def fourier_series(
     return FourierSeries(listed("rho"), listed("chi"), digits, modulation)
 
 
-def critical_limit(observable: str) -> sp.Expr:
+def critical_limit(observable: str, t: sp.Symbol) -> sp.Expr:
     """ρ or χ in `t` under μ² = t²/2 on the whole line, which is what critical modulation becomes as ω → 0.
 
     H_s = D^(-s) exp(t³/6) obeys H_s' = H_(s-1), and H_s(0) is an Euler integral. So every third term of its
@@ -215,7 +214,8 @@ def critical_modulation(frequency: Source = 0, digits: int = DEFAULT_DIGITS) -> 
     """The extrema of the stationary state under μ² = a(1 + cos ωt), at ω/a = `frequency`; 0 is the limit."""
     omega, digits = _real("the frequency", frequency), checked_digits(digits)
     if omega == 0:
-        lengths = (critical_limit("rho"), 1 / critical_limit("chi"))
+        t = sp.Symbol("t")
+        lengths = (critical_limit("rho", t), 1 / critical_limit("chi", t))
         (t_rho, rho), (t_chi, chi) = (extremum(length, t, DELAY_BRACKET, digits) for length in lengths)
         return CriticalModulation(rho, t_rho, chi, t_chi)
     modulation = _checked(sp.S.One, sp.S.One, omega)

@@ -4,9 +4,11 @@ from collections.abc import Sequence
 
 from asymptotix.export.escaping import escape
 from asymptotix.glauber.constants import Constant
-from asymptotix.paper import listings, prose
+from asymptotix.paper import entries, prose
 from asymptotix.paper.audit import Audit
 from asymptotix.paper.figures import Plate
+
+_ROOM = 42  # ems, for a line of mathematics
 
 _OPENING = r"""\documentclass[10pt]{article}
 \usepackage[T1]{fontenc}
@@ -22,7 +24,7 @@ _OPENING = r"""\documentclass[10pt]{article}
 
 
 def _plate(plate: Plate) -> str:
-    share = 1 if plate.figure.columns > 1 else 0.72
+    share = 1 if plate.figure.columns > 1 else 0.66
     return "\n".join(
         [
             r"\begin{minipage}{\linewidth}\centering",
@@ -40,16 +42,17 @@ def article(audit: Audit, constants: Sequence[Constant], plates: Sequence[Plate]
         *map(escape, prose.INTRODUCTION),
     ]
     if audit.faults:
-        parts += [r"\section*{Corrections}", prose.CORRECTIONS, *map(listings.finding_latex, audit.faults)]
+        faults = (entries.finding_latex(finding, _ROOM) for finding in audit.faults)
+        parts += [r"\section*{Corrections}", prose.CORRECTIONS, *faults]
     parts += [
-        r"\section*{A lower bound}",
+        r"\section*{Lower bound}",
         *(rf"{escape(words)} \[{formula}\]" for words, formula in prose.LOWER_BOUND),
         r"\section*{Figures}",
         *map(_plate, plates),
         r"\section*{Constants}",
-        listings.constants_latex(constants),
+        entries.constants_latex(constants),
         r"\section*{Audit}",
-        listings.audit_latex(audit),
+        entries.audit_latex(audit, _ROOM),
         "\\end{document}\n",
     ]
     return "\n\n".join(parts)

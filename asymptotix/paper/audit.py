@@ -14,14 +14,17 @@ from asymptotix.paper.claims.unchecked import UNCHECKED, Unchecked
 from asymptotix.runtime.limits import DEFAULT_DIGITS, whole_number
 from asymptotix.runtime.parallel import map_tasks
 
-# Below the first, an asymptotic law is not sampled deep enough; past the second, the roads' cut-offs would show.
-FEWEST_DIGITS, MOST_DIGITS = 10, 45
+# With fewer, h would not be small; with more, the time 1/h² on the lattice is past what can be evaluated.
+FEWEST_DIGITS, MOST_DIGITS = 10, 40
 
 PAPER = (
     "C. Godrèche and J.-M. Luck, The Glauber-Ising chain under low-temperature protocols, "
     "J. Phys. A 55, 495001 (2022)"
 )
-TEXT_AUDITED = "The text audited is a LaTeX manuscript of the paper. The published version was not compared, and may differ."
+TEXT_AUDITED = (
+    "The text audited is a LaTeX manuscript of the paper. "
+    "The published version was not compared, and may differ."
+)
 
 SECTIONS = {
     "1": "The model",

@@ -1,12 +1,14 @@
 """The kinds of claim, and how each is put to the test. No claim knows its verdict.
 
-A claim may carry a `correction`. It is shown only if the claim is refuted and the correction passes the same test.
+A claim may carry a `correction`. It is shown only if the claim is refuted and the correction passes the same
+test.
 """
 
 import re
 from abc import ABC, abstractmethod
 from dataclasses import KW_ONLY, dataclass, replace
 from decimal import ROUND_DOWN, Decimal
+from itertools import pairwise
 from typing import NamedTuple
 
 import mpmath
@@ -37,7 +39,7 @@ class Outcome(NamedTuple):
 
 @dataclass(frozen=True)
 class Claim(ABC):
-    """`label` is the number of the equation, or "after" one for the running text; `covers` names further ones."""
+    """`label` is an equation's number, or "after" one for the running text. `covers` adds numbers."""
 
     label: str
     subject: str
@@ -91,8 +93,9 @@ class _OnRoad(Claim):
 class Equation(_OnRoad):
     """Every later member equals the first, at each sample point.
 
-    An asymptotic law is sampled so deep in its limit that what it neglects is below the digits asked for. If its
-    last term is smaller than its first by h^`depth`, that many more digits are compared. `unit` divides all members.
+    An asymptotic law is sampled so deep in its limit that what it neglects is below the digits asked for. If
+    its last term is smaller than its first by h^`depth`, that many more digits are compared. `unit` divides
+    all members.
     """
 
     depth: float = 0
@@ -133,7 +136,7 @@ class Inequality(_OnRoad):
         texts, margins = notation.members(self.printed)[0], []
         samples = self._samples(digits)
         for sample, road in samples:
-            for low, high in zip(texts, texts[1:], strict=False):
+            for low, high in pairwise(texts):
                 margin = road.value(notation.expression(f"({high}) - ({low})", road), _DIGITS_OF_A_SIGN)
                 margins.append((margin, self._where(sample, digits)))
         least, where = min(margins, key=lambda margin: margin[0].value)
@@ -150,13 +153,17 @@ class Number(_OnRoad):
 
     def _test(self, digits: int) -> Outcome:
         (quantity, decimal), (relation,) = notation.members(self.printed)
-        ((_, road),) = self._samples(max(digits, 2 * len(decimal)))
+        ((sample, road),) = self._samples(max(digits, 2 * len(decimal)))
         value = road.value(notation.expression(quantity, road), road.digits)
         comparison = compare(
             sp.Rational(*Decimal(decimal).as_integer_ratio()), value, digits, printed=decimal
         )
         if comparison.verdict == "verified":
-            return Outcome("verified", value.text(digits), f"the printed number is {comparison.met}")
+            return Outcome(
+                "verified",
+                value.text(digits),
+                f"the printed number is {comparison.met}{self._where(sample, digits)}",
+            )
         right = Decimal(mpmath.nstr(value.value, road.digits)).quantize(
             Decimal(decimal).scaleb(-3), ROUND_DOWN
         )

@@ -1,22 +1,16 @@
-"""The audit and the constants as text, LaTeX, CSV and JSON records."""
+"""The audit and the constants as text, CSV and JSON records."""
 
-import re
 import textwrap
 from collections.abc import Sequence
 from typing import Any
 
-from asymptotix.export import latex_expr, text_expr
-from asymptotix.export.breaking import LINE, broken
-from asymptotix.export.escaping import escape, paragraph
+from asymptotix.export import text_expr
 from asymptotix.export.tables import csv_table
-from asymptotix.export.values import printed, value_record, value_text
+from asymptotix.export.values import value_record, value_text
 from asymptotix.glauber.constants import Constant
-from asymptotix.paper.audit import PAPER, SECTIONS, TEXT_AUDITED, Audit, Finding, cited
-from asymptotix.paper.checks import Series
-from asymptotix.paper.typesetting import statement_lines, symbol_latex
+from asymptotix.paper.audit import PAPER, TEXT_AUDITED, Audit, Finding, cited
 
 _COLUMNS = 110
-_DIGITS_IN_PRINT = 12
 
 
 def claim_records(audit: Audit) -> list[dict[str, Any]]:
@@ -80,15 +74,12 @@ def _finding_text(finding: Finding) -> str:
 
 def audit_text(audit: Audit) -> str:
     """The faults come last, where a reader of the terminal sees them."""
-    verified = [_finding_text(finding) for finding in audit.findings if finding not in audit.faults]
-    unchecked = [_wrapped("    ", names) for names in audit.unchecked_by_reason().values()]
+    verified = (finding for finding in audit.findings if finding.outcome.verdict == "verified")
+    unchecked = audit.unchecked_by_reason().items()
     parts = [
-        f"{_wrapped('', PAPER)}\n{TEXT_AUDITED}",
-        "\n".join(verified),
-        *(
-            f"Not checked, since {why}:\n{names}"
-            for why, names in zip(audit.unchecked_by_reason(), unchecked, strict=True)
-        ),
+        f"{_wrapped('', PAPER)}\n{_wrapped('', TEXT_AUDITED)}",
+        "\n".join(map(_finding_text, verified)),
+        *(f"Not checked, since {why}:\n{_wrapped('    ', names)}" for why, names in unchecked),
         *map(_finding_text, audit.faults),
         audit.summary,
     ]
@@ -104,78 +95,3 @@ def constants_text(constants: Sequence[Constant]) -> str:
         return "\n    ".join([number, *details])
 
     return "\n\n".join(map(block, constants))
-
-
-def shortened(text: str) -> str:
-    """For the printed page: each long decimal is cut off, with dots."""
-    return re.sub(rf"(\d\.0*\d{{{_DIGITS_IN_PRINT}}})\d+", r"\1…", text)
-
-
-def printed_lines(finding: Finding, statement: str, room: float) -> list[str]:
-    return statement_lines(statement, room, trails_off=isinstance(finding.claim, Series))
-
-
-def constant_lines(constant: Constant, room: float) -> list[str]:
-    """The value, the definition and the closed form."""
-    number = printed(constant, constant.digits_asked)[0]
-    forms = [constant.latex, *([] if constant.closed_form is None else [latex_expr(constant.closed_form)])]
-    lines = broken(f"{symbol_latex(constant.name)} = {number}", room)
-    for form in forms:
-        head, *rest = [form] if form is constant.latex else broken(form, room - 2.5)
-        lines += [rf"\quad {{}} = {head}", *rest]
-    return lines
-
-
-def _display(lines: Sequence[str]) -> str:
-    rows = (rf"\hspace*{{1em}}$\displaystyle {line}$" for line in lines)
-    return "\\\\*[0.8ex]\n" + "\\\\*[0.8ex]\n".join(rows).replace("ø", r"\o") + "\\\\*[0.8ex]\n"
-
-
-def _entry(text: str) -> str:
-    return rf"{{\raggedright\noindent {text}\par}}\medskip"
-
-
-def finding_latex(finding: Finding) -> str:
-    claim, outcome = finding
-    verdict = (
-        rf"\textsc{{{outcome.verdict}}}"
-        if outcome.verdict == "verified"
-        else rf"\textbf{{{outcome.verdict}}}"
-    )
-    text = (
-        rf"\textbf{{{escape(cited(claim.label))}}}\enspace {escape(claim.subject)}\hspace*{{\fill}}{verdict}"
-    )
-    text += _display(printed_lines(finding, claim.printed, LINE))
-    if outcome.correction:
-        text += "should read" + _display(printed_lines(finding, outcome.correction, LINE))
-    return _entry(rf"{text}{{\footnotesize {paragraph(evidence(finding))}\par}}")
-
-
-def evidence(finding: Finding) -> str:
-    claim, outcome = finding
-    computed = f"Computed: {outcome.computed}; " if outcome.computed else ""
-    return shortened(f"{computed}{outcome.detail}. Method: {claim.method}.")
-
-
-def audit_latex(audit: Audit) -> str:
-    """A fragment that needs amsmath alone."""
-    parts = [paragraph(f"{audit.summary} {TEXT_AUDITED}")]
-    for section, findings in audit.by_section().items():
-        parts += [rf"\subsection*{{{section}\quad {SECTIONS[section]}}}", *map(finding_latex, findings)]
-    if audit.unchecked:
-        parts.append(r"\subsection*{Not checked}")
-        reasons = audit.unchecked_by_reason().items()
-        parts += [_entry(rf"\textit{{Since {escape(why)}:}} {paragraph(names)}.") for why, names in reasons]
-    return "\n\n".join(parts)
-
-
-def constants_latex(constants: Sequence[Constant]) -> str:
-    def entry(constant: Constant) -> str:
-        error = printed(constant, constant.digits_asked)[1]
-        head = rf"\texttt{{{escape(constant.name)}}}\enspace {escape(constant.definition)}"
-        kind = "proved" if constant.proved else "estimated"
-        return _entry(
-            rf"{head}{_display(constant_lines(constant, LINE))}{{\footnotesize Error at most {error} ({kind}).}}"
-        )
-
-    return "\n\n".join(map(entry, constants))

@@ -1,8 +1,8 @@
 """The language of the claims: Python's syntax for expressions, joined by =, ≈ or <.
 
-`C[n](t)` and `E[k]` carry subscripts, `i` is the imaginary unit, and `Integral`, `Sum`, `Product`, `Derivative`
-and `Limit` take their arguments as in SymPy. One text is both evaluated and typeset, so what the audit shows is
-what it checked. Only the program's own claims come here; users' formulas go through `reading`.
+`C[n](t)` and `E[k]` carry subscripts, `i` is the imaginary unit, and `Integral`, `Sum`, `Product`,
+`Derivative` and `Limit` take their arguments as in SymPy. One text is both evaluated and typeset, so what the
+audit shows is what it checked. Only the program's own claims come here; users' formulas go through `reading`.
 """
 
 import ast
@@ -103,7 +103,8 @@ class _Reader:
     def _terms(self, body: Any, limits: Any) -> list[sp.Expr]:
         name, *ends = limits.elts
         first, last = (self._road.exact(self.read(end)) for end in ends)
-        indices = range(max(first, -self._road.reach), min(last, self._road.reach) + 1)
+        cut = {sp.oo: self._road.reach, -sp.oo: -self._road.reach}
+        indices = range(cut.get(first, first), cut.get(last, last) + 1)
         return [self._with(body, name, sp.Integer(index)) for index in indices]
 
     def sum(self, body: Any, limits: Any) -> sp.Expr:

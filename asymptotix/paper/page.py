@@ -1,6 +1,7 @@
-"""The report as one HTML page that needs nothing else: MathML for the mathematics, and the figures inside it."""
+"""The report as one HTML page that needs nothing else: it holds its figures, and MathML."""
 
 import base64
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from importlib import resources
@@ -9,17 +10,26 @@ from latex2mathml.converter import convert
 
 from asymptotix.export.values import printed
 from asymptotix.glauber.constants import Constant
-from asymptotix.paper import listings, prose
+from asymptotix.paper import entries, prose
 from asymptotix.paper.audit import SECTIONS, Audit, Finding, cited
 from asymptotix.paper.figures import Plate
 
-_ROOM = 40  # ems, for a line of mathematics
+_ROOM = 44  # ems, for a line of mathematics
+
+# latex2mathml leaves capital Greek letters italic, and spaces slashes and names as if they were plus signs.
+_POLISH = (
+    (r"<mi>(&#x003(9[1-9A-F]|A[0-9]);)</mi>", r'<mi mathvariant="normal">\1</mi>'),
+    (r"<mo>(&#x0002F;|erfc?|growth)</mo>", r"<mi>\1</mi>"),
+    # HTML implies the namespace, and without it the page holds no address at all.
+    (r' xmlns="[^"]*"', ""),
+)
 
 
 def _mathematics(lines: Iterable[str], kind: str = "formula") -> str:
-    rows = "".join(convert(line, display="block") for line in lines)
-    # HTML implies the namespace, and without it the page holds no address at all.
-    return f'<div class="{kind}">{rows}</div>'.replace(' xmlns="http://www.w3.org/1998/Math/MathML"', "")
+    rows = "".join(convert(line.replace(r"\mathrm", r"\text"), display="block") for line in lines)
+    for pattern, replacement in _POLISH:
+        rows = re.sub(pattern, replacement, rows)
+    return f'<div class="{kind}">{rows}</div>'
 
 
 def _paragraph(text: str, kind: str = "prose") -> str:
@@ -33,17 +43,17 @@ def _card(kind: str, label: str, subject: str, badge: str, body: str) -> str:
 
 def _finding(finding: Finding) -> str:
     claim, outcome = finding
-    body = _mathematics(listings.printed_lines(finding, claim.printed, _ROOM))
+    body = _mathematics(entries.claim_lines(finding, claim.printed, _ROOM))
     if outcome.correction:
         body += _paragraph("should read", "aside")
-        body += _mathematics(listings.printed_lines(finding, outcome.correction, _ROOM), "formula right")
-    body += _paragraph(listings.evidence(finding), "aside")
+        body += _mathematics(entries.claim_lines(finding, outcome.correction, _ROOM), "formula right")
+    body += _paragraph(entries.evidence(finding), "aside")
     return _card(outcome.verdict, cited(claim.label), claim.subject, outcome.verdict, body)
 
 
 def _constant(constant: Constant) -> str:
     error = f"error ≤ {printed(constant, constant.digits_asked)[1]}"
-    body = _paragraph(constant.definition, "aside") + _mathematics(listings.constant_lines(constant, _ROOM))
+    body = _paragraph(constant.definition, "aside") + _mathematics(entries.constant_lines(constant, _ROOM))
     return _card("constant", constant.name, "", error, body)
 
 
@@ -51,7 +61,8 @@ def _plate(plate: Plate, image: bytes) -> str:
     source = f"data:image/png;base64,{base64.b64encode(image).decode('ascii')}"
     kind = "wide" if plate.figure.columns > 1 else "narrow"
     caption = f'<b>{plate.title}.</b> {escape(plate.caption)} <a href="figures/{plate.name}.csv">Data</a>'
-    return f'<figure class="{kind}"><img src="{source}" alt="{plate.title}"><figcaption>{caption}</figcaption></figure>'
+    picture = f'<img src="{source}" alt="{plate.title}">'
+    return f'<figure class="{kind}">{picture}<figcaption>{caption}</figcaption></figure>'
 
 
 def _audit(audit: Audit) -> list[str]:
@@ -73,7 +84,7 @@ def page(
     """`images` holds a PNG under the name of each plate."""
     sections = {
         "Corrections": [_paragraph(prose.CORRECTIONS), *map(_finding, audit.faults)] if audit.faults else [],
-        "Bound": [
+        "Lower bound": [
             _paragraph(words) + _mathematics([formula], "centred") for words, formula in prose.LOWER_BOUND
         ],
         "Figures": [
@@ -95,10 +106,13 @@ def page(
             '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
             '<meta name="viewport" content="width=device-width, initial-scale=1">',
             f"<title>{prose.TITLE}</title>\n<style>\n{style}</style>\n</head>\n<body>",
-            "<nav>" + "".join(f'<a href="#{title}">{title}</a>' for title in sections) + "</nav>",
+            "<nav>" + "".join(f'<a href="#{title.split()[-1]}">{title}</a>' for title in sections) + "</nav>",
             f'<main>\n<h1>{prose.TITLE}</h1>\n<p class="tally">{"".join(tally)}</p>',
             *map(_paragraph, prose.INTRODUCTION),
-            *(f'<h2 id="{title}">{title}</h2>\n' + "\n".join(parts) for title, parts in sections.items()),
+            *(
+                f'<h2 id="{title.split()[-1]}">{title}</h2>\n' + "\n".join(parts)
+                for title, parts in sections.items()
+            ),
             "</main>\n</body>\n</html>\n",
         ]
     )

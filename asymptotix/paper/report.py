@@ -26,7 +26,7 @@ def write_report(
     digits: int = DEFAULT_DIGITS,
     executor: Executor | None = None,
 ) -> Audit:
-    """Write index.html, report.tex, audit.json, constants.json and figures/. `selection` narrows the audit."""
+    """Write index.html, report.tex, audit.json, constants.json and figures/. `selection` is for `audit`."""
     _require_directory(directory / "figures")
     result = audit(selection, digits, executor)
     constants = [glauber.constant(name, digits) for name in DEFINITIONS]

@@ -1,6 +1,7 @@
-"""A claim in LaTeX, in the order and the grouping in which it is written. SymPy's printer would rearrange it."""
+"""A claim in LaTeX, ordered and grouped as it is written. SymPy's printer would rearrange it."""
 
 import ast
+import re
 from typing import Any
 
 from asymptotix.export.breaking import WIDEST_PIECE, broken, width
@@ -16,9 +17,9 @@ _NAMES = {
     **{"C_F": r"C^{\mathrm{F}}", "C_FL": r"C^{\mathrm{FL}}", "C_F_eq": r"C^{\mathrm{F}}_{\mathrm{eq}}"},
     **{"w_L": r"w^{\mathrm{L}}", "rho_L": r"\rho^{\mathrm{L}}", "chi_L": r"\chi^{\mathrm{L}}"},
     **{"C_eq": r"C^{\mathrm{eq}}", "rho_1": r"\rho"},
-    "A_Pi_max": r"A_{\Pi,\max}",
-    "phi_at_A_Pi_max": r"\phi(A_{\Pi,\max})",
-    "omega_over_a_at_A_Pi_max": r"(\omega/a)(A_{\Pi,\max})",
+    "A_Pi_max": r"A_{\Pi,\mathrm{max}}",
+    "phi_at_A_Pi_max": r"\phi(A_{\Pi,\mathrm{max}})",
+    "omega_over_a_at_A_Pi_max": r"(\omega/a)(A_{\Pi,\mathrm{max}})",
     "q_at_L_min": r"q(L_{\min})",
     "L_at_q0": "L(0)",
     "t1_at_q0": r"\mu_2^2 t_1(0)",
@@ -60,7 +61,8 @@ def statement_lines(statement: str, room: float, trails_off: bool = False) -> li
         else:
             head, *rest = broken(member, room - 2.5)
             lines += [rf"\quad {{}} {sign} {head}", *rest]
-    return lines
+    # Without something before it, a sign at the start of a line would cling to its term.
+    return [re.sub(r"(?<=quad )(?=[-+]|\\times)", "{}", line) for line in lines]
 
 
 def _bracket(latex: str) -> str:
@@ -93,11 +95,18 @@ def _latex(node: Any, flat: bool = False) -> str:
             sign = "+" if isinstance(node.op, ast.Add) else "-"
             return f"{_latex(node.left, flat)} {sign} {_factor(node.right, flat)}"
         case ast.BinOp(op=ast.Mult()):
-            right = _factor(node.right, flat)
-            return _factor(node.left, flat) + (r" \cdot " if right[0].isdigit() else r"\,") + right
+            return _product(_factor(node.left, flat), _factor(node.right, flat))
         case ast.BinOp(op=ast.Div()):
             return _fraction(node, flat)
     return _power(node)
+
+
+def _product(left: str, right: str) -> str:
+    """Compound factors get a thin space, at which a line may break."""
+    if right[0].isdigit():
+        return rf"{left} \cdot {right}"
+    is_compound = left.endswith(")") or "(" in right or "{" in right.partition("_")[0].partition("^")[0]
+    return rf"{left}\,{right}" if is_compound and not left.isdigit() else f"{left} {right}"
 
 
 def _fraction(node: Any, flat: bool) -> str:

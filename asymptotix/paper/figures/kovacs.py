@@ -5,7 +5,7 @@ import math
 import sympy as sp
 
 from asymptotix import glauber
-from asymptotix.export.plots import Curve, Figure, Guide, Math, Panel
+from asymptotix.export.plots import Curve, Figure, Guide, Math, Note, Panel
 from asymptotix.paper.figures.plate import DIGITS, INK, SIZE, Plate, constant, steps, tabulated
 
 _RATIOS = (0, sp.Rational(1, 2), sp.Rational(7, 10), sp.Rational(17, 20), sp.Rational(19, 20))
@@ -30,12 +30,12 @@ def _protocol() -> Plate:
     panels = [
         Panel([Curve([0, switch, switch, 250], [low, low, high, high], colour=1)], Math("$t$"), Math("$T$"),
               x_range=(0, 250), y_range=(0.5, 0.72), marks=marks),
-        Panel([Curve(times, energies)], Math("$t$"), Math("$E$"), x_range=(0, 250), y_range=(-0.905, -0.875),
-              marks=[*marks, Guide(float(second) - 1, Math("$E_2$"))]),
+        Panel([Curve(times, energies)], Math("$t$"), Math("$E$"), x_range=(0, 250), y_range=(-0.906, -0.876),
+              marks=[*marks, Guide(float(second) - 1), Note((15, -0.898), Math("$E_2$"))]),
     ]  # fmt: skip
     caption = (
-        f"The Kovacs protocol with μ₁ = {first} and μ₂ = {second}. The temperature is raised when the energy passes "
-        "its final value, yet the energy does not stay there."
+        f"The Kovacs protocol with μ₁ = {first} and μ₂ = {second}. The temperature is raised when the "
+        "energy passes its final value, yet the energy does not stay there."
     )
     return Plate("06-kovacs-protocol", "Figure 6", caption, Figure(panels, panel_size=(6.0, 2.4)))
 
@@ -58,14 +58,22 @@ def _humps() -> Plate:
 
 def against_ratio() -> list[Plate]:
     """The limits at q = 1 are approached logarithmically, so the last points lie very close to it."""
-    ratios = [*steps(1, 0, 36, 2)[:0:-1], *(1 - sp.Rational(1, 10**decades) for decades in (4, 6, 12, 40))]
+    ratios = [*steps(1, 0, 36, 2)[:0:-1], *(1 - sp.Rational(1, 10**decades) for decades in (4, 6, 9, 15))]
     t1, tail, height, top = zip(*(glauber.kovacs(q, DIGITS + 4) for q in ratios), strict=True)
     rises = [float(late) - float(early) for late, early in zip(top, t1, strict=True)]
     line = Curve([0, 1], [constant("phi_max"), 0], Math(r"$(1 - q)\,\phi_\mathrm{max}$"), "dashed", INK)
     least = Curve([constant("q_at_L_min")], [constant("L_min")], style="points", colour=0)
 
     def figure(label: str, curves: list[Curve], span: tuple[float, float], *guides: Guide) -> Figure:
-        panel = Panel(curves, Math("$q$"), Math(label), x_range=(0, 1.01), y_range=span, marks=guides)
+        panel = Panel(
+            curves,
+            Math("$q$"),
+            Math(label),
+            x_range=(0, 1.01),
+            y_range=span,
+            marks=guides,
+            legend="lower left",
+        )
         return Figure([panel], panel_size=SIZE)
 
     def guide(name: str) -> Guide:

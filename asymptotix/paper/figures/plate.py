@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, SupportsFloat
 
 import sympy as sp
 
@@ -27,20 +27,25 @@ class Plate(NamedTuple):
     def csv(self) -> str:
         rows = (
             [
-                _plain(panel.y_label),
-                _plain(curve.label),
-                _plain(panel.x_label),
-                *(f"{float(v):.{DIGITS}g}" for v in point),
+                *map(_plain, (panel.title, curve.label, panel.x_label, panel.y_label)),
+                repr(float(x)),
+                _rounded(y),
             ]
             for panel in self.figure.panels
             for curve in panel.curves
-            for point in zip(curve.x, curve.y, strict=True)
+            for x, y in zip(curve.x, curve.y, strict=True)
         )
-        return csv_table(["quantity", "curve", "variable", "x", "y"], rows)
+        return csv_table(["panel", "curve", "x_name", "y_name", "x", "y"], rows)
+
+
+def _rounded(number: SupportsFloat) -> str:
+    return f"{float(number):.{DIGITS}g}"
 
 
 def _plain(label: str) -> str:
-    return re.sub(r"\\mathrm|\\,|[$\\{}]", "", label)
+    return re.sub(
+        r"\\sqrt\{(\w)\}|\\mathrm|\\,|[$\\{}]", lambda found: f"sqrt({found[1]})" if found[1] else "", label
+    )
 
 
 def steps(start: sp.Expr | int, stop: sp.Expr | int, count: int, power: int = 1) -> list[sp.Expr]:

@@ -63,8 +63,8 @@ def _finite_quench() -> Plate:
         Panel([*walls, adiabatic], Math("$t$"), Math(r"$\rho$"), marks=marks[2:]),
     ]
     caption = (
-        f"A quench of finite duration, μ² = A(1 − t/τ)² with A = {A} and τ = {tau}. The density of walls leaves its "
-        "adiabatic value about one Kibble-Zurek time (5.9) before the end."
+        f"A quench of finite duration, μ² = A(1 − t/τ)² with A = {A} and τ = {tau}. The density of walls "
+        "leaves its adiabatic value about one Kibble-Zurek time (5.9) before the end."
     )
     return Plate("02-finite-quench", "Figure 2", caption, Figure(panels, panel_size=(6.0, 2.6)))
 
@@ -97,8 +97,8 @@ def _critical_cycles() -> Plate:
         phases, [math.sqrt(1 + math.cos(math.pi * phase)) for phase in phases], "adiabatic", "dashed", INK
     )
     panels = [
-        Panel([*curves, mu], Math(r"$\omega t/\pi$"), Math(label), x_range=(0, 2), y_range=(0, 1.5), marks=[Guide(1)],
-              legend="lower left")
+        Panel([*curves, mu], Math(r"$\omega t/\pi$"), Math(label), x_range=(0, 2), y_range=(0, 1.5),
+              marks=[Guide(1)], legend="lower left")
         for curves, label in ((walls, r"$2\rho/\mu_0$"), (lengths, r"$2/(\mu_0\chi)$"))
     ]  # fmt: skip
     caption = (

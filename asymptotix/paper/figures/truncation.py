@@ -10,11 +10,11 @@ from asymptotix.expansion import Expansion
 from asymptotix.export.plots import Curve, Figure, Math, Panel
 from asymptotix.glauber.families import constant_temperature, marginal
 from asymptotix.numerics import NumericFunction
-from asymptotix.paper.figures.plate import Plate
+from asymptotix.paper.figures.plate import INK, Plate
 from asymptotix.runtime.precision import bits_for, working_precision
 
 _DIGITS = 35
-_ORDER, _CONVERGENT_ORDER = 40, 16
+_ORDER, _CONVERGENT_ORDER = 40, 20
 
 Truth = Callable[[sp.Expr], float]
 
@@ -28,7 +28,9 @@ def _power_law(time: sp.Expr) -> float:
     return glauber.evaluate(mu2="1/sqrt(t)", times=[time], digits=_DIGITS)[0].Pi
 
 
-def _panel(title: str, series: Expansion, truth: Truth, name: str, points: Sequence[sp.Expr | int]) -> Panel:
+def _panel(
+    title: str, series: Expansion, truth: Truth, name: str, points: Sequence[sp.Expr | int], corner: str
+) -> Panel:
     terms = [NumericFunction(term, [sp.Symbol(name)]) for term in series.terms]
     curves, best = [], []
     for colour, point in enumerate(points):
@@ -40,7 +42,7 @@ def _panel(title: str, series: Expansion, truth: Truth, name: str, points: Seque
         if (order := errors.index(min(errors))) < series.order:
             best.append((order, errors[order]))
     if best:
-        curves.append(Curve(*zip(*best, strict=True), label="best cut", style="points", colour="#222222"))
+        curves.append(Curve(*zip(*best, strict=True), label="best cut", style="points", colour=INK))
     floor = min(float(error) for curve in curves for error in curve.y)
     return Panel(
         curves,
@@ -48,8 +50,8 @@ def _panel(title: str, series: Expansion, truth: Truth, name: str, points: Seque
         "relative error",
         Math(title),
         log_y=True,
-        y_range=(floor / 1e3, 10),
-        legend="lower left",
+        y_range=(floor / 1e2, 10),
+        legend=corner,
     )
 
 
@@ -59,22 +61,33 @@ def errors() -> list[Plate]:
     slow = glauber.power_law("Pi", _ORDER, B=1, theta="1/2")
     fractions = [sp.Rational(1, 10), sp.Rational(1, 4), sp.S.Half]
     panels = [
-        _panel(r"$\Pi$ for $\mu^2 = 1/\sqrt{t}$, adiabatic", slow, _power_law, "t", (16, 49, 144)),
-        _panel(r"$\Pi(B)$ at large $B$", glauber.large_b("Pi", _ORDER), marginal_pi, "B", (2, 4, 8)),
+        _panel(
+            r"$\Pi$ for $\mu^2 = 1/\sqrt{t}$, adiabatic", slow, _power_law, "t", (9, 25, 64), "upper center"
+        ),
+        _panel(
+            r"$\Pi(B)$ at large $B$", glauber.large_b("Pi", _ORDER), marginal_pi, "B", (2, 3, 5), "lower left"
+        ),
         _panel(
             r"$2\rho/\mu$ at large $x = \mu^2 t$",
             glauber.long_time("rho", _ORDER),
             relaxing,
             "x",
-            (5, 10, 20),
+            (4, 8, 12),
+            "lower right",
         ),
         _panel(
-            r"$\Pi(B)$ at small $B$", glauber.small_b("Pi", _CONVERGENT_ORDER), marginal_pi, "B", fractions
+            r"$\Pi(B)$ at small $B$",
+            glauber.small_b("Pi", _CONVERGENT_ORDER),
+            marginal_pi,
+            "B",
+            fractions,
+            "lower left",
         ),
     ]
     caption = (
-        "The error of four series against their order, measured by quadrature. The first three diverge, and are best "
-        "cut at the black dots, the later the deeper one is in the limit. The last converges."
+        "The error of four series against their order, measured by quadrature. The first three diverge, "
+        "and are best cut at the black dots, the later the deeper one is in the limit. The plateau of the "
+        "first is the memory of the start, which is beyond all orders. The last converges."
     )
     return [
         Plate(

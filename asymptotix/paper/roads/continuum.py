@@ -1,4 +1,4 @@
-"""The scaling regime without its integral representations: as a diffusion problem, and as a limit of the lattice."""
+"""The scaling regime without (3.40) and (3.42): as a diffusion problem, and as a limit of the lattice."""
 
 import sympy as sp
 
@@ -61,7 +61,7 @@ class Diffusion(Road):
         return -2 * self._profile(x, t).diff(x).subs(x, 0)
 
     def w(self, t: sp.Expr) -> sp.Expr:
-        """In the continuum the initial value (3.12) is too much at x = 0, and the source removes it at once."""
+        """The initial value (3.12) is a delta function at x = 0, which the source removes at once."""
         return self.lamda(t) - sp.DiracDelta(t)
 
     def ell_n(self, n: int, p: sp.Expr) -> sp.Expr:

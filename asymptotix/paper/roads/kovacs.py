@@ -44,7 +44,7 @@ class TwoSteps(Road):
         return lag_mean("rho", self.mu_2**2 * lag, since) + sp.exp(-(self.mu_2**2) * since) * first
 
     def _hump(self, mu: sp.Expr, duration: sp.Expr, since: sp.Expr) -> sp.Expr:
-        """(7.8), with μ₂/2 written as the integral for equilibrium, so that the recent lags cancel exactly."""
+        """(7.8), with μ₂/2 written as the integral for equilibrium, so that the recent lags drop out."""
         excess = _inherited(mu, duration, since) - _inherited(self.mu_2, sp.oo, since)
         return 2 * sp.exp(-(self.mu_2**2) * since) * excess / self.mu_2
 

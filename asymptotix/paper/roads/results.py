@@ -19,6 +19,13 @@ class Constants(Road):
         return self.known(glauber.constant(name, self.digits + 8))
 
 
+class Cycles(Road):
+    method = "the Fourier series (6.8) at a = b = 1"
+
+    def X_rho(self, omega: sp.Expr) -> sp.Expr:
+        return self.known(glauber.critical_modulation(self.exact(omega), self.digits + 8).X_rho)
+
+
 class Curves(Road):
     method = "the closed form that the toolkit derives from the integrals"
 

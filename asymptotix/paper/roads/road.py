@@ -38,7 +38,7 @@ class Road:
 
     @property
     def reach(self) -> int:
-        """Where infinite sums are cut. The claims sample them where the terms fall like 40^-k/k! or faster."""
+        """Where infinite sums are cut. They are sampled where their terms fall like 40^-k/k! or faster."""
         return self.digits // 3 + 6
 
     def exact(self, expression: sp.Expr) -> sp.Expr:
