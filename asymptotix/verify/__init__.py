@@ -3,8 +3,8 @@
 from asymptotix.verify.comparison import compare
 from asymptotix.verify.limit import Limit
 from asymptotix.verify.question import Definition
-from asymptotix.verify.slow import SlowLimit
 from asymptotix.verify.report import Comparison, Report, Row, Verdict
+from asymptotix.verify.slow import SlowLimit
 from asymptotix.verify.verdicts import check, verify
 
 __all__ = [

@@ -9,12 +9,12 @@ import sympy as sp
 from asymptotix.errors import InputError, Undecided
 from asymptotix.runtime.parallel import map_tasks
 from asymptotix.verify.approach import Approach, Sampled, Sampler, clock_of
-from asymptotix.verify.substitution import without_cliffs
 from asymptotix.verify.fitting.monomials import as_terms
 from asymptotix.verify.fitting.source import Cost, Source
 from asymptotix.verify.fitting.terms import ZERO
 from asymptotix.verify.question import Question, Range, Sample, Survey
 from asymptotix.verify.samples import range_of
+from asymptotix.verify.substitution import without_cliffs
 from asymptotix.verify.survey import Surveyor
 
 # With this many samples, each is a task; with fewer, each value of the function is.

@@ -48,15 +48,14 @@ def sample_text(sample: Sample) -> str:
 
 
 def degree_bound(coefficient: sp.Expr, parameter: sp.Expr) -> int:
-    """The degree of a polynomial or of a fraction's numerator; a function counts one more than its argument."""
+    """The degree of a polynomial or of a fraction's numerator, in which other functions count as constants."""
 
     def bound(e: sp.Expr) -> int:
-        if e == parameter or not e.has(parameter):
-            return int(e == parameter)
         if e.is_Pow and e.exp.is_Integer:
             return abs(int(e.exp)) * bound(e.base)
-        degrees = [bound(argument) for argument in e.args]
-        return sum(degrees) if e.is_Mul else max(degrees) + (not e.is_Add)
+        if e.is_Add or e.is_Mul:
+            return (max if e.is_Add else sum)(map(bound, e.args))
+        return int(e == parameter)
 
     return bound(coefficient.as_numer_denom()[0]) if coefficient.has(parameter) else 0
 

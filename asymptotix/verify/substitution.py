@@ -7,6 +7,7 @@ The new integrand is smooth however large b is.
 import sympy as sp
 
 from asymptotix.verify.fitting.source import grows
+from asymptotix.verify.fitting.terms import X
 
 _U = sp.Dummy("u", positive=True, dummy_index=3)
 
@@ -16,6 +17,15 @@ def without_cliffs(expression: sp.Expr) -> sp.Expr:
 
 
 def _smoothed(integral: sp.Integral) -> sp.Expr:
+    if (
+        len(integral.limits) == 1
+        and (end := integral.limits[0][2]).has(X)
+        and integral.limits[0][1] == 0
+        and integral.function.has(X)
+    ):
+        return sp.Integral(
+            sp.powsimp(end * integral.function.xreplace({integral.variables[0]: end * _U})), (_U, 0, 1)
+        )
     if len(integral.limits) != 1 or tuple(integral.limits[0][1:]) != (0, sp.oo):
         return integral
     constant, varying = integral.function.xreplace({integral.variables[0]: _U}).as_independent(

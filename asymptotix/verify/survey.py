@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import islice, product
+from itertools import product
 
 import sympy as sp
 from flint import acb, arb
@@ -12,13 +12,13 @@ from asymptotix.numerics import evaluate
 from asymptotix.runtime.precision import bits_for, working_precision
 from asymptotix.verify.approach import Approach
 from asymptotix.verify.decimals import ball_of
-from asymptotix.verify.fitting.monomials import as_terms, sum_of
-from asymptotix.verify.fitting.parts import assemble, parts_of
+from asymptotix.verify.fitting.monomials import as_terms
 from asymptotix.verify.fitting.pattern import Pattern
 from asymptotix.verify.fitting.peeling import HIDDEN, Series, Wish, peel
+from asymptotix.verify.fitting.routes import measure_series
 from asymptotix.verify.fitting.scouting import Scout
 from asymptotix.verify.fitting.source import Source
-from asymptotix.verify.fitting.terms import FLAT, Growth, Term, values_at
+from asymptotix.verify.fitting.terms import FLAT, HELD, Growth, Term, values_at
 from asymptotix.verify.question import Question, Reading, Sample, Survey
 from asymptotix.verify.readings import is_settled, readings_of
 from asymptotix.verify.rebasing import Monomial, rebased
@@ -44,7 +44,7 @@ class Surveyor:
         remainder = self.question.remainder
         edges = [max(self._start(part)).size for part in sp.Add.make_args(remainder)] if remainder else []
         wishes = self._wishes([term for terms in starts.values() for term in terms], edges)
-        series, notes = self._series(wishes)
+        series, by_parts = measure_series(self.source, self.expression, wishes, self.question.digits + 1)
         vectors = {shape: self._vector(shape) or self._expanded(shape, wishes, series) for shape in starts}
         with working_precision(bits_for(self.question.digits + 20)):
             asked = [Monomial(shape, vector) for shape, vector in vectors.items()]
@@ -56,18 +56,19 @@ class Surveyor:
             for shape, reading in readings.items()
             if shape not in starts and sizes[shape] in claimed and reading.value and reading.value.digits >= 3
         }
-        survey = Survey({shape: readings.get(shape, missing) for shape in starts}, others, notes)
+        survey = Survey(
+            {shape: readings.get(shape, missing) for shape in starts},
+            others,
+            (_BY_PARTS,) if by_parts else (),
+        )
         return self._with_doubts(survey, series, edges)
 
     def _restated(self, shape: sp.Expr) -> sp.Expr:
         return self.approach.restated(shape).xreplace(self.sample)
 
     def _terms(self, shape: sp.Expr) -> dict[Term, sp.Expr] | None:
-        terms = as_terms(self._restated(shape))
-        aliased: dict[Term, sp.Expr] = {}
-        for term, coefficient in (terms or {}).items():
-            aliased = sum_of(aliased, {self.source.aliased(term): coefficient})
-        return {term: c for term, c in aliased.items() if c != 0} or None
+        terms = self.source.merged(as_terms(self._restated(shape)) or {})
+        return {term: c for term, c in terms.items() if c != 0} or None
 
     def _vector(self, shape: sp.Expr) -> dict[Term, acb] | None:
         terms, digits = self._terms(shape), self.question.digits + 10
@@ -98,43 +99,20 @@ class Surveyor:
         for scale in {term.scale for term in (*terms, *edges)}:
             own = frozenset(term for term in terms if term.scale == scale)
             edge = max((term for term in edges if term.scale == scale), default=None)
+            if self.approach.phase is not None and not any(term.phase for term in own):
+                own |= {max(own or [edge])._replace(phase=phase) for phase in (FLAT, HELD)}
             if edge is not None:
                 # The remainder's coefficient settles only if nothing lies between it and the last term.
-                own |= {edge._replace(phase=phase) for phase in {term.phase for term in own} or {FLAT}}
-            pattern = Pattern(own)
-            lowest = pattern.powers[-1]
-            if edge is None and self.question.remainder is not None:
-                lowest = next(islice((v for v in pattern.levels() if v[0].power < lowest), 1, None))[0].power
+                if not own or not Pattern(own).foresees(edge):
+                    own |= {edge._replace(phase=phase) for phase in {term.phase for term in own} or {FLAT}}
+                lowest = min(term.power for term in (edge, *own))
+            else:
+                pattern = Pattern(own)
+                lowest = pattern.powers[-1]
+                if self.question.remainder is not None:  # a block that is said to end
+                    lowest -= pattern.steps[0] * 2
             wishes[scale] = Wish(own, lowest)
         return wishes
-
-    def _series(self, wishes: Mapping[Growth, Wish]) -> tuple[Series, tuple[str, ...]]:
-        digits = self.question.digits + 1
-        splits = self.expression is not None and bool(parts_of(self.expression))
-        logs = sum(bool(term.log) for wish in wishes.values() for term in wish.terms)
-        integrals = sum(
-            factor.has(sp.Integral, sp.Sum) for factor in sp.Mul.make_args(self.expression or sp.S.One)
-        )
-        if splits and (integrals > 1 if len(wishes) > 1 else integrals and logs > 2):
-            whole = self._assembled(wishes)
-            if whole and not whole.doubt and all(whole.covers(t) for w in wishes.values() for t in w.terms):
-                return whole, (_BY_PARTS,) * (len(wishes) > 1)
-        series = peel(self.source, wishes, digits)
-        if splits and series.doubt == HIDDEN and (whole := self._assembled(wishes)):
-            if whole.floor is None or (series.floor is not None and whole.floor < series.floor):
-                return whole, (_BY_PARTS,)
-        return series, ()
-
-    def _assembled(self, wishes: Mapping[Growth, Wish]) -> Series | None:
-        try:
-            series = assemble(self.expression, self.source, wishes, self.question.digits + 6)
-        except Undecided:
-            return None
-        aliased: dict[Term, acb] = {}
-        with working_precision(bits_for(self.question.digits + 20)):
-            for term, ball in series.coefficients.items():
-                aliased = sum_of(aliased, {self.source.aliased(term): ball})
-        return replace(series, coefficients=aliased)
 
     def _readings(
         self, series: Series, asked: Sequence[Monomial]

@@ -146,10 +146,10 @@ def _rows_of_shape(
 
     units = [claim.unit for claim in group]
     plain = all(claim.coefficient.is_number for claim in group)
-    if len(group) > 1 and not (plain and len(samples) > len(group)):
-        # Coefficients that vary from sample to sample can be measured only as a sum.
-        total = row(sp.Add(*(claim.coefficient * claim.unit for claim in group)), sp.S.One, readings)
-        return [total] * len(group)
+    if len(set(units)) < len(units) or (len(group) > 1 and not (plain and len(samples) > len(group))):
+        # A monomial given twice, or coefficients that vary from sample to sample: only their sum can be measured.
+        total = sp.Add(*(claim.coefficient * claim.unit / units[0] for claim in group))
+        return [row(total, units[0], separated(readings, samples, units[:1])[0])] * len(group)
     columns = separated(readings, samples, units or [sp.S.One])
     coefficients = [claim.coefficient for claim in group] or [sp.S.Zero]
     rows = list(map(row, coefficients, units or [sp.S.One], columns))

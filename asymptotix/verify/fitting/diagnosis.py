@@ -13,7 +13,6 @@ import sympy as sp
 from flint import acb, acb_poly
 
 from asymptotix.numerics import Value
-
 from asymptotix.numerics.recognition import guess
 from asymptotix.runtime.precision import working_precision
 from asymptotix.verify.fitting.terms import Real, real

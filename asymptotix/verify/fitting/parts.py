@@ -6,20 +6,20 @@ endless block.
 """
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from functools import reduce
 
 import sympy as sp
 from flint import acb
 
-from asymptotix.numerics import evaluate
 from asymptotix.runtime.precision import bits_for, working_precision
-from asymptotix.verify.decimals import ball_of
+from asymptotix.verify.decimals import ball_of, value_of
 from asymptotix.verify.fitting.monomials import as_terms, product_of, sum_of
 from asymptotix.verify.fitting.pattern import Pattern
 from asymptotix.verify.fitting.peeling import HIDDEN, Series, Wish, peel
 from asymptotix.verify.fitting.scouting import Scout
 from asymptotix.verify.fitting.source import Cost, Source
-from asymptotix.verify.fitting.terms import FLAT, Growth, Real, Term, X
+from asymptotix.verify.fitting.terms import FLAT, Growth, Real, Term, X, real
 from asymptotix.verify.readings import is_settled
 
 _WITHOUT_EXPONENTIALS = (sp.log, sp.atan, sp.asin, sp.acos, sp.asinh, sp.Abs, sp.loggamma, sp.polygamma)
@@ -38,43 +38,49 @@ def parts_of(expression: sp.Expr) -> list[sp.Expr]:
     return [part for part in expression.args if part not in together] + [sp.Mul(*together)] * bool(together)
 
 
-def assemble(expression: sp.Expr, source: Source, wishes: Mapping[Growth, Wish], digits: int) -> Series:
-    """`wishes` are those for the whole; `source` lends its kind of variable and its executor."""
-    exact = as_terms(expression)
-    if exact is not None:
-        with working_precision(bits_for(digits + 20)):
-            return Series({term: ball_of(evaluate(c, digits + 10)) for term, c in exact.items()})
-    parts = parts_of(expression)
-    if not parts:
-        return _leaf(expression, source.of(expression), wishes, digits)
-    measured = {part: assemble(part, source, wishes, digits) for part in dict.fromkeys(parts)}
-    with working_precision(bits_for(digits + 20)):
-        return reduce(_sum if expression.is_Add else _product, (measured[part] for part in parts))
+@dataclass(frozen=True)
+class Assembly:
+    """`wishes` are those for the whole, and `source` lends its kind of variable and its executor.
 
+    Each part is measured `deepening` powers further than the whole needs. `trusting` adopts the convention.
+    """
 
-def _leaf(expression: sp.Expr, source: Source, wishes: Mapping[Growth, Wish], digits: int) -> Series:
-    top = max(wishes)
-    own = Scout(source, [], FLAT, digits).scale([FLAT, *wishes])
-    scales = {own + scale - top for scale in wishes} | {scale for scale in wishes if scale < own}
-    patterns = [Pattern(wish.terms) for wish in wishes.values()]
-    depth = max(
-        p.powers[0] - (p.powers[-1] if w.lowest is None else w.lowest)
-        for p, w in zip(patterns, wishes.values(), strict=True)
-    )
-    model = max(patterns, key=lambda pattern: len(pattern.powers))
-    # Logarithms are dear to fit, so an integral is first tried without them.
-    shapes = frozenset(
-        Term(power=term.power - model.powers[0], log=term.log)
-        for term in model.seen
-        if source.cost is Cost.FORMULA
-    )
-    lowest = {scale: wish.lowest for scale, wish in wishes.items() if len(wishes) > 1}
-    series = peel(
-        source, {s: Wish(shapes, lowest.get(s), depth, model.steps[0], True) for s in scales}, digits
-    )
-    if series.doubt == HIDDEN and _is_plain(expression):
-        series.floor = series.doubt = None
-    return series
+    source: Source
+    wishes: Mapping[Growth, Wish]
+    digits: int
+    deepening: int
+    trusting: bool
+
+    def series(self, expression: sp.Expr) -> Series:
+        exact = as_terms(expression)
+        if exact is not None:
+            with working_precision(bits_for(self.digits + 20)):
+                return Series({term: ball_of(value_of(c, self.digits + 10)) for term, c in exact.items()})
+        parts = parts_of(expression)
+        if not parts:
+            return self._leaf(expression)
+        measured = {part: self.series(part) for part in dict.fromkeys(parts)}
+        with working_precision(bits_for(self.digits + 20)):
+            return reduce(_sum if expression.is_Add else _product, (measured[part] for part in parts))
+
+    def _leaf(self, expression: sp.Expr) -> Series:
+        source, wishes = self.source.of(expression), self.wishes
+        own = Scout(source, [], FLAT, self.digits).scale([FLAT, *wishes])
+        scales = {own + scale - max(wishes) for scale in wishes} | {scale for scale in wishes if scale < own}
+        model = max(
+            (Pattern(wish.terms) for wish in wishes.values()), key=lambda pattern: len(pattern.powers)
+        )
+        depth = max(max(w.terms).power - w.lowest for w in wishes.values() if w.lowest is not None)
+        # Logarithms are dear to fit, so an integral is first tried without them.
+        shapes = [Term(power=term.power - model.powers[0], log=term.log) for term in model.seen]
+        wish = Wish(
+            frozenset(shapes if source.cost is Cost.FORMULA else ()), step=model.steps[0], relative=True
+        )
+        wish = wish._replace(depth=depth + real(self.deepening))
+        series = peel(source, dict.fromkeys(scales, wish), self.digits)
+        if self.trusting and series.doubt == HIDDEN and _is_plain(expression):
+            series.floor = series.doubt = None
+        return series
 
 
 def _has_one_scale(expression: sp.Expr) -> bool:

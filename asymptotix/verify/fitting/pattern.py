@@ -8,13 +8,14 @@ import heapq
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise, product
+from itertools import islice, pairwise, product, takewhile
 
 import sympy as sp
 
 from asymptotix.verify.fitting.terms import FLAT, ONE, ZERO, Growth, Real, Term, real
 
 _POWERS_EXAMINED = 24  # in the search for steps
+_LEVELS_FORESEEN = 400
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,12 @@ class Pattern:
             for following in {power - step for step in self.steps if self._goes_on(power, step)} - queued:
                 queued.add(following)
                 heapq.heappush(queue, (-following.rank, following))
+
+    def foresees(self, size: Term) -> bool:
+        levels = takewhile(
+            lambda level: level[0].power >= size.power, islice(self.levels(), _LEVELS_FORESEEN)
+        )
+        return any(term.size == size for level in levels for term in level)
 
     def including(self, terms: Collection[Term]) -> "Pattern":
         return replace(self, seen=self.seen.union(terms))

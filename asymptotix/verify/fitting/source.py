@@ -6,7 +6,7 @@ from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from enum import Enum
 from fractions import Fraction
-from functools import lru_cache
+from functools import lru_cache, reduce
 
 import mpmath
 import sympy as sp
@@ -17,8 +17,8 @@ from asymptotix.numerics import NumericFunction, Value
 from asymptotix.runtime.parallel import map_tasks
 from asymptotix.runtime.precision import bits_for, working_precision
 from asymptotix.verify.decimals import ball_of, is_zero
+from asymptotix.verify.fitting.monomials import Coefficient, as_terms, sum_of
 from asymptotix.verify.fitting.terms import ANGLE, Growth, Point, Real, Term, X, real
-from asymptotix.verify.fitting.monomials import as_terms
 
 # Must pickle and hash.
 Evaluator = Callable[[Point, int], Value]
@@ -130,6 +130,12 @@ class Source:
 
     def aliased(self, term: Term) -> Term:
         return term.on_integers() if self.integer and term.phase else term
+
+    def merged(self, combination: dict[Term, Coefficient]) -> dict[Term, Coefficient]:
+        """With the terms added up that take the same values at every point."""
+        if not self.integer:
+            return combination
+        return reduce(sum_of, ({self.aliased(term): c} for term, c in combination.items()), {})
 
 
 def grows(expression: sp.Expr) -> bool:

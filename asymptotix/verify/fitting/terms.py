@@ -106,6 +106,7 @@ class Growth:
 
 
 FLAT = Growth()
+HELD = Growth(((ZERO, ZERO, ONE),))  # the phase ANGLE
 
 
 class Term(NamedTuple):

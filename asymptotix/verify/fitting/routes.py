@@ -1,0 +1,71 @@
+"""The choice between measuring a function whole and measuring its parts."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import sympy as sp
+
+from asymptotix.errors import Undecided
+from asymptotix.runtime.precision import bits_for, working_precision
+from asymptotix.verify.fitting.parts import Assembly, parts_of
+from asymptotix.verify.fitting.peeling import HIDDEN, Series, Wish, peel
+from asymptotix.verify.fitting.source import Source, grows
+from asymptotix.verify.fitting.terms import Growth, Term, X
+
+_GUARD_DIGITS = 5
+_DEEPENINGS = (0, 1, 4)  # further powers of X, for parts whose first terms cancel
+
+
+def measure_series(
+    source: Source, expression: sp.Expr | None, wishes: Mapping[Growth, Wish], digits: int
+) -> tuple[Series, bool]:
+    """The series, and whether it rests on the convention of `parts`. `expression` is the source's formula."""
+    if expression is None:
+        return peel(source, wishes, digits), False
+    pieces = _tails_apart(expression) if len(wishes) > 1 else expression
+    if not parts_of(pieces):
+        return peel(source, wishes, digits), False
+    integrals = sum(factor.has(sp.Integral, sp.Sum) for factor in sp.Mul.make_args(expression))
+    logarithms = sum(bool(term.log) for wish in wishes.values() for term in wish.terms)
+    # Apart, an integral needs neither the digits that larger scales cancel nor the logarithms of its cofactors.
+    if integrals and (len(wishes) > 1 or logarithms > 2):
+        for trusting in (False, True) if integrals > 1 else (False,):
+            series = _assembled(pieces, source, wishes, digits, trusting)
+            if series and _answers(series, wishes):
+                return replace(series, doubt=None), trusting
+    whole = peel(source, wishes, digits)
+    if whole.doubt == HIDDEN and (series := _assembled(pieces, source, wishes, digits, trusting=True)):
+        deeper = series.floor is None or (whole.floor is not None and series.floor < whole.floor)
+        return (series, True) if deeper else (whole, False)
+    return whole, False
+
+
+def _assembled(
+    expression: sp.Expr, source: Source, wishes: Mapping[Growth, Wish], digits: int, trusting: bool
+) -> Series | None:
+    series = None
+    for deepening in _DEEPENINGS:
+        try:
+            series = Assembly(source, wishes, digits + _GUARD_DIGITS, deepening, trusting).series(expression)
+        except Undecided:
+            break
+        if _answers(series, wishes) or (series.floor is not None and series.floor > min(wishes)):
+            break
+    with working_precision(bits_for(digits + 20)):
+        return series and replace(series, coefficients=source.merged(series.coefficients))
+
+
+def _answers(series: Series, wishes: Mapping[Growth, Wish]) -> bool:
+    lowest = (Term(scale, wish.lowest) for scale, wish in wishes.items() if wish.lowest is not None)
+    return series.doubt in (None, HIDDEN) and all(map(series.covers, lowest))
+
+
+def _tails_apart(expression: sp.Expr) -> sp.Expr:
+    """An integral up to X as one up to infinity, less its tail. If those diverge, measuring them fails."""
+    changes = {}
+    for integral in expression.atoms(sp.Integral):
+        (variable, low, high), *outer = integral.limits
+        if not outer and not sp.Tuple(integral.function, low).has(X) and high.has(X) and high.is_positive:
+            whole, tail = (sp.Integral(integral.function, (variable, end, sp.oo)) for end in (low, high))
+            changes[integral] = whole - tail if integral.function.has(sp.exp) and grows(high) else integral
+    return expression.xreplace(changes)
