@@ -119,7 +119,8 @@ class _Lines:
             self._add(glue + latex)
             return
         fits_alone = self._indent() + width(continuation) + size <= self.room
-        if not self.is_fresh and (fits_alone or not continuation or self.used > self.room / 2):
+        starts_term = bool(glue) and not continuation
+        if not self.is_fresh and (fits_alone or starts_term or self.used > self.room / 2):
             self._break(continuation)
         else:
             self.lines[-1] += glue

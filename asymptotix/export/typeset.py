@@ -86,7 +86,9 @@ def juxtaposed(parts: Iterable[str]) -> str:
                 else r"\,"
             )
         else:
-            is_compound = "(" in part or "(" in previous or _BARE_LOGARITHM.match(previous)
+            # A line may break at a thin space, so a long run of simple factors gets one too.
+            is_long = len(text.rpartition(r"\,")[2]) + len(part) > 60
+            is_compound = is_long or "(" in part + previous or previous.startswith((r"\ln", r"\sqrt"))
             gap = r"\," if is_compound or part.startswith((r"\frac", r"\int", r"\sum", "e^")) else " "
         text, previous = text + gap + part, part
     return text
