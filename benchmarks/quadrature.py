@@ -35,7 +35,7 @@ def _cutoff(digits: int) -> float:
 
 
 def with_mpmath(digits: int = DIGITS) -> str:
-    """s = v² removes the singularity, without which mpmath loses half of the digits; to oo it takes minutes."""
+    """Without s = v² mpmath loses half of the digits, and without the cutoff it takes minutes."""
     with mpmath.workdps(digits + 5):
         value = mpmath.quad(lambda v: 2 * mpmath.exp(-(v**2) - v**6 / 3) * (1 + v**4), [0, _cutoff(digits)])
         return mpmath.nstr(value, digits, strip_zeros=False)

@@ -9,7 +9,7 @@ import operator
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import sympy as sp
 from flint import acb, ctx, fmpq
@@ -19,7 +19,7 @@ from asymptotix.numerics.definitions import canonical
 from asymptotix.numerics.functions import CONSTANTS, Rule, arguments_of, power, rule_of
 
 # An exact number, or a function that encloses one to the current precision.
-Number = fmpq | acb | Callable[[], acb]
+Number: TypeAlias = fmpq | acb | Callable[[], acb]
 
 _MAX_EXACT_POWER = 64
 
@@ -148,7 +148,7 @@ class Formula:
                 return args[0] ** int(args[1].p)
         return step.operation(*map(acb, args))
 
-    def operation(self, step: Step, scope: Scope) -> Callable[..., acb]:
+    def _operation(self, step: Step, scope: Scope) -> Callable[..., acb]:
         return (
             (lambda *args: _opaque_value(step, list(args), scope))
             if step.kind == "opaque"
@@ -160,8 +160,8 @@ class Formula:
         slots, variable = list(self.constants(scope)), self.slot or 0
         code = []
         for slot, step in self.varying:
-            first, second, *more = (*step.inputs, None)
-            code.append((slot, self.operation(step, scope), first, second, more[:-1]))
+            second = step.inputs[1] if len(step.inputs) > 1 else None
+            code.append((slot, self._operation(step, scope), step.inputs[0], second, step.inputs[2:]))
 
         def at(point: acb) -> list[acb]:
             slots[variable] = point

@@ -102,7 +102,7 @@ class Guess:
 
 
 class _Form(NamedTuple):
-    """x^power is a rational combination of the constants; or, for a product, log|x| is one of their logarithms."""
+    """x^power as a rational combination of the constants; for a product, log|x| as one of their logs."""
 
     constants: tuple[sp.Expr, ...]
     kind: str = "sum"  # or "product", or "quadratic": x is a root of a polynomial of degree two
@@ -177,7 +177,7 @@ def _try(form: _Form, x: arb, found_on: int, allowance: float, precise: int) -> 
     relation = _relation(numbers, scale)
     if relation is None or sum(math.log10(2 * abs(c) + 1) for c in relation) > allowance:
         return None
-    if not sum(c * number for c, number in zip(relation, numbers, strict=True)).contains(0):
+    if not sum((c * number for c, number in zip(relation, numbers, strict=True)), arb(0)).contains(0):
         return None
     lead, sign = relation[0], 1 if x > 0 else -1
     weights = [sp.Rational(-c, lead) for c in relation[1:]]

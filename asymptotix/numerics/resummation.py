@@ -23,7 +23,7 @@ _NEAR_PATH = 0.125  # in radians
 
 
 def resum(terms: Sequence[mpf | mpc], method: str, digits: int) -> Value:
-    """The sum by "optimal", "pade" or "borel-pade". `terms[k]` is the k-th term at the point, even if zero."""
+    """The sum by "optimal", "pade" or "borel-pade". `terms[k]` is the k-th term there, even if zero."""
     methods = {"optimal": _truncated, "pade": _pade, "borel-pade": _borel_pade}
     if method not in methods:
         raise unknown_name("method", method, methods)

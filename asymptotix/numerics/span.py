@@ -5,7 +5,7 @@ A `Range` is such an interval for a real quantity, and a ball for a complex one.
 """
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from flint import acb, arb
 
@@ -107,7 +107,7 @@ class Span(NamedTuple):
         return acb(self.low.union(self.high)) if self.is_finite() else acb(arb(0, INF))
 
 
-Range = Span | acb
+Range: TypeAlias = Span | acb
 
 LINE = Span(-INF, INF)
 POSITIVE = Span(_ZERO, INF)

@@ -9,11 +9,13 @@ and no part of the range is dropped without a bound.
 import heapq
 import itertools
 import math
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Protocol
 
+import mpmath
 import sympy as sp
 from flint import acb, arb, ctx
 
@@ -23,6 +25,7 @@ from asymptotix.numerics.formula import Formula, Number, Opaque, Scope, compiled
 from asymptotix.numerics.quadrature.rewriting import U, parameter
 from asymptotix.numerics.value import Value, magnitude
 from asymptotix.runtime.precision import working_precision
+from asymptotix.runtime.progress import tracked
 
 GUARD_BITS = 24  # between the precision in force and the accuracy aimed at
 
@@ -97,8 +100,8 @@ class Integrand:
                 return f"{self.name} = {'-oo' if place.has(-sp.oo) else 'oo'}"
         else:
             place, scope = self.place, self.scope.extended({U: acb(point)})
-        digits = Value.from_ball(scope.ball(place), False).text(8)
-        return f"{self.name} = {digits.rstrip('0').rstrip('.') if '.' in digits and 'e' not in digits else digits}"
+        number = Value.from_ball(scope.ball(place), False).value
+        return f"{self.name} = {mpmath.nstr(number, 8).removesuffix('.0')}"
 
     def share(self, ball: acb) -> acb:
         return acb(2 * ball.real) if self.paired else ball
@@ -158,15 +161,26 @@ class Work:
         self.tolerance = self.tolerance_beside(size)
 
     def run(self) -> acb:
+        if self._open:
+            activity = f"working through {self._open[0][2].integrand.name}"
+            deque(tracked(self._bits_gained(), activity, self.goal + 1), maxlen=0)
+        return self.total + sum(piece.integrand.share(piece.crude) for _, _, piece in self._open)
+
+    def _bits_gained(self) -> Iterator[int]:
+        """Refine the pieces, with a yield each time that the widest one is a bit nearer to the tolerance."""
+        gained = 0
         for count in itertools.count():
             waiting = self._open and not self._open[0][2].crude.rad() <= self.tolerance
             if not (waiting or self._postponed):
-                break
+                return
+            if waiting and self.tolerance > 0:
+                while gained < min(self.goal, self.goal + self._open[0][0] + magnitude(self.tolerance)):
+                    gained += 1
+                    yield gained
             piece = heapq.heappop(self._open)[2] if waiting else self._postponed.pop()
             if count > MAX_PIECES or self._points > MAX_POINTS:
                 raise Undecided(piece.trouble())
             piece.refine(self)
-        return self.total + sum(piece.integrand.share(piece.crude) for _, _, piece in self._open)
 
 
 def cut(low: arb, high: arb) -> arb:

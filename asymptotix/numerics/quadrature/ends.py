@@ -101,7 +101,7 @@ class End:
             work.add(End(Outlook(flipped, edge, True), self.interior))
         elif not outlook.has_switches and (found := self._waves()):
             self._split(found, work)
-        elif parts := periodic_parts(integrand.formula.canonical):
+        elif parts := periodic_parts(integrand.formula.canonical, U):
             integrand.scope.estimate(
                 f"the periodic factors towards {outlook.place} are not a finite sum of waves"
             )
@@ -164,7 +164,7 @@ class End:
             raise Undecided(self.trouble())
 
     def _value(self, point: acb, error: arb, bits: int) -> acb:
-        """So close to the end that the precision cannot tell the two apart, the germ may be the better value."""
+        """Where the precision cannot tell the point from the end, the germ may give the better value."""
         value = self.integrand.at(point)
         if value.rel_accuracy_bits() >= bits or value.rad() <= error:
             return value

@@ -15,10 +15,11 @@ from typing import NamedTuple
 import sympy as sp
 from flint import acb, arb, ctx, fmpq
 
-from asymptotix.numerics.enclosure import EXPONENTIALS, SWITCHES, Enclosure, apply, derivative, is_blind
+from asymptotix.numerics.enclosure import SWITCHES, Enclosure, derivative, is_blind
 from asymptotix.numerics.formula import Formula, Scope, Step, compiled
 from asymptotix.numerics.functions import Choose, Confluent, Stirling, confluent_constant
 from asymptotix.numerics.quadrature.growth import FLAT, LOGARITHM, Beyond, Growth, Term
+from asymptotix.numerics.ranges import EXPONENTIALS, apply
 from asymptotix.numerics.span import (
     ONE,
     ZERO,

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import sympy as sp
 from flint import acb, arb
 
-from asymptotix.numerics.enclosure import EXPONENTIALS, Enclosure, derivative
+from asymptotix.numerics.enclosure import Enclosure, derivative
 from asymptotix.numerics.formula import compiled
 from asymptotix.numerics.functions import Exp
 from asymptotix.numerics.quadrature.adaptive import MAX_PIECES, Integrand, Work, cut
@@ -22,6 +22,7 @@ from asymptotix.numerics.quadrature.farforms import far_form
 from asymptotix.numerics.quadrature.panels import Panel
 from asymptotix.numerics.quadrature.rewriting import U
 from asymptotix.numerics.quadrature.separation import waves
+from asymptotix.numerics.ranges import EXPONENTIALS
 from asymptotix.numerics.span import INF, Span, as_ball, modulus, sign_of
 
 _OSCILLATING = frozenset({sp.besselj, sp.bessely, sp.airyai, sp.Si, sp.Ci, sp.sinc, sp.fresnelc, sp.fresnels})

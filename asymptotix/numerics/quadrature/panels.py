@@ -43,7 +43,8 @@ class Panel:
             )
 
     def trouble(self) -> str:
-        return f"the integrand varies too fast for the work allowed, near {self.integrand.where(self.start.real)}"
+        place = self.integrand.where(self.start.real)
+        return f"the integrand varies too fast for the work allowed, near {place}"
 
     def refine(self, work: Work) -> None:
         if not self.finish(work):

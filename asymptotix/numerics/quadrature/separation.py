@@ -58,10 +58,14 @@ class Periodic(NamedTuple):
 
 
 @lru_cache(maxsize=256)
-def periodic_parts(expression: sp.Expr) -> Periodic | None:
-    calls = [call for call in expression.atoms(sp.sin, sp.cos, sp.floor) if call.has(U)]
-    periods = {call: (1 if call.func is sp.floor else 2 * sp.pi) / call.args[0].diff(U) for call in calls}
-    periods = {call: period for call, period in periods.items() if not period.has(U, sp.Derivative)}
+def periodic_parts(expression: sp.Expr, variable: sp.Symbol) -> Periodic | None:
+    calls = [call for call in expression.atoms(sp.sin, sp.cos, sp.floor) if call.has(variable)]
+    periods = {
+        call: (1 if call.func is sp.floor else 2 * sp.pi) / call.args[0].diff(variable)
+        for call in calls
+        if not call.args[0].has(Positive, sp.floor)
+    }
+    periods = {call: period for call, period in periods.items() if not period.has(variable, sp.Derivative)}
     first = next(iter(periods.values()), None)
     ratios = [period / first for period in periods.values()]
     if first is None or not all(ratio.is_Rational for ratio in ratios):
@@ -69,20 +73,25 @@ def periodic_parts(expression: sp.Expr) -> Periodic | None:
     names = {call: sp.Dummy(real=True) for call in periods}
     saw = {call: call.args[0] - name if call.func is sp.floor else name for call, name in names.items()}
     back = {name: call.args[0] - call if call.func is sp.floor else call for call, name in names.items()}
-    parts = _separated(expression.xreplace(saw), tuple(back))
-    if parts is None or any(amplitude.has(*calls, Positive, sp.Abs, sp.sign) for amplitude in parts.values()):
+    parts = _separated(expression.xreplace(saw), variable, tuple(back))
+    if parts is None or any(
+        amplitude.has(variable) and amplitude.has(*calls, Positive, sp.Abs, sp.sign)
+        for amplitude in parts.values()
+    ):
         return None
     period = first * lcm(*(ratio.p for ratio in ratios))
     return Periodic(period, {factor.xreplace(back): amplitude for factor, amplitude in parts.items()})
 
 
-def _separated(expression: sp.Expr, cycles: tuple[sp.Symbol, ...]) -> dict[sp.Expr, sp.Expr] | None:
+def _separated(
+    expression: sp.Expr, variable: sp.Symbol, cycles: tuple[sp.Symbol, ...]
+) -> dict[sp.Expr, sp.Expr] | None:
     if not expression.has(*cycles):
         return {sp.S.One: expression}
-    if not expression.has(U):
+    if not expression.has(variable):
         return {expression: sp.S.One}
     operands = expression.args if expression.is_Add else _factors(expression)
-    parts = [part for operand in operands if (part := _separated(operand, cycles)) is not None]
+    parts = [part for operand in operands if (part := _separated(operand, variable, cycles)) is not None]
     if not operands or len(parts) < len(operands):
         return None
     if expression.is_Add:
@@ -91,3 +100,10 @@ def _separated(expression: sp.Expr, cycles: tuple[sp.Symbol, ...]) -> dict[sp.Ex
     for part in parts[1:]:
         total = _collected([(p * q, a * b) for p, a in total.items() for q, b in part.items()])
     return total
+
+
+@lru_cache(maxsize=256)
+def period_of(expression: sp.Expr, variable: sp.Symbol) -> sp.Expr | None:
+    """A period of the whole expression, if its form shows one."""
+    parts = periodic_parts(expression, variable)
+    return parts.period if parts and not any(x.has(variable) for x in parts.amplitudes.values()) else None

@@ -21,10 +21,11 @@ from asymptotix.numerics.quadrature.branches import Hazard, branch
 from asymptotix.numerics.quadrature.differences import euler_tail, midpoint_correction
 from asymptotix.numerics.quadrature.ends import End
 from asymptotix.numerics.quadrature.growth import Term, diverges
-from asymptotix.numerics.quadrature.integrals import Stretch, extra_bits, local
+from asymptotix.numerics.quadrature.integrals import extra_bits
 from asymptotix.numerics.quadrature.outlook import Outlook
 from asymptotix.numerics.quadrature.rewriting import U
 from asymptotix.numerics.quadrature.separation import waves
+from asymptotix.numerics.quadrature.stretches import Stretch, local
 from asymptotix.numerics.span import Span, as_ball, modulus, multiply
 from asymptotix.numerics.value import widened
 from asymptotix.runtime.precision import working_precision
@@ -271,19 +272,18 @@ class Summation:
         finite = [end for end in (self.low, self.high) if end not in (sp.oo, -sp.oo)]
         work, sign = Work(ctx.prec - GUARD_BITS), 1
         with working_precision(ctx.prec + extra_bits([self.summand, *finite], self.variable, scope)):
-            limits = [
-                scope.ball(end).unique_fmpz() if scope.ball(end).rad() < 2.0**-20 else None for end in finite
-            ]
-            if None in limits or self.low == sp.oo or self.high == -sp.oo:
+            limits = [scope.ball(end) for end in finite]
+            whole = all(x.rad() < 2.0**-20 and x.contains_integer() for x in limits)
+            if not whole or self.low == sp.oo or self.high == -sp.oo:
                 raise InputError("a sum runs between whole numbers, from -oo at the least to oo at the most")
-            length = int(limits[1] - limits[0] + 1) if len(limits) == 2 else None
+            length = int((limits[1] - limits[0]).unique_fmpz()) + 1 if len(limits) == 2 else None
             if length is not None and length < 0:  # SymPy's convention, which keeps sums additive
                 rays, length, sign = [(self.high, 1)], -length, -1
             elif self.low != -sp.oo:
                 rays = [(self.low - 1, 1)]
             else:
                 rays = [(self.high + 1, -1)] if finite else [(sp.S.Zero, 1), (sp.S.One, -1)]
-            whole = Integrand(self.summand, scope, self.variable.name, self.variable)
+            terms = Integrand(self.summand, scope, self.variable.name, self.variable)
             for origin, side in rays:
-                _add_terms(local(whole, self.variable, origin, side), length, work)
+                _add_terms(local(terms, self.variable, origin, side), length, work)
             return sign * work.run()

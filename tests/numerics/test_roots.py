@@ -1,0 +1,61 @@
+import mpmath
+import pytest
+import sympy as sp
+from flint import arb
+
+from asymptotix.errors import Undecided
+from asymptotix.numerics.features import zeros
+from asymptotix.numerics.formula import Scope
+from asymptotix.numerics.roots import extremum, root, solve
+from asymptotix.numerics.span import Span
+from asymptotix.runtime.precision import working_precision
+
+x, y, t = sp.symbols("x y t")
+
+
+def test_a_root_to_a_thousand_digits_is_enclosed():
+    value = root(x * sp.exp(x) - 1, x, (0, 1), 1000)
+    with mpmath.workdps(1100):
+        assert abs(value.value - mpmath.lambertw(1)) <= value.error < mpmath.mpf(10) ** -1000
+    assert value.proved
+
+
+@pytest.mark.parametrize(("expression", "text"), [((3 * x - 1) ** 3, "0.3333333333"), (sp.sin(x), "0")])
+def test_flat_and_exact_roots(expression, text):
+    assert root(expression, x, (-1, 2), 30).text(10) == text
+
+
+def test_a_root_of_an_integral_is_proved_only_on_request():
+    equation = sp.Integral(2 * sp.exp(-(t**2)), (t, 0, x)) - sp.sqrt(sp.pi) / 2
+    for certify in (False, True):
+        value = root(equation, x, (0.1, 1), 20, certify=certify)
+        assert (value.text(20), value.proved) == ("0.47693627620446987338", certify)
+
+
+@pytest.mark.parametrize(("expression", "cause"), [(sp.tan(x), "pole"), (x, "opposite signs")])
+def test_what_is_no_root_is_refused(expression, cause):
+    with pytest.raises(Undecided, match=cause):
+        root(expression, x, (1, 2), 20)
+
+
+def test_the_minimum_of_gamma():
+    place, height = extremum(sp.gamma(x), x, (1, 2), 100)
+    assert (place.text(20), height.text(20)) == ("1.4616321449683623413", "0.88560319441088870028")
+    assert min(place.digits, height.digits) >= 100
+
+
+def test_a_system_is_enclosed():
+    first, second = solve([x**2 + y**2 - 3, x * y - 1], [x, y], [1.5, 0.5], 200)
+    with mpmath.workdps(300):
+        assert abs(first.value - mpmath.phi) <= first.error < mpmath.mpf(10) ** -200
+        assert abs(second.value - 1 / mpmath.phi) <= second.error
+    with pytest.raises(Undecided):
+        solve([x**2 + y**2 + 1, x - y], [x, y], [1, 2], 20)
+
+
+def test_zeros_finds_close_and_double_zeros():
+    with working_precision(128):
+        close = zeros(x**2 - 2 * x + 1 - sp.Rational(1, 10**20), x, Scope(), Span(arb(0), arb(3)), 2)
+        assert [float(zero().real - 1) for zero in close] == pytest.approx([-1e-10, 1e-10])
+        (double,) = zeros(1 - sp.cos(x), x, Scope(), Span(arb(6), arb(7)), 2)
+        assert double().overlaps(2 * arb.pi())
