@@ -152,7 +152,9 @@ def test_waves_that_cancel_are_not_called_divergent():
     assert not isinstance(refusal.value, Divergent)
 
 
-@pytest.mark.parametrize("text", ["t*exp(-t**2); -oo; oo", "sin(t); 0; 2*pi", "cos(t)*cos(2*t); 0; 2*pi"])
+@pytest.mark.parametrize(
+    "text", ["(t - 1)*exp(-(t - 1)**2); -oo; oo", "sin(t); 0; 2*pi", "cos(t)*cos(2*t); 0; 2*pi"]
+)
 def test_zero_by_symmetry_is_exact(text):
     value = integrate(integral(text), 30)
     assert (value.value, value.error) == (0, 0)

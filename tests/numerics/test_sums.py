@@ -23,6 +23,8 @@ SUMS = {
     "binomial(100, k)*(-1)**k/(k + 1), (k, 0, 100)": lambda: mpmath.mpf(1) / 101,
     "Mod(k, 3), (k, 1, 1000)": lambda: 1000,
     "Sum(1, (j, 1, k))/2**k, (k, 1, oo)": lambda: 2,
+    "0**k, (k, 0, oo)": lambda: 1,
+    "(-1/2 + I/2)**k + (-1/2 - I/2)**k, (k, 0, oo)": lambda: mpmath.mpf(6) / 5,
     "k, (k, 5, 1)": lambda: -9,
 }
 

@@ -99,13 +99,20 @@ class Quadrature:
 @lru_cache(maxsize=256)
 def _is_odd(integrand: sp.Expr, variable: sp.Symbol, low: sp.Expr, high: sp.Expr, depth: int = 4) -> bool:
     """Whether the two halves of the range cancel by symmetry, or are equal and each cancels so."""
+
+    def mirrors(centre: sp.Expr, sign: int) -> bool:
+        right, left = (shifted(integrand, variable, centre, side) for side in (1, -1))
+        return bool(sp.expand_mul(right - sign * left) == 0)
+
     if {low, high} == {sp.oo, -sp.oo}:
-        centre = sp.S.Zero
-    elif (high - low).has(sp.oo, -sp.oo) or not depth:
+        lines = (
+            part for part in integrand.atoms(sp.Add) if part.diff(variable).is_Rational and part.has(variable)
+        )
+        centres = {-line.xreplace({variable: sp.S.Zero}) / line.diff(variable) for line in lines}
+        return any(mirrors(centre, -1) for centre in {sp.S.Zero, *centres})
+    if (high - low).has(sp.oo, -sp.oo) or not depth:
         return False
-    else:
-        centre = (low + high) / 2
-    right, left = (shifted(integrand, variable, centre, side) for side in (1, -1))
-    if sp.expand_mul(right + left) == 0:
-        return True
-    return sp.expand_mul(right - left) == 0 and _is_odd(integrand, variable, low, centre, depth - 1)
+    centre = (low + high) / 2
+    return mirrors(centre, -1) or (
+        mirrors(centre, 1) and _is_odd(integrand, variable, low, centre, depth - 1)
+    )

@@ -209,17 +209,22 @@ def _by_angle(expression: sp.Expr) -> dict[sp.Expr, sp.Expr]:
     return {phase.diff(U): amplitude for phase, amplitude in parts.items()}
 
 
+def _with_positive_base(power: sp.Expr, scope: Scope) -> sp.Expr:
+    base = scope.ball(power.base)
+    if base == 0:
+        return sp.S.Zero
+    return (
+        (-power.base) ** power.exp * sp.exp(sp.I * sp.pi * power.exp)
+        if base.imag == 0 and base.real < 0
+        else power
+    )
+
+
 def _summands(integrand: Integrand) -> list[Summand]:
     """The waves of the summand, with their angles brought between -π and π."""
     scope = integrand.scope
-    negative = (
-        p
-        for p in integrand.expression.atoms(sp.Pow)
-        if p.exp.has(U) and not p.base.has(U) and scope.ball(p.base).real < 0
-    )
-    expression = integrand.expression.xreplace(
-        {p: (-p.base) ** p.exp * sp.exp(sp.I * sp.pi * p.exp) for p in negative}
-    )
+    geometric = (p for p in integrand.expression.atoms(sp.Pow) if p.exp.has(U) and not p.base.has(U))
+    expression = integrand.expression.xreplace({p: _with_positive_base(p, scope) for p in geometric})
     amplitudes: dict[sp.Expr, sp.Expr] = {}
     for angle, amplitude in _by_angle(expression).items():
         angle -= 2 * sp.pi * int((scope.ball(angle).real / (2 * arb.pi()) + 0.49).mid().floor().unique_fmpz())
