@@ -12,7 +12,7 @@ Table = Sequence[Sequence[arb | acb]]
 
 
 def solve_window(table: Table, data: Sequence[arb | acb], first: int = 0) -> list[acb]:
-    """The coefficients that match `data` from the row `first` on, in floating point; NaN if there are none."""
+    """The coefficients that match `data` from the row `first` on, in floating point; NaN if none do."""
     window = slice(first, first + len(table[0]))
     rows, right = table[window], [acb(datum) for datum in data[window]]
     if any(isinstance(entry, acb) for entry in rows[0]):

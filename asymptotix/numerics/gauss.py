@@ -5,6 +5,7 @@ the weight's n-th orthogonal polynomial, which the Stieltjes recurrence builds f
 follow from the Christoffel-Darboux formula. With b = 1 this is Gauss-Laguerre, with a = b = 0 Gauss-Legendre.
 """
 
+import operator
 from functools import lru_cache
 
 from flint import acb_poly, arb, arb_poly, fmpq
@@ -23,7 +24,7 @@ def gauss_rule(power: fmpq, decay: fmpq, count: int, bits: int) -> tuple[tuple[a
         moments = [arb.gamma_fmpq(p / decay) / decay if decay else 1 / arb(p) for p in exponents]
 
         def mean(polynomial: arb_poly) -> arb:
-            return sum(c * moment for c, moment in zip(polynomial.coeffs(), moments, strict=False)).mid()
+            return sum(map(operator.mul, polynomial.coeffs(), moments), arb(0)).mid()
 
         y = arb_poly([0, 1])
         lower, upper, norm = arb_poly([]), arb_poly([1]), arb(1)

@@ -37,7 +37,7 @@ class Approach:
         return self._local(expression).xreplace({_DISTANCE: large if self.point.is_infinite else 1 / large})
 
     def name(self, term: Term, wave: sp.Expr = sp.S.One) -> sp.Expr:
-        """A monomial in the user's variable that is a constant multiple of the size of `term` times `wave`."""
+        """A monomial in the user's variable, proportional to the size of `term` times `wave`."""
         size = sp.exp(term.scale.expr) * X**term.power.expr * sp.log(X) ** term.log.expr
         large = _DISTANCE if self.point.is_infinite else 1 / _DISTANCE
         local = (size * sp.log(sp.log(X)) ** term.loglog.expr * wave).xreplace(
@@ -76,7 +76,7 @@ class Approach:
         return local.xreplace({_DISTANCE: distance, ANGLE: self.phase or ANGLE})
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Sampled:
     """A sampler as a function of X."""
 
@@ -128,7 +128,7 @@ def _waves_apart(summand: sp.Expr) -> sp.Expr:
 
 
 def _offsets_apart(summands: list[sp.Expr]) -> list[sp.Expr]:
-    """Where more than two waves of one frequency share a size, cos(x - c) becomes cos c cos x + sin c sin x."""
+    """Where three waves of one frequency share a size, cos(x - c) becomes cos c cos x + sin c sin x."""
     groups: dict[tuple[sp.Expr, sp.Expr], dict[sp.Expr, list[sp.Expr]]] = {}
     for summand in summands:
         wave = sp.Mul(*_waves(summand))

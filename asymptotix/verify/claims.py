@@ -31,7 +31,7 @@ def adopted(own: Mapping[str, sp.Expr], expression: sp.Expr) -> sp.Expr:
     strangers = sorted(str(name) for name in given if str(name) not in own)
     if strangers:
         raise InputError(
-            f"the claim holds {', '.join(strangers)}, but the quantity is in terms of {', '.join(sorted(own))}"
+            f"the claim holds {', '.join(strangers)}, but the quantity is in {', '.join(sorted(own))}"
         )
     changes = {name: own[str(name)] for name in given if name != own[str(name)]}
     return expression.xreplace(changes | {x: sp.Rational(str(x)) for x in expression.atoms(sp.Float)})

@@ -1,9 +1,9 @@
 """Two numbers side by side: to how many digits they agree, or the first digit that differs."""
 
-import os.path
 import re
 from dataclasses import replace
 from decimal import Decimal
+from itertools import takewhile
 
 import mpmath
 import sympy as sp
@@ -90,4 +90,5 @@ def _shared_digits(first: mpmath.mpf, second: mpmath.mpf, most: int) -> int:
         return 0
     texts = (mpmath.nstr(x, most, strip_zeros=False, min_fixed=0, max_fixed=0) for x in (first, second))
     mantissas, _, exponents = zip(*(text.partition("e") for text in texts), strict=True)
-    return sum(map(str.isdigit, os.path.commonprefix(mantissas))) if len(set(exponents)) == 1 else 0
+    shared = takewhile(lambda pair: pair[0] == pair[1], zip(*mantissas, strict=False))
+    return sum(character.isdigit() for character, _ in shared) if len(set(exponents)) == 1 else 0

@@ -14,8 +14,9 @@ from asymptotix.verify.fitting.source import Cost, Source
 from asymptotix.verify.fitting.terms import ZERO
 from asymptotix.verify.question import Question, Range, Sample, Survey
 from asymptotix.verify.samples import range_of
-from asymptotix.verify.substitution import without_cliffs
-from asymptotix.verify.survey import Surveyor
+from asymptotix.verify.substitution import eased
+from asymptotix.verify.survey import survey_of
+from asymptotix.verify.vocabulary import Vocabulary
 
 # With this many samples, each is a task; with fewer, each value of the function is.
 _SAMPLES_TO_SHARE_OUT = 4
@@ -25,10 +26,10 @@ _SAMPLES_TO_SHARE_OUT = 4
 class Limit:
     """`expression` as `variable` tends to `point`, from above if `direction` is 1.
 
-    `ranges` gives the open interval of each parameter, and `units` names those whose powers a claim counts as
-    part of its monomials. `phase` is held fixed on the way. `integer` says that the variable takes whole values
-    only. `sampler(point, parameters by name, digits) -> Value`, which must pickle, gives the values of a quantity
-    that has no formula; `expression` then only names it.
+    `ranges` gives the open interval of each parameter, and `units` names those whose powers a claim counts
+    as part of its monomials. `phase` is held fixed on the way. `integer` says that the variable takes whole
+    values only. `sampler(point, parameters by name, digits) -> Value`, which must pickle, gives the values
+    of a quantity that has no formula; `expression` then only names it.
     """
 
     expression: sp.Expr
@@ -96,7 +97,11 @@ class Limit:
         for approach in self._approaches(question, sample):
             try:
                 source, expression = self._source(approach, sample, executor)
-                surveys.append(Surveyor(approach, source, expression, sample, question).survey())
+                surveys.append(
+                    survey_of(
+                        expression, Vocabulary(approach, source, sample, question.digits + 10), question
+                    )
+                )
             except Undecided as failure:
                 surveys.append(Survey.failed(question.shapes, str(failure)))
             if not _open_readings(surveys[-1]):
@@ -109,6 +114,11 @@ class Limit:
         shapes = [*question.shapes, *(sp.Add.make_args(question.remainder) if question.remainder else ())]
         readable = [as_terms(plain.restated(shape).xreplace(sample)) for shape in shapes]
         terms = [term for combination in readable for term in combination or ()]
+        if any(
+            combination and not as_terms(logarithmic.restated(shape).xreplace(sample))
+            for shape, combination in zip(shapes, readable, strict=True)
+        ):
+            return [plain]
         if not any(term.loglog or term.log < ZERO or not term.log.expr.is_Integer for term in terms):
             slow = any(part.has(sp.log, sp.LambertW, sp.li, sp.Li) for part in (self.expression, *shapes))
             return [plain, logarithmic] if slow and not self.expression.has(sp.Integral, sp.Sum) else [plain]
@@ -122,7 +132,7 @@ class Limit:
             (), Cost.QUADRATURE, integer=bool(whole) and not approach.logarithmic, executor=executor
         )
         if self.sampler is None:
-            expression = without_cliffs(approach.restated(self.expression).xreplace(sample))
+            expression = eased(approach.restated(self.expression).xreplace(sample))
             source = source.of(expression)
         else:
             symbols = [*sample, *self.variables() - {self.variable}]

@@ -42,7 +42,7 @@ class Reading:
 
 @dataclass(frozen=True)
 class Survey:
-    """A reading for each shape asked about, and for every other shape above the horizon that was looked at."""
+    """A reading for each shape asked about, and for other shapes that were found above the horizon."""
 
     asked: Mapping[sp.Expr, Reading]
     others: Mapping[sp.Expr, Reading] = field(default_factory=dict)

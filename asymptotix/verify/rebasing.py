@@ -1,7 +1,7 @@
 """From measured terms to the coefficients of the user's monomials.
 
-A monomial such as cos(x - π/4), log(2x) or 1/(x + 1) is a combination of terms. From the largest size down, the
-monomials that begin at that size are completed to a basis, solved for, and taken away from what follows.
+A monomial such as cos(x - π/4), log(2x) or 1/(x + 1) is a combination of terms. From the largest size down,
+the monomials that begin at that size are completed to a basis, solved for, and taken away from what follows.
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -30,7 +30,7 @@ def rebased(
     asked: Sequence[Monomial],
     fillers: Callable[[Term, Sequence[Growth]], Iterator[Monomial]],
 ) -> dict[sp.Expr, tuple[Term, acb]]:
-    """The size and the coefficient of each monomial asked for, and of those from `fillers` that complete them.
+    """The size and the coefficient of each monomial asked for, and of the `fillers` that complete them.
 
     A monomial that depends on the others is left out.
     """

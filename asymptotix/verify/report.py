@@ -52,7 +52,7 @@ class Report:
 class Comparison:
     """A claimed number beside a computed one.
 
-    `claimed`, `value` and `error` are decimal strings; `proved` says whether the error is proved or estimated.
+    `claimed`, `value` and `error` are decimal strings; `proved` is false for an estimated error.
     `digits` counts the significant digits that agree, and `first_difference` is the place of the first that
     does not, counted from 1. `met` says how a printed decimal matches.
     """

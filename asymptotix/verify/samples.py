@@ -48,7 +48,7 @@ def sample_text(sample: Sample) -> str:
 
 
 def degree_bound(coefficient: sp.Expr, parameter: sp.Expr) -> int:
-    """The degree of a polynomial or of a fraction's numerator, in which other functions count as constants."""
+    """The degree of a polynomial or of a fraction's numerator; other functions count as constants."""
 
     def bound(e: sp.Expr) -> int:
         if e.is_Pow and e.exp.is_Integer:

@@ -194,16 +194,19 @@ def _double_exponential(integrand: sp.Expr, y: sp.Dummy, span: sp.Expr, rule: Ru
         else [(span * u / 2, span / 2), (span - span * u / 2, span / 2)]
     )
     inner = rule if rule.spare is not None else Rule(rule.order, 2, rule.frozen)
-    functions = [evaluator(integrand.subs(y, point) * stretch, inner) for point, stretch in halves]
+    near, far = (evaluator(integrand.subs(y, point) * stretch, inner) for point, stretch in halves)
+
+    def half(function: Evaluator, values: dict[sp.Symbol, acb], protocol: Protocol, beside: acb) -> acb:
+        goal = ctx.prec - _GUARD_BITS
+        result = tanh_sinh(
+            lambda x, _: function(values | {u: x}, protocol), goal, abs(beside).mid() / 2**goal
+        )
+        if result is None:
+            raise Undecided("the quadrature along a slow protocol does not converge")
+        return result
 
     def value(values: dict[sp.Symbol, acb], protocol: Protocol) -> acb:
-        total, goal = acb(0), ctx.prec - _GUARD_BITS
-        for function in functions:
-            floor = abs(total).mid() * arb((1, -goal))
-            half = tanh_sinh(lambda x, _, f=function: f(values | {u: x}, protocol), goal, floor)
-            if half is None:
-                raise Undecided("the quadrature along a slow protocol does not converge")
-            total += half
-        return total
+        first = half(near, values, protocol, acb(0))
+        return first + half(far, values, protocol, first)
 
     return value

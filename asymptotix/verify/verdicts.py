@@ -147,7 +147,7 @@ def _rows_of_shape(
     units = [claim.unit for claim in group]
     plain = all(claim.coefficient.is_number for claim in group)
     if len(set(units)) < len(units) or (len(group) > 1 and not (plain and len(samples) > len(group))):
-        # A monomial given twice, or coefficients that vary from sample to sample: only their sum can be measured.
+        # Of a monomial given twice, or of coefficients that vary with the sample, only the sum is seen.
         total = sp.Add(*(claim.coefficient * claim.unit / units[0] for claim in group))
         return [row(total, units[0], separated(readings, samples, units[:1])[0])] * len(group)
     columns = separated(readings, samples, units or [sp.S.One])

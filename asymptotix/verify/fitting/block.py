@@ -1,25 +1,24 @@
 """The coefficients of one scale, with a basis that the values themselves correct.
 
-A fit whose windows agree to the digits asked for leaves no room for a larger term outside its basis. When they
-disagree, the drift of the last coefficient names the missing term. When it does not, wider bases are tried.
+A fit whose windows agree to the digits asked for leaves no room for a larger term outside its basis. When
+they disagree, the drift of the last coefficient names the missing term; failing that, wider bases are tried.
 """
 
 import math
 import time
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from flint import acb
 
 from asymptotix.errors import Undecided
-from asymptotix.numerics.value import magnitude
 from asymptotix.runtime.precision import working_precision
 from asymptotix.verify.fitting.diagnosis import leading_power, simplest
 from asymptotix.verify.fitting.pattern import Pattern
 from asymptotix.verify.fitting.plan import MAX_TERMS, plan_for
 from asymptotix.verify.fitting.source import Cost, Source
-from asymptotix.verify.fitting.terms import Real, Term, real, values_at
+from asymptotix.verify.fitting.terms import Point, Real, Term, real, values_at
 from asymptotix.verify.fitting.window import Fit, Fitter
 from asymptotix.verify.readings import is_settled, readings_of, shortfall
 
@@ -42,7 +41,7 @@ class Block:
 def measure_block(
     source: Source, known: Sequence[Term], pattern: Pattern, lowest: Real, digits: int
 ) -> Block:
-    """Every term of the pattern's scale down to the power `lowest`, beside the terms `known` of larger scales."""
+    """The pattern's scale down to the power `lowest`, beside the terms `known` of larger scales."""
     search = _Search(source, known, pattern, lowest, digits)
     best, doubt, started, allowed = None, _UNSETTLED, time.monotonic(), math.inf
     for _ in range(_MOST_ROUNDS):
@@ -77,7 +76,8 @@ class _Search:
     ) -> None:
         self.source, self.known, self.lowest, self.digits = source, known, lowest, digits
         self.confirmed = self.pattern = pattern
-        self.push, self.guard, self.reach, self.farthest = 0, 2, math.inf, None
+        self.push, self.guard, self.reach = 0, 2, math.inf
+        self.farthest: float | None = None
         # Where a large X is dear, a few near points come first: they suffice for a series that ends.
         self.hopeful = bool(known) or source.cost is Cost.GROWING
         self.additions: Counter[Real] = Counter()
@@ -183,10 +183,15 @@ def _block(fit: Fit, lowest: Real, doubt: str | None) -> Block:
     return Block({t: ball for t, ball in fit.coefficients.items() if t.power >= lowest}, goes_on, doubt)
 
 
+def settled_parts(coefficients: Mapping[Term, acb], point: Point) -> list[acb]:
+    """The value of each term that is clearly there."""
+    terms = [term for term, ball in coefficients.items() if is_settled(ball)]
+    return [coefficients[term] * value for term, value in zip(terms, values_at(terms, point), strict=True)]
+
+
 def _holds_far_away(source: Source, fit: Fit, distance: float) -> bool:
-    """A formula is cheap enough to be tried at a far larger X, where the first terms must still describe it."""
-    terms = [term for term, ball in fit.coefficients.items() if is_settled(ball)]
-    if source.cost is not Cost.FORMULA or not terms:
+    """A formula is cheap enough to try at a far larger X, where the first terms must still describe it."""
+    if source.cost is not Cost.FORMULA:
         return True
     (point,) = source.points(max(3 * distance, 700), 1.0, 1)
     try:
@@ -194,6 +199,5 @@ def _holds_far_away(source: Source, fit: Fit, distance: float) -> bool:
     except Undecided:
         return True
     with working_precision(64):
-        parts = [fit.coefficients[term] * at for term, at in zip(terms, values_at(terms, point), strict=True)]
-        miss, size = abs(value - sum(parts)), sum(map(abs, parts))
-        return not miss.is_finite() or not miss > 0 or magnitude(miss) < magnitude(size) - 1
+        parts = settled_parts(fit.coefficients, point)
+        return not parts or not 2 * abs(value - sum(parts)) > sum(map(abs, parts))

@@ -44,7 +44,7 @@ def leading_power(values: Sequence[acb], distance: float, stride: float) -> tupl
 
 
 def simplest(number: float | mpmath.mpf, doubt: float, like: Collection[Real] = ()) -> Real | None:
-    """The exact number that is meant: a small fraction away from 0 or from one of `like`, or a closed form."""
+    """The number meant: a small fraction away from 0 or from one of `like`, or a closed form."""
     for denominator in range(1, 13):
         for origin in (real(0), *like):
             offset = Fraction(round(float(number - float(origin)) * denominator), denominator)

@@ -1,13 +1,13 @@
 """Reading a monomial as a finite sum of terms. This only rewrites: nothing is expanded in a series."""
 
 from functools import reduce
-from typing import TypeVar
+from typing import Any
 
 import sympy as sp
 
 from asymptotix.verify.fitting.terms import ANGLE, FLAT, ONE, ZERO, Growth, Term, X, real
 
-Coefficient = TypeVar("Coefficient")
+Coefficient = Any  # a SymPy number or a ball
 Combination = dict[Term, sp.Expr]
 
 _HIGHEST_POWER_OF_A_SUM = 30
@@ -26,11 +26,11 @@ def as_terms(monomial: sp.Expr) -> Combination | None:
 
 
 def sum_of(first: dict[Term, Coefficient], second: dict[Term, Coefficient]) -> dict[Term, Coefficient]:
-    return first | {term: first.get(term, 0) + c for term, c in second.items()}  # type: ignore[operator]
+    return first | {term: first.get(term, 0) + c for term, c in second.items()}
 
 
 def product_of(first: dict[Term, Coefficient], second: dict[Term, Coefficient]) -> dict[Term, Coefficient]:
-    rows = ({left.times(right): a * b for right, b in second.items()} for left, a in first.items())  # type: ignore[operator]
+    rows = ({left.times(right): a * b for right, b in second.items()} for left, a in first.items())
     return reduce(sum_of, rows, {})
 
 

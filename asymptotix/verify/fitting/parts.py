@@ -1,6 +1,6 @@
 """A series put together from those measured for the summands and factors of an expression.
 
-This reaches scales that a larger, endless block hides from the values of the whole, as in 1/(1 + X) + exp(-X).
+This reaches scales that an endless block hides from the values of the whole, as in 1/(1 + X) + exp(-X).
 It rests on a convention: a plain part, with no exponential inside its arguments, has nothing below its first
 endless block.
 """
@@ -14,6 +14,7 @@ from flint import acb
 
 from asymptotix.runtime.precision import bits_for, working_precision
 from asymptotix.verify.decimals import ball_of, value_of
+from asymptotix.verify.fitting.markers import Marked, marked
 from asymptotix.verify.fitting.monomials import as_terms, product_of, sum_of
 from asymptotix.verify.fitting.pattern import Pattern
 from asymptotix.verify.fitting.peeling import HIDDEN, Series, Wish, peel
@@ -22,6 +23,7 @@ from asymptotix.verify.fitting.source import Cost, Source
 from asymptotix.verify.fitting.terms import FLAT, Growth, Real, Term, X, real
 from asymptotix.verify.readings import is_settled
 
+_MOST_POWERS = 16  # of an exponential inside a function
 _WITHOUT_EXPONENTIALS = (sp.log, sp.atan, sp.asin, sp.acos, sp.asinh, sp.Abs, sp.loggamma, sp.polygamma)
 
 
@@ -58,26 +60,47 @@ class Assembly:
                 return Series({term: ball_of(value_of(c, self.digits + 10)) for term, c in exact.items()})
         parts = parts_of(expression)
         if not parts:
-            return self._leaf(expression)
+            inner = marked(expression) if self.trusting and len(self.wishes) > 1 else None
+            return (
+                self._by_marker(inner) if inner and _has_one_scale(inner.formula) else self._leaf(expression)
+            )
         measured = {part: self.series(part) for part in dict.fromkeys(parts)}
         with working_precision(bits_for(self.digits + 20)):
             return reduce(_sum if expression.is_Add else _product, (measured[part] for part in parts))
 
-    def _leaf(self, expression: sp.Expr) -> Series:
+    def _by_marker(self, inner: Marked) -> Series:
+        floor = min(min(self.wishes), min(self.wishes) - max(self.wishes))
+        count = sum(inner.unit * k >= floor for k in range(_MOST_POWERS))
+        series = Series(floor=floor if count < _MOST_POWERS else inner.unit * (count - 1))
+        # One more factor is asked for, which fails if a fractional power lies before it.
+        factors = [inner.factor(k, float(self._depth), self.source) for k in range(count + 1)]
+        for k, factor in enumerate(factors[:count]):
+            if factor is not None:
+                block, shift = self._leaf(factor, alone=True), Term(inner.unit * k)
+                series.coefficients |= {term.times(shift): ball for term, ball in block.coefficients.items()}
+                series.horizons |= {scale + shift.scale: edge for scale, edge in block.horizons.items()}
+                series.doubt = series.doubt or block.doubt
+        return series
+
+    @property
+    def _depth(self) -> Real:
+        depths = (
+            max(wish.terms).power - wish.lowest for wish in self.wishes.values() if wish.lowest is not None
+        )
+        return max(depths) + real(self.deepening)
+
+    def _leaf(self, expression: sp.Expr, alone: bool = False) -> Series:
         source, wishes = self.source.of(expression), self.wishes
         own = Scout(source, [], FLAT, self.digits).scale([FLAT, *wishes])
         scales = {own + scale - max(wishes) for scale in wishes} | {scale for scale in wishes if scale < own}
         model = max(
             (Pattern(wish.terms) for wish in wishes.values()), key=lambda pattern: len(pattern.powers)
         )
-        depth = max(max(w.terms).power - w.lowest for w in wishes.values() if w.lowest is not None)
         # Logarithms are dear to fit, so an integral is first tried without them.
         shapes = [Term(power=term.power - model.powers[0], log=term.log) for term in model.seen]
-        wish = Wish(
-            frozenset(shapes if source.cost is Cost.FORMULA else ()), step=model.steps[0], relative=True
-        )
-        wish = wish._replace(depth=depth + real(self.deepening))
-        series = peel(source, dict.fromkeys(scales, wish), self.digits)
+        terms = frozenset(shapes if source.cost is Cost.FORMULA else ())
+        wish = Wish(terms, None, self._depth, model.steps[0], relative=True)
+        series = peel(source, dict.fromkeys([own] if alone else scales, wish), self.digits)
         if self.trusting and series.doubt == HIDDEN and _is_plain(expression):
             series.floor = series.doubt = None
         return series

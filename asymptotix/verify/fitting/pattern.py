@@ -35,7 +35,7 @@ class Pattern:
 
     @cached_property
     def steps(self) -> list[Real]:
-        """The gaps that mostly lead from one power to another, the smallest first and none a multiple of one."""
+        """The gaps that mostly lead from one power to another, the smallest first, without multiples."""
         powers = self.powers[:_POWERS_EXAMINED]
         steps: list[Real] = []
         for gap in sorted({high - low for high in powers for low in powers if high > low}):

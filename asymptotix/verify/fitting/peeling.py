@@ -38,8 +38,8 @@ class Wish(NamedTuple):
 class Series:
     """Measured coefficients, whose radii are estimates. A term that is covered and not listed is zero.
 
-    Each scale is covered down to its power in `horizons`, or wholly if it has none. Scales below `floor` are not
-    covered, and `doubt` says why something falls short.
+    Each scale is covered down to its power in `horizons`, or wholly if it has none. Scales below `floor`
+    are not covered, and `doubt` says why something falls short.
     """
 
     coefficients: dict[Term, acb] = field(default_factory=dict)

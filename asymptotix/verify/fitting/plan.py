@@ -19,7 +19,7 @@ from asymptotix.verify.fitting.terms import Growth, Point, Real, Term
 MAX_TERMS = 320
 _LN10 = math.log(10)
 _MOST_DIGITS = {Cost.FORMULA: 40_000, Cost.QUADRATURE: 4000, Cost.GROWING: 4000}
-_MOST_WORK = 3e15
+_MOST_WORK = 3e13
 _FARTHEST_IF_GROWING = math.log(1e6)
 
 
@@ -91,7 +91,7 @@ def _options(
 
 
 def _distance(wanted: float, gap: float, logs: float, digits: float) -> float:
-    """log u at which a term `gap` steps of 1/u beyond the last one wanted is harmless, if terms grow like n!."""
+    """log u at which a term `gap` steps of 1/u past the last one wanted is harmless, for a growth like n!."""
     growth = 2 * (math.lgamma(wanted + gap + 1) - math.lgamma(wanted + 1)) - math.lgamma(gap + 1)
     return ((digits + 6 + 3 * logs) * _LN10 + growth) / gap
 

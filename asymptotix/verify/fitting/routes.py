@@ -23,12 +23,10 @@ def measure_series(
     if expression is None:
         return peel(source, wishes, digits), False
     pieces = _tails_apart(expression) if len(wishes) > 1 else expression
-    if not parts_of(pieces):
-        return peel(source, wishes, digits), False
     integrals = sum(factor.has(sp.Integral, sp.Sum) for factor in sp.Mul.make_args(expression))
     logarithms = sum(bool(term.log) for wish in wishes.values() for term in wish.terms)
-    # Apart, an integral needs neither the digits that larger scales cancel nor the logarithms of its cofactors.
-    if integrals and (len(wishes) > 1 or logarithms > 2):
+    # Alone, an integral needs neither the digits that larger scales cancel nor the logarithms beside it.
+    if integrals and parts_of(pieces) and (len(wishes) > 1 or logarithms > 2):
         for trusting in (False, True) if integrals > 1 else (False,):
             series = _assembled(pieces, source, wishes, digits, trusting)
             if series and _answers(series, wishes):

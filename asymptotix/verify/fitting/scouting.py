@@ -36,7 +36,7 @@ class Scout:
             self.first, last = (_where(source, gap, nats) for nats in (70, max(280, 3 * digits)))
             self.stride = max(last - self.first, 0.1) / (_COUNT - 1)
         else:
-            self.first = source.onset + _DISTANCE[source.cost]
+            self.first = max(source.onset + _DISTANCE[source.cost], 1.5 * source.spread + 2)
             self.stride = 0.25 if source.cost is Cost.GROWING else 0.5
         for retreats in range(3, -1, -1):
             self.points = source.points(self.first, self.stride, _COUNT)
@@ -58,7 +58,13 @@ class Scout:
                     return -1
                 raise Undecided("the values of the function are lost in cancellation")
             bend = far - 2 * middle + near
-            return 1 if bend > _WIGGLE else -1 if bend < -_WIGGLE else 0
+        if _WIGGLE < abs(bend) < 3 * _WIGGLE:  # a point may have fallen next to a zero of the function
+            others = self.points[1::2][:3]
+            rests = self._rest(others, 8)
+            with working_precision(_BITS):
+                (second,) = _bends(_logarithms(rests, others, scale))
+            bend = bend if abs(second) > _WIGGLE / 6 else second
+        return 1 if bend > _WIGGLE else -1 if bend < -_WIGGLE else 0
 
     def bound(self, term: Term) -> acb:
         """Zero, with the largest coefficient of `term` that could hide in the rest."""

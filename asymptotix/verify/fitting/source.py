@@ -56,7 +56,9 @@ class Formula:
             return _compiled(self.expression)(point, max(digits, magnified))
         except Undecided as shortfall:
             best = shortfall.best
-            if isinstance(best, Value) and is_zero(best) and best.error < mpmath.mpf(10) ** (-2 * digits):
+            # An identity leaves an error near the working precision; a far smaller one is an underflow.
+            tiniest, largest = (mpmath.mpf(10) ** -n for n in (100 * (digits + magnified + 200), 2 * digits))
+            if isinstance(best, Value) and is_zero(best) and tiniest < best.error < largest:
                 return best
             raise
 

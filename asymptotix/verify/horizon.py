@@ -1,0 +1,55 @@
+"""How far down a claim reaches on each scale, and so what has to be measured."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from asymptotix.verify.fitting.pattern import Pattern
+from asymptotix.verify.fitting.peeling import HIDDEN, Series, Wish
+from asymptotix.verify.fitting.terms import HELD, Growth, Term
+
+
+@dataclass(frozen=True)
+class Horizon:
+    """`starts` holds the terms of each monomial. `edges` holds the sizes in the remainder, if stated."""
+
+    starts: Sequence[Sequence[Term]]
+    edges: Sequence[Term] | None
+
+    def __contains__(self, size: Term) -> bool:
+        """Whether the claim says something about terms of this size."""
+        if (edge := self._edge(size.scale)) is not None:
+            return size > edge
+        sizes = [max(terms).size for terms in self.starts]
+        if own := [given for given in sizes if given.scale == size.scale]:
+            return self.edges is not None or size >= min(own)
+        return size > min([*sizes, *(self.edges or ())])
+
+    def wishes(self, held_phase: bool) -> dict[Growth, Wish]:
+        terms = [term for start in self.starts for term in start]
+        scales = {term.scale for term in (*terms, *(self.edges or ()))}
+        return {s: self._wish({t for t in terms if t.scale == s}, self._edge(s), held_phase) for s in scales}
+
+    def doubt(self, series: Series) -> str | None:
+        """Why a term could be missing above the remainder although every one given is confirmed."""
+        if series.doubt not in (None, HIDDEN) or not self.edges:
+            return series.doubt
+        if any(self._edge(scale) is None and scale > max(self.edges).scale for scale in series.horizons):
+            return "a series that is said to end before the remainder was not seen to do so"
+        return None
+
+    def _edge(self, scale: Growth) -> Term | None:
+        return max((edge for edge in self.edges or () if edge.scale == scale), default=None)
+
+    def _wish(self, terms: set[Term], edge: Term | None, held_phase: bool) -> Wish:
+        if edge is not None and not terms:
+            terms = {edge}
+        if held_phase and not any(term.phase for term in terms):
+            terms = terms | {max(terms)._replace(phase=HELD)}
+        pattern = Pattern(frozenset(terms))
+        if edge is None:  # with a remainder on another scale, this block is said to end: look further
+            beyond = 0 if self.edges is None else 2
+            return Wish(pattern.seen, pattern.powers[-1] - pattern.steps[0] * beyond)
+        # The remainder's own coefficient settles only if nothing lies between it and the last term.
+        if not pattern.foresees(edge):
+            pattern = pattern.including([edge._replace(phase=term.phase) for term in terms])
+        return Wish(pattern.seen, min(edge.power, pattern.powers[-1]))
