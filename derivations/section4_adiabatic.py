@@ -1,0 +1,13 @@
+"""Slow cooling: the series in the derivatives of τ = 1/μ² and of μ, and for μ² = B/t^θ with θ < 1."""
+
+import asymptotix as ax
+from asymptotix import glauber
+
+series = [glauber.adiabatic(observable, order=4) for observable in ("rho", "chi", "Pi")]
+series.append(glauber.adiabatic("Pi", order=2, variable="mu"))
+series.append(glauber.power_law("Pi", order=2))
+reports = [each.verify(digits=30) for each in series]
+
+print(*reports, sep="\n\n")
+ax.write_latex("section4_adiabatic.tex", reports, steps=True)
+raise SystemExit(any(report.verdict != "verified" for report in reports))

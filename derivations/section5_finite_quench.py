@@ -1,0 +1,15 @@
+"""A quench of finite duration: its amplitudes, their series in its exponent α, and late times."""
+
+import asymptotix as ax
+from asymptotix import glauber
+
+for name in ("rho_tau", "chi_tau", "lambda", "epsilon_KZ", "Pi_alpha", "c"):
+    print(name, "=", glauber.closed_form(name))
+
+series = [glauber.small_alpha("Pi", order=4), glauber.large_alpha("Pi", order=4)]
+series += [glauber.large_alpha("rho", order=1), glauber.derive("late-time", "Pi", order=2)]
+reports = [each.verify() for each in series]
+
+print(*reports, sep="\n\n")
+ax.write_latex("section5_finite_quench.tex", reports)
+raise SystemExit(any(report.verdict != "verified" for report in reports))
