@@ -51,11 +51,16 @@ def derive_law(limit: MomentLimit, order: int) -> Derivation:
     return _derived(limit, Law(rate, order, nominal), limit.fixed, frame)
 
 
+def law_of(rate: sp.Expr, time: sp.Symbol, order: int) -> Law:
+    """The law whose F'/F is `rate` at late times, or the reason why its tail has no series."""
+    return Law(rate.xreplace({time: 1 / SMALL}), order)
+
+
 def derive_given_law(
     limit: MomentLimit, rate: sp.Expr, moment: Callable[[Law, int], sp.Expr], order: int
 ) -> tuple[Derivation, dict[sp.Symbol, sp.Expr]]:
     """The series for one law, whose F'/F is `rate` at late times; and the moments that went into it."""
-    law = Law(rate.xreplace({limit.time: 1 / SMALL}), order)
+    law = law_of(rate, limit.time, order)
     moments = {moment_symbol(k): moment(law, k) for k in range(1, order + 1)}
     opaque = {symbol: value for symbol, value in moments.items() if value.has(sp.Integral)}
     known = {symbol: value for symbol, value in moments.items() if symbol not in opaque}

@@ -22,6 +22,7 @@ from asymptotix.numerics.roots import root
 _GUARD_DIGITS = 6
 _s, _z, _lead = sp.symbols("s z lead", positive=True)
 _SLOPE = KERNELS["rho"].diff(lag)
+_evaluated = lru_cache(maxsize=16)(evaluate)
 
 
 class _Hump:
@@ -35,9 +36,9 @@ class _Hump:
         """The two terms in the bracket, over 1 - q."""
         switch, gap = self.ell + 1 - lead, sp.exp(-self.ell)
         half = gap * (1 - gap / 2)  # (1 - q²)/2
-        excess = 2 * sp.exp((half - 1) * _s) * sp.sinh(half * _s) / gap
-        unseen = 3 * self.digits + 30  # lags from here on lie below the last digit
-        end = unseen if self.size > 2 * unseen else switch
+        excess, end = 2 * sp.exp((half - 1) * _s) * sp.sinh(half * _s) / gap, switch
+        if self.size > 3 * self.digits + 100:  # 1 - q and exp(-t₁) lie far below the last digit
+            excess, end = 2 * _s * sp.exp(-_s), sp.oo
         recent = sp.Integral(slope.subs(lag, z + _s) * excess, (_s, 0, end))
         old = sp.Integral(slope.subs(lag, z + switch + _s) * sp.exp(-_s), (_s, 0, sp.oo))
         return recent, sp.exp(lead - 1) * old
@@ -46,13 +47,14 @@ class _Hump:
     def _lead(self) -> sp.Rational:
         recent, old = self._shares(_SLOPE, _lead, sp.S.Zero)
         if not recent.has(_lead):
-            recent = rational(evaluate(recent, self.digits + 12).value)
+            recent = rational(_evaluated(recent, self.digits + 12).value)
         bracket = (sp.S.Half, min(self.size - sp.Rational(1, 4), 3 + 2 * int(self.size).bit_length()))
         return rational(root(sp.log(recent / old), _lead, bracket, self.digits).value)
 
-    @cached_property
-    def _rise(self) -> sp.Rational:
-        return rational(root(self.reduced(_z).diff(_z), _z, RISE_BRACKET, self.digits).value)
+    def _rise(self, digits: int) -> sp.Rational:
+        """The z of the maximum, where the derivative of exp(-z) k'(z + s) integrates to zero."""
+        recent, old = self._shares(_SLOPE.diff(lag) - _SLOPE, self._lead, _z)
+        return rational(root(recent - old, _z, RISE_BRACKET, digits).value)
 
     @property
     def switch(self) -> sp.Expr:
@@ -69,8 +71,8 @@ class _Hump:
             recent, old = self._shares(sp.S.One, self._lead, sp.S.Zero)
             return (old - recent) * sp.exp(1 - self._lead) / sp.Integral(sp.exp(-_s), (_s, 0, sp.oo))
         if observable == "K_max":
-            return self.reduced(self._rise)
-        return self.switch + (self._rise if observable == "t_max" else 0)
+            return self.reduced(self._rise(self.digits // 2))  # a maximum forgives half of the digits
+        return self.switch + (self._rise(self.digits) if observable == "t_max" else 0)
 
 
 _hump = lru_cache(maxsize=1024)(_Hump)

@@ -10,6 +10,7 @@ import sympy as sp
 from sympy.core.relational import Relational
 
 from asymptotix.errors import InputError, Undecided
+from asymptotix.expansion.laws import law_of
 from asymptotix.glauber.dynamics import State
 from asymptotix.glauber.dynamics import evaluate as evaluate_chain
 from asymptotix.glauber.dynamics.protocols import TIME, read_protocol
@@ -20,7 +21,7 @@ from asymptotix.runtime.precision import bits_for, working_precision
 
 s = sp.Symbol("s", positive=True)
 
-_SECONDS_FOR_A_PRIMITIVE = 10.0
+_SECONDS_FOR_A_PRIMITIVE = 5.0
 _LATE = 10**6  # how far past its last switch a protocol is searched for values that are no temperature
 
 
@@ -32,7 +33,9 @@ class Stages:
 
     @staticmethod
     def read(mu2: sp.Expr, values: Mapping[str, sp.Expr]) -> "Stages":
+        """Refuses a formula whose tail has no series, or that is no temperature at some time."""
         stages = Stages(read_protocol(mu2=mu2, values=dict(values)).source)
+        law_of(stages.last_rate, TIME, 0)
         evaluate_chain(mu2=stages.formula, times=[sp.ceiling(stages._rates[-1][1] + 1) * _LATE], digits=3)
         return stages
 

@@ -18,12 +18,12 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from asymptotix.errors import Undecided
+from asymptotix.errors import InputError, Undecided
 from asymptotix.methods.derivation import in_gamma_functions
 from asymptotix.methods.expander import Expander, series_below
 from asymptotix.series import functions
 from asymptotix.series.constants import exact
-from asymptotix.series.exact import Atom, Coefficient, atom_power, to_sympy
+from asymptotix.series.exact import ONE, Atom, Coefficient, atom_power, to_sympy
 from asymptotix.series.frame import SMALL
 from asymptotix.series.powers import PowerSeries
 from asymptotix.series.scales import LOG, Growth, Scale, compare
@@ -67,11 +67,9 @@ class Law:
             rates = rates.with_floor(Growth(power=reach + 1))
         excess = min((self._depth(growth) - 1 for growth, _ in rates.terms()), default=sp.S.One)
         if excess <= 0:
-            raise Undecided(
-                "the tail does not fall faster than a power above 1, so the law has no total mass"
-            )
-        if order > MOST_TAIL_STEPS * excess:
-            raise Undecided(
+            raise InputError("the tail must fall at least like 1/t^θ with some θ > 1, and this one does not")
+        if any(rates.terms()) and order > MOST_TAIL_STEPS * excess:
+            raise InputError(
                 f"the powers advance in steps of {excess}, and more than {MOST_TAIL_STEPS} of those lie above "
                 f"order {order}; ask for a lower order, or leave the exponent a symbol"
             )
@@ -142,7 +140,7 @@ def _termwise(tail: Series, transform: Callable[[sp.Expr], sp.Expr]) -> Series:
                 Series.term(coefficient * weight * math.factorial(logs) / math.factorial(logs - k), image)
             )
     remainders = Series({s: PowerSeries({}, b.precision) for s, b in tail.blocks.items()}, tail.floors)
-    return Series.total([*parts, remainders.scaled(exact(1), Growth(power=Fraction(-1)))])
+    return Series.total([*parts, remainders.scaled(ONE, Growth(power=Fraction(-1)))])
 
 
 def _laurent(
@@ -153,16 +151,9 @@ def _laurent(
         terms = series_below(function(x + SMALL), last + 1).plain_block.terms
         yield from ((int(k), coefficient) for k, coefficient in terms.items() if k <= last)
         return
-    # A Γ function of a parameter stays as it is: shifting its argument would only bring in denominators.
-    factors = (factor.as_base_exp() for factor in sp.Mul.make_args(function(x)))
-    stays = lambda base: isinstance(base, sp.gamma) and not x.is_Rational
-    yield (
-        0,
-        math.prod(
-            (
-                atom_power(Atom(base), Fraction(int(k))) if stays(base) else exact(base**k)
-                for base, k in factors
-            ),
-            start=exact(1),
-        ),
-    )
+    value = ONE
+    for base, power in (factor.as_base_exp() for factor in sp.Mul.make_args(function(x))):
+        # Shifting the argument of a Γ function of a parameter would only bring in denominators.
+        stays = isinstance(base, sp.gamma) and not x.is_Rational
+        value *= atom_power(Atom(base), Fraction(int(power))) if stays else exact(base**power)
+    yield 0, value

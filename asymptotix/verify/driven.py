@@ -131,8 +131,9 @@ class DrivenLimit(Limit):
             spectra = [_spectrum(rate, times, values) for times, values in zip(clocks, profiles, strict=True)]
             rough, fine = (_polynomials(steps[part], spectra[part]) for part in (slice(1, None), slice(-1)))
             size = Scope().ball(unit)
+            gaps = [max(abs(gap).mid() for gap in row) for row in (fine - rough).tolist()]
             return {
-                self.variable**n * wave: widened(fine[n, k], 4 * abs(fine[n, k] - rough[n, k])) / size**n
+                self.variable**n * wave: widened(fine[n, k], 10 * gaps[n]) / size**n
                 for n in range(order + 1)
                 for k, wave in enumerate(waves)
             }

@@ -212,7 +212,7 @@ class _Regression:
         horizon, digits = self._horizon(degree), self.question.digits
         margin = 2 + horizon // 5
         basis = self._basis(horizon + margin - 1e-6, degree)
-        spare, lacking = 6 + len(basis) // 6, math.inf
+        spare, lacking = 8 + len(basis) // 6, math.inf
         while True:
             decades = math.ceil((digits + spare) / margin)
             precision = 8 * math.ceil((decades * (horizon + margin) + spare + 10) / 8)
@@ -237,7 +237,7 @@ class _Regression:
             for monomial, first, second in zip(basis, rough, fine, strict=True):
                 if self._decay(monomial) <= horizon + 1e-9:
                     weight, shape = self._written(monomial)
-                    ball = widened(second, 4 * abs(second - first)) * ball_of(value_of(weight, precision))
+                    ball = widened(second, 1000 * abs(second - first)) * ball_of(value_of(weight, precision))
                     balls[shape], places[shape] = balls.get(shape, 0) + ball, self._decay(monomial)
             return readings_of(balls, places.__getitem__, self.question.digits, _UNSETTLED)
 

@@ -24,13 +24,16 @@ from asymptotix.glauber.families.statement import (
 )
 from asymptotix.glauber.integrals import history_mean
 from asymptotix.glauber.stages import ChainSampler, Stages, s
+from asymptotix.methods.derivation import Derivation
 from asymptotix.methods.finite_moments import moment
 from asymptotix.methods.moments import Law
+from asymptotix.runtime.deadline import run_within
 from asymptotix.verify import Limit
 from asymptotix.verify.moments import MomentLimit
 
 F = sp.Function("F")
 
+_SECONDS_FOR_MOMENTS = 120.0
 _PREMISE = "With F(s) = exp(M(s) - M(∞)), equations (3.40) and (3.42) read"
 _MOMENTS = "The moment m_k is the integral of s^k μ²(s) exp(M(s) - M(∞)) over s > 0."
 _FINITE_PARTS = (
@@ -66,13 +69,20 @@ def _of_one_protocol(observable: str, title: str, stages: Stages, legend: str) -
     general, label = _limit(observable, None, {}), _label(observable)
 
     def value(law: Law, k: int) -> sp.Expr:
-        return moment(stages.pieces, s, k, law.slow_terms(k)).xreplace({s: sp.Symbol(s.name)})
+        exact = moment(stages.pieces, s, k, law.slow_terms(k))
+        # The time t is free in the series, so no integral may run over it.
+        return exact.xreplace({x: sp.Symbol("s") for x in exact.atoms(sp.Symbol) if x.name in ("s", "t")})
 
-    derived = cache(partial(derive_given_law, general, stages.last_rate, value))
+    @cache
+    def derived(order: int) -> tuple[Derivation, tuple[Step, ...]]:
+        def work() -> tuple[Derivation, tuple[Step, ...]]:
+            derivation, moments = derive_given_law(general, stages.last_rate, value, order)
+            return derivation, tuple(value_step("For this protocol", *pair) for pair in moments.items())
+
+        return run_within(_SECONDS_FOR_MOMENTS, "finding the moments of the protocol", work)
 
     def values(order: int) -> tuple[Step, ...]:
-        moments = derived(order)[1] if order else {}
-        return (Step(legend), *(value_step("For this protocol", *pair) for pair in moments.items()))
+        return Step(legend), *derived(order)[1]
 
     limit = Limit(label, t, sp.oo, -1, sampler=ChainSampler(stages.formula, observable, _unit(observable)))
     premise = (Step(_PREMISE, label, general.expression),)
