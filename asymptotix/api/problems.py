@@ -60,8 +60,8 @@ def read_problem(
         if parameter not in (name, *values):
             margin = sp.S.Half if condition.integer else 0
             low, high = (
-                condition.low - margin * condition.low_closed,
-                condition.high + margin * condition.high_closed,
+                condition.low - margin * int(condition.low_closed),
+                condition.high + margin * int(condition.high_closed),
             )
             ranges[whole.get(symbols[parameter], symbols[parameter])] = (low, high)
             if not condition.integer and (condition.low_closed or condition.high_closed):
