@@ -68,7 +68,9 @@ def expand(
 
 def _caption(definition: Limit | SlowLimit, title: str) -> Caption:
     expression = definition.expression
-    is_short = sp.count_ops(expression) <= 10 and not expression.has(sp.Integral, sp.Sum, sp.Piecewise)
+    # A sum would be printed in SymPy's order, beside the same terms in order of size.
+    is_plain = not expression.is_Add and not expression.has(sp.Integral, sp.Sum, sp.Piecewise)
+    is_short = is_plain and sp.count_ops(expression) <= 10
     label = expression if is_short else sp.Function("F")(*definition.variables())
     return Caption(
         label, title, (Step("The quantity to expand is", None if is_short else label, expression),)

@@ -3,7 +3,6 @@
 13θ²/32 - θ/4 becomes θ(13θ - 8)/32, and a factor common to a whole block is written once.
 """
 
-import operator
 from collections.abc import Iterable, Sequence
 from enum import IntEnum, auto
 from fractions import Fraction
@@ -112,6 +111,21 @@ def times(first: Factors, second: Factors) -> Factors:
     return tuple((base, power) for base, power in powers.items() if power)
 
 
+def _scaled(polynomial: Polynomial, rational: fmpq, factors: Factors) -> Polynomial:
+    """The polynomial times one term. Factors that do not change keep their identity."""
+    changed = {base for base, _ in factors}
+    distinct = {id(factor): factor for _, own in polynomial for factor in own}
+    touched = {key for key, (base, _) in distinct.items() if base in changed}
+    merged: dict[tuple[int, ...], Factors] = {}
+    terms = []
+    for c, own in polynomial:
+        keys = tuple(filter(touched.__contains__, map(id, own)))
+        if keys not in merged:
+            merged[keys] = times(tuple(distinct[key] for key in keys), factors)
+        terms.append((c * rational, tuple([f for f in own if id(f) not in touched]) + merged[keys]))
+    return tuple(terms)
+
+
 def _inverse(factors: Factors) -> Factors:
     return tuple((base, -power) for base, power in factors)
 
@@ -119,15 +133,22 @@ def _inverse(factors: Factors) -> Factors:
 def _with_content_outside(polynomial: Polynomial) -> tuple[fmpq, Factors, Polynomial]:
     if len(polynomial) < 2:
         return (*polynomial[0], ()) if polynomial else (fmpq(0), (), ())
-    bases = sorted({base for _, factors in polynomial for base, _ in factors}, key=_place)
-    rows = [
-        (c, [powers.get(base, 0) for base in bases])
-        for c, factors in polynomial
-        for powers in [dict(factors)]
+    # Thousands of terms share a few dozen factors, and an identity is cheaper to look up than a SymPy object.
+    distinct = {id(factor): factor for _, factors in polynomial for factor in factors}
+    bases = sorted({base for base, _ in distinct.values()}, key=_place)
+    cells = {key: (bases.index(base), power) for key, (base, power) in distinct.items()}
+    rows = [(c, [0] * len(bases)) for c, _ in polynomial]
+    for (_, row), (_, factors) in zip(rows, polynomial, strict=True):
+        for column, power in map(cells.__getitem__, map(id, factors)):
+            row[column] = power
+    columns = list(zip(*(powers for _, powers in rows), strict=True))
+    common = [_common_power(column) for column in columns]
+    left = [
+        {power: (base, power - out) for power in set(column) if power != out}
+        for base, column, out in zip(bases, columns, common, strict=True)
     ]
-    common = [_common_power(column) for column in zip(*(powers for _, powers in rows), strict=True)]
     rows.sort(key=lambda row: (sum(row[1]), row[1]), reverse=True)
-    terms = [(c, _nonzero(bases, map(operator.sub, powers, common))) for c, powers in rows]
+    terms = [(c, tuple(filter(None, map(dict.get, left, powers)))) for c, powers in rows]
     if terms[0][0] < 0 < terms[-1][0]:
         terms.reverse()
     content = _content([c for c, _ in terms]) * (-1 if terms[0][0] < 0 else 1)
@@ -141,7 +162,7 @@ def _nonzero(bases: Sequence[sp.Expr], powers: Iterable[int | Fraction]) -> Fact
 def _common_power(powers: Sequence[int | Fraction]) -> int | Fraction:
     """The power of one base to take out: all that the terms share, or a denominator of half of them."""
     least = min(powers)
-    return least if least > 0 or 2 * sum(power < 0 for power in powers) >= len(powers) else 0
+    return least if least >= 0 or 2 * sum(power < 0 for power in powers) >= len(powers) else 0
 
 
 def _content(rationals: Sequence[fmpq]) -> fmpq:
@@ -187,7 +208,7 @@ def factored(block: Block) -> tuple[Product | None, Block]:
     leading, divisor = terms[0].numerator[0][0] if starts_alone else ONE, _inverse(common)
 
     def reduced(term: Term) -> Term:
-        return term._replace(numerator=tuple((c / leading, times(f, divisor)) for c, f in term.numerator))
+        return term._replace(numerator=_scaled(term.numerator, 1 / leading, divisor))
 
     orders = tuple(tuple(map(reduced, order)) for order in block.orders)
     return Product(leading, common, monomial=block.factor), Block((), orders, block.remainder)

@@ -18,6 +18,7 @@ from asymptotix.export.escaping import escape, latex_decimal, paragraph
 from asymptotix.export.plain import leading
 from asymptotix.export.typeset import latex_expr
 from asymptotix.export.typeset_series import SeriesTypesetter
+from asymptotix.runtime.collector import collector_paused
 from asymptotix.series.layout import Layout
 from asymptotix.verify.report import Report, Row
 
@@ -44,6 +45,7 @@ def document(fragments: Iterable[str]) -> str:
     return f"{_PREAMBLE}\n\n{body}\n\n\\end{{document}}"
 
 
+@collector_paused()
 def as_latex(result: Display | Report) -> str:
     if isinstance(result, Report):
         return _report(result)

@@ -8,6 +8,7 @@ import builtins
 import keyword
 from collections.abc import Iterator
 from fractions import Fraction
+from functools import cache
 from typing import Any
 
 import sympy as sp
@@ -116,29 +117,35 @@ class Notation:
 
     def __init__(self, for_sympy: bool = False) -> None:
         self._printer = _ForSymPy() if for_sympy else _ForPeople()
-        # The text of a factor, and its side of the fraction bar: 1 above, -1 below, 0 if it may merge.
-        self._factors: dict[tuple[sp.Expr, int | Fraction], tuple[str, int]] = {}
         # Long series share their factors, and an identity is cheaper to look up than a SymPy object.
+        self._factors: dict[int, tuple[str, int]] = {}
         self._above_by_identity: dict[int, str] = {}
+        self._kept_alive: list[Factors] = []
+        self._printed = cache(self._print_factor)
 
     def _factor(self, factor: tuple[sp.Expr, int | Fraction]) -> tuple[str, int]:
-        base, power = factor
-        size = sp.Rational(abs(power))
-        raised = base if size == 1 else sp.Pow(base, size, evaluate=False)
-        is_quotient = raised.is_Pow and raised.exp.is_negative and raised.exp.is_Rational
-        text = self._printer.parenthesize(raised, PRECEDENCE["Pow" if is_quotient else "Mul"])
-        side = 0 if has_symbolic_exponent(base) else 1 if power > 0 else -1
-        self._factors[factor] = text, side  # which also keeps the identity in use
+        text, side = self._factors[id(factor)] = self._printed(*factor)
+        self._kept_alive.append((factor,))
         if side == 1:
             self._above_by_identity[id(factor)] = text
         return text, side
+
+    def _print_factor(self, base: sp.Expr, power: int | Fraction) -> tuple[str, int]:
+        """The text of a factor, and its side of the fraction bar: 1 above, -1 below, 0 if it may merge."""
+        if base.is_Symbol and power.denominator == 1 and abs(power) > 1:
+            text = f"{self._printed(base, 1)[0]}**{abs(power)}"
+        else:
+            raised = base if abs(power) == 1 else sp.Pow(base, sp.Rational(abs(power)), evaluate=False)
+            is_quotient = raised.is_Pow and raised.exp.is_negative and raised.exp.is_Rational
+            text = self._printer.parenthesize(raised, PRECEDENCE["Pow" if is_quotient else "Mul"])
+        return text, 0 if has_symbolic_exponent(base) else 1 if power > 0 else -1
 
     def _sides(self, rational: fmpq, factors: Factors, joined: bool = False) -> tuple[list[str], list[str]]:
         top, bottom = str(rational.p).lstrip("-"), str(rational.q)
         above, below = [top] * (top != "1"), [bottom] * (bottom != "1")
         known = self._factors
         for factor in factors:
-            text, side = known.get(factor) or self._factor(factor)
+            text, side = known.get(id(factor)) or self._factor(factor)
             if not side and not joined:
                 return self._sides(rational, with_exponents_joined(factors), joined=True)
             (above if (side or factor[1]) > 0 else below).append(text)
@@ -158,9 +165,9 @@ class Notation:
 
     def _simple(self, rational: fmpq, factors: Factors) -> str:
         texts: list[Any] = [*map(self._above_by_identity.get, map(id, factors))]
-        top, bottom = str(rational.p), str(rational.q)
-        if top in ("1", "-1") or not all(texts):
+        if not all(texts) or (top := str(rational.p)) in ("1", "-1"):
             return _sign(rational) + self.magnitude(factors, rational)
+        bottom = str(rational.q)
         signed = "- " + top[1:] if top[0] == "-" else "+ " + top
         return "*".join([signed, *texts]) + ("" if bottom == "1" else "/" + bottom)
 
@@ -186,7 +193,7 @@ class Notation:
         return pieces
 
     def _terms(self, polynomial: Polynomial, sign: fmpq = ONE) -> Iterator[str]:
-        return (_sign(c * sign) + self.magnitude(factors, c) for c, factors in polynomial)
+        return (self._simple(c * sign, factors) for c, factors in polynomial)
 
     def _bracket(self, pieces: list[str], operator: str, polynomial: Polynomial) -> None:
         first, *others = self._terms(polynomial)

@@ -9,6 +9,7 @@ import sympy as sp
 from asymptotix.export.arrange import times
 from asymptotix.export.display import Display, side_of, term_of
 from asymptotix.export.plain import Notation, leading, sympy_expr
+from asymptotix.runtime.collector import collector_paused
 from asymptotix.series.layout import Layout, Term
 from asymptotix.verify.report import Report, Row
 
@@ -21,6 +22,7 @@ def json_text(records: Iterable[Mapping[str, Any]]) -> str:
     return json.dumps([{"schema": SCHEMA, **record} for record in records], indent=1)
 
 
+@collector_paused()
 def as_record(result: Display | Report) -> dict[str, Any]:
     display = result if isinstance(result, Display) else Display(None, report=result)
     notation = Notation(for_sympy=True)

@@ -19,6 +19,7 @@ from asymptotix.export.display import (
 )
 from asymptotix.export.plain import Notation, leading, text_expr
 from asymptotix.export.tables import text_table
+from asymptotix.runtime.collector import collector_paused
 from asymptotix.series.layout import Block, Layout
 from asymptotix.verify.report import Report
 
@@ -29,6 +30,7 @@ _WIDEST_CELL = 32
 _NEW_LINE: list[str] = []
 
 
+@collector_paused()
 def as_text(result: Display | Report) -> str:
     if isinstance(result, Report):
         return _report(result)

@@ -105,29 +105,29 @@ class Ring:
         return [_PowersOf(atom.expr, root) for atom, root in self.generators]
 
     def factors(self, exponents: Sequence[int]) -> Factors:
-        return tuple(
-            [
-                powers[exponent]
-                for powers, exponent in compress(zip(self._powers, exponents, strict=True), exponents)
-            ]
-        )
+        return tuple(powers[k] for powers, k in zip(self._powers, exponents, strict=True) if k)
 
-    def monomials(self, polynomial: fmpq_mpoly) -> list[Factors]:
-        """The factors of each term. Reading flint's printed form is several times quicker than its `monoms`."""
-        factor_of = self._factor_of_text
-        terms = str(polynomial).replace(" - ", " + ").split(" + ")
-        return [
-            tuple(map(factor_of, term[term.index("g") :].split("*"))) if "g" in term else () for term in terms
-        ]
+    def terms(self, polynomial: fmpq_mpoly, divisor: fmpq_mpoly | None = None) -> Polynomial:
+        """polynomial / divisor as plain data, for a divisor that is one monic monomial.
 
-    @cached_property
-    def _factor_of_text(self) -> Callable[[str], tuple[sp.Expr, int | Fraction]]:
+        Reading flint's printed form is several times quicker than asking for its exponents.
+        """
+        # Multiplied by the divisor, every term names each of its generators.
+        raised = polynomial if divisor is None else polynomial * divisor
+        offsets = [0] * len(self.atoms) if divisor is None else [2 * int(d) for d in divisor.degrees()]
+
         @cache
-        def factor(text: str) -> tuple[sp.Expr, int | Fraction]:
-            index, _, exponent = text[1:].partition("^")
-            return self._powers[int(index or 0)][int(exponent or 1)]
+        def factor(text: str) -> tuple[sp.Expr, int | Fraction] | None:
+            name, _, written = text[1:].partition("^")
+            index = int(name or 0)
+            exponent = int(written or 1) - offsets[index]
+            return self._powers[index][exponent] if exponent else None
 
-        return factor
+        monomials = (
+            tuple(filter(None, map(factor, term[term.index("g") :].split("*")))) if "g" in term else ()
+            for term in str(raised).replace(" - ", " + ").split(" + ")
+        )
+        return tuple(zip(polynomial.coeffs(), monomials, strict=True))
 
 
 class _PowersOf(dict[int, tuple[sp.Expr, int | Fraction]]):
@@ -337,20 +337,10 @@ def fraction_parts(number: Coefficient) -> tuple[Polynomial, Polynomial | None]:
     if not isinstance(number, Exact):
         return ((number, ()),), None
     ring, top, bottom = number.ring, number.top, number.bottom
-    if bottom is None:
-        return tuple(zip(top.coeffs(), ring.monomials(top), strict=True)), None
-    if len(bottom) == 1:
-        below = bottom.degrees()
-        shifted = ([up - down for up, down in zip(powers, below, strict=True)] for powers in top.monoms())
-        return _plain(ring, top.coeffs(), shifted), None
+    if bottom is None or len(bottom) == 1:
+        return ring.terms(top, bottom), None
     whole = math.lcm(*(int(coefficient.q) for coefficient in bottom.coeffs()))
-    return _plain(ring, (top * whole).coeffs(), top.monoms()), _plain(
-        ring, (bottom * whole).coeffs(), bottom.monoms()
-    )
-
-
-def _plain(ring: Ring, coefficients: Sequence[fmpq], monomials: Iterable[Sequence[int]]) -> Polynomial:
-    return tuple(zip(coefficients, map(ring.factors, monomials), strict=True))
+    return ring.terms(top * whole), ring.terms(bottom * whole)
 
 
 def to_sympy(number: Coefficient) -> sp.Expr:
