@@ -76,6 +76,8 @@ def _with_small_held(stretch: Stretch) -> sp.Expr:
 @lru_cache(maxsize=256)
 def _is_known_to_converge(integrand: sp.Expr, t: Parameter, end: End) -> bool:
     """For a small fixed ε. Raises if it is known to diverge."""
+    if any(inner.has(_HELD) for outer in integrand.atoms(sp.exp) for inner in outer.exp.atoms(sp.exp)):
+        return False  # a tower such as exp(exp(1/ε)) is too large to be sampled
     try:
         series = tail(integrand, t, end)
         if all(is_integrable(growth) or vanishes(constant) for growth, constant in series.terms()):

@@ -19,6 +19,8 @@ from asymptotix.series.frame import SMALL
 SINGULAR, POSITIVE, ARGUMENT, RATE = "singular", "positive", "argument", "rate"
 
 _KINKS = (sp.Abs, sp.sign, sp.Heaviside, sp.Max, sp.Min, sp.Piecewise)
+# Waves whose phase grows faster than their argument, and no faster than its square.
+_CHIRPS = (sp.fresnelc, sp.fresnels, sp.airyai, sp.airybi, sp.airyaiprime, sp.airybiprime)
 _ENTIRE = (
     *(
         sp.sinh,
@@ -136,6 +138,8 @@ def _of_function(node: sp.Expr, t: sp.Symbol, is_linear: bool) -> Iterator[Featu
         yield Feature(ARGUMENT, z)
     if not isinstance(node, sp.log | sp.gamma | sp.atan):
         yield Feature(RATE, z.diff(t))
+    if isinstance(node, _CHIRPS):
+        yield Feature(RATE, z * z.diff(t))
     kind, parts = _DOMAINS[type(node)]
     if not (isinstance(node, sp.besselj | sp.besseli) and node.args[0].is_integer):
         for part in parts(z):

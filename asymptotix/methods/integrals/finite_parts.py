@@ -80,6 +80,8 @@ def in_exponentials(expr: sp.Expr, t: sp.Symbol) -> sp.Expr:
 
 @lru_cache(maxsize=8192)
 def _closed(shape: sp.Expr, t: Parameter) -> Coefficient | None:
+    if (t.low + t.high).is_finite and shape.xreplace({t: t.low + t.high - t}) == -shape:
+        return ZERO
     value = _directly(shape, t)
     if value is None:
         value = _by_quarters(shape, t)
@@ -119,11 +121,7 @@ def _directly(expr: sp.Expr, t: Parameter) -> sp.Expr | None:
 def _of_product(product: sp.Expr, t: Parameter) -> sp.Expr | None:
     if (t.low, t.high) == (0, sp.oo) and (value := mellin_integral(product, t)) is not None:
         return value
-    found = (
-        primitive(product, t)
-        if sign(t) or not any(p.exp.is_negative for p in product.atoms(sp.Pow))
-        else None
-    )
+    found = primitive(product, t)
     return None if found is None else _between_ends(found, t)
 
 

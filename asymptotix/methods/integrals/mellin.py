@@ -206,16 +206,33 @@ def _fermi(kernel: Kernel, t: sp.Symbol) -> Transform | None:
 
 def _dirichlet_series(fraction: sp.Expr, w: sp.Symbol) -> Transform | None:
     """Σ a_m m^(-z) over m ≥ 1, for one partial fraction Σ a_m w^m."""
-    constant, shape = fraction.as_independent(w, as_Add=False)
-    base, power = shape.as_base_exp()
-    if shape == 1 or base == w:
-        return (lambda z: constant * power**-z if shape != 1 else sp.S.Zero) if power > 0 else None
+    constant, powers = powers_in(fraction, w)
+    first = powers.pop(w, sp.S.Zero)
+    if not powers:
+        return (lambda z: constant * first**-z if first else sp.S.Zero) if first >= 0 else None
+    (base, power), m = powers.popitem(), sp.Dummy()
     start = base.xreplace({w: 0})
-    ratio, m = -base.diff(w) / start, sp.Dummy()
-    if ratio.has(w) or sign(1 - ratio) not in (0, 1):
+    ratio, step = monomial(1 - base / start, w) or (sp.oo, sp.S.One)
+    is_odd = (first, step, ratio) == (1, 2, -1)
+    if powers or not (is_odd or (first == 0 and sign(1 - ratio) in (0, 1))):
         return None
-    weights = sp.Poly(math.prod((1 + m / k for k in range(1, -int(power))), start=constant * start**power), m)
-    return lambda z: sp.Add(*(c * polylogarithm(z - j, ratio) for (j,), c in weights.terms()))
+    index = (m - 1) / 2 if is_odd else m
+    weight = math.prod((1 + index / k for k in range(1, -int(power))), start=constant * start**power)
+
+    def plain(s: sp.Expr) -> sp.Expr:
+        return _dirichlet_beta(s) if is_odd else polylogarithm(s, ratio)
+
+    terms = sp.Poly(weight, m).terms()
+    return lambda z: (1 if is_odd else step**-z) * sp.Add(*(c * plain(z - j) for (j,), c in terms))
+
+
+def _dirichlet_beta(s: sp.Expr) -> sp.Expr:
+    """1 - 3^(-s) + 5^(-s) - ⋯"""
+    if s.is_Integer and s <= 0:
+        return sp.euler(-s) / 2
+    if s.is_Integer and s.is_odd:
+        return abs(sp.euler(s - 1)) * (pi / 2) ** s / (2 * sp.factorial(s - 1))
+    return sp.Catalan if s == 2 else (sp.zeta(s, sp.Rational(1, 4)) - sp.zeta(s, sp.Rational(3, 4))) / 4**s
 
 
 def polylogarithm(s: sp.Expr, ratio: sp.Expr) -> sp.Expr:

@@ -7,7 +7,7 @@ from sympy.integrals.rationaltools import ratint
 
 from asymptotix.methods.euler_integrals import powers_in, summands
 from asymptotix.methods.integrals.mellin import is_natural, monomial
-from asymptotix.series.parameters import sign
+from asymptotix.series.parameters import Parameter, sign
 
 _HIGHEST_DEGREE = 4
 
@@ -19,8 +19,17 @@ def primitive(product: sp.Expr, t: sp.Symbol) -> sp.Expr | None:
     logs = powers.pop(sp.log(t), sp.S.Zero)
     if a.has(t) or not is_natural(logs) or (logs and (exponent != 0 or powers)):
         return None
+    if not is_natural(a) and not sign(t):
+        return None
     if powers:
-        return _shifted(product, t, powers) if is_natural(a) else None
+        if not is_natural(a):
+            return None
+        found = (
+            _beside_square(t, int(a), *next(iter(powers.items())))
+            if len(powers) == 1 and exponent == 0
+            else None
+        )
+        return _shifted(product, t, powers) if found is None else constant * found
     found = _of_exponential(t, a, exponent) if exponent != 0 else _of_logarithm(t, a, int(logs))
     return None if found is None else constant * found
 
@@ -75,6 +84,36 @@ def _beside_quadratic(t: sp.Symbol, n: int, a: sp.Expr, b: sp.Expr) -> sp.Expr |
     return last[0] * sp.exp(a * t**2 + b * t) + last[1] * first
 
 
+def _beside_square(t: sp.Symbol, n: int, base: sp.Expr, power: sp.Expr) -> sp.Expr | None:
+    """∫ t^n (p + q t²)^power dt, for a positive base and a whole or half-whole power."""
+    p, q = base.xreplace({t: 0}), base.diff(t, 2) / 2
+    if q.has(t) or base != p + q * t**2 or not (2 * power).is_Integer:
+        return None
+    if sign(p) != 1 or not (side := sign(q)) or sign(base) != 1:
+        return None
+    root = sp.sqrt(side * q)
+
+    def even(e: sp.Expr) -> sp.Expr:
+        if e == -1:
+            return (sp.atan if side > 0 else sp.atanh)(root * t / sp.sqrt(p)) / (root * sp.sqrt(p))
+        if 2 * e == -1:
+            return (
+                sp.log(root * t + sp.sqrt(base)) / root if side > 0 else sp.asin(root * t / sp.sqrt(p)) / root
+            )
+        if e < 0:
+            return ((2 * e + 3) * even(e + 1) - t * base ** (e + 1)) / (2 * (e + 1) * p)
+        return (t * base**e + 2 * e * p * even(e - 1)) / (2 * e + 1) if e else t
+
+    def odd(e: sp.Expr) -> sp.Expr:
+        return (sp.log(base) if e == -1 else base ** (e + 1) / (e + 1)) / (2 * q)
+
+    half, part = n // 2, odd if n % 2 else even
+    return (
+        sp.Add(*(math.comb(half, j) * (-p) ** (half - j) * part(power + j) for j in range(half + 1)))
+        / q**half
+    )
+
+
 def _shifted(product: sp.Expr, t: sp.Symbol, powers: dict[sp.Expr, sp.Expr]) -> sp.Expr | None:
     """With one linear base as the new variable."""
     bases = {base.args[0] if isinstance(base, sp.log) else base for base in powers}
@@ -87,7 +126,17 @@ def _shifted(product: sp.Expr, t: sp.Symbol, powers: dict[sp.Expr, sp.Expr]) -> 
     return None if None in parts else sp.Add(*parts).xreplace({y: side * base})
 
 
-def rational_primitive(fraction: sp.Expr, t: sp.Symbol) -> sp.Expr | None:
+def rational_primitive(fraction: sp.Expr, t: Parameter) -> sp.Expr | None:
+    """Of a rational function of t or, within one turn, of sin t and cos t."""
+    y = sp.Dummy("y", real=True)
+    halved = fraction.xreplace({sp.sin(t): 2 * y / (1 + y**2), sp.cos(t): (1 - y**2) / (1 + y**2)})
+    if halved.has(t) or not all(sign(margin) in (0, 1) for margin in (t.low + sp.pi, sp.pi - t.high)):
+        return _of_fraction(fraction, t)
+    found = _of_fraction(sp.together(2 * halved / (1 + y**2)), y)
+    return None if found is None else found.xreplace({sp.atan(y): t / 2, y: sp.tan(t / 2)})
+
+
+def _of_fraction(fraction: sp.Expr, t: sp.Symbol) -> sp.Expr | None:
     if not fraction.is_rational_function(t) or fraction.has(sp.I):
         return None
     factors = sp.factor_list(sp.denom(fraction), t)[1]

@@ -28,7 +28,17 @@ from asymptotix.methods.integrals.stretches import Stretch, moves, shapes_of
 from asymptotix.series.exact import Coefficient, to_sympy
 from asymptotix.series.frame import SMALL
 from asymptotix.series.parameters import required_sign
-from asymptotix.series.scales import LOG, UNIT, Growth, NeedsLogScale, Scale, compare, is_at_most, largest
+from asymptotix.series.scales import (
+    LOG,
+    UNIT,
+    Growth,
+    NeedsLogScale,
+    Scale,
+    compare,
+    is_at_most,
+    largest,
+    split_phase,
+)
 from asymptotix.series.zeros import vanishes
 
 
@@ -62,7 +72,12 @@ def next_width(stretch: Stretch, end: End) -> sp.Expr | None:
             else:
                 widths += crossings(parts, t, end, must_keep_sign=True)
     for scale in stretch.moving_scales:
-        widths += crossings([*_exponent_parts(stretch, scale, end), _ORDER_ONE], t, end, must_keep_sign=True)
+        parts = [*_exponent_parts(stretch, scale, end), _ORDER_ONE]
+        if moves(split_phase(scale)[1], t):  # any wave in the amplitude, however faint, may stop the phase
+            rates = (expr for kind, expr in stretch.features if kind == RATE)
+            waves = (part for rate in rates for part in _parts(stretch, rate, end, logarithmic_step(end)))
+            parts += [part for part in waves if compare(part.g, UNIT) <= 0]
+        widths += crossings(parts, t, end, must_keep_sign=True)
     return widest(list(dict.fromkeys(widths)))
 
 
@@ -76,7 +91,7 @@ def hidden_width(stretch: Stretch, end: End) -> sp.Expr | None:
         if kind != RATE and varies(expr):
             parts = list(_parts(stretch, expr, end, UNIT)) + [_ORDER_ONE] * (kind == ARGUMENT)
             lead = _leading(parts)
-            steep = [part for part in parts if steepest(part.h.times(lead.h.raised(-1)))]
+            steep = [part for part in parts if steepest(part.h.times(lead.h.raised(-1)).modulus())]
             widths += crossings([lead, *steep], stretch.t, end)
     return widest(widths)
 
@@ -141,11 +156,21 @@ def _exponent_parts(stretch: Stretch, scale: Scale, end: End) -> Iterator[Part]:
                     yield Part(UNIT, inner, slope.xreplace({SMALL: end.distance(t)}))
 
 
+def _where_balanced(small: Growth, gain: Growth) -> sp.Expr:
+    """The size of the u at which small(ε)·gain(u) = 1, for a gain that is a power times logarithms."""
+    root = -1 / exponent_of(gain)
+    width = growth_expr(small) ** root
+    if not gain.logs:
+        return width
+    logarithms = growth_expr(Growth(logs=gain.logs)).xreplace({SMALL: width})
+    return growth_expr(size_of(width * logarithms**root))
+
+
 def crossings(parts: list[Part], t: sp.Symbol, end: End, *, must_keep_sign: bool = False) -> list[sp.Expr]:
     """The distances at which each part catches up with the leading one."""
     lead, widths = _leading(parts), []
     for part in parts:
-        small, gain = part.g.times(lead.g.raised(-1)), part.h.times(lead.h.raised(-1))
+        small, gain = part.g.times(lead.g.raised(-1)), part.h.times(lead.h.raised(-1)).modulus()
         if compare(small, UNIT) == 0 or compare(gain, UNIT) <= 0:
             continue
         while inner := steepest(gain):  # compare the exponents instead
@@ -153,7 +178,7 @@ def crossings(parts: list[Part], t: sp.Symbol, end: End, *, must_keep_sign: bool
                 raise NeedsLogScale
             small, gain = outer.raised(-1), inner
         if exponent_of(gain) != 0:
-            widths.append(growth_expr(small) ** (-1 / exponent_of(gain)))
+            widths.append(_where_balanced(small, gain))
         elif small == LOG.raised(-1) and gain == LOG:  # as for x^t/Γ(t), where log x meets log t
             ratio = to_sympy(leading_terms(end.local(lead.function / part.function, t))[0][1])
             widths += [SMALL**-ratio] if required_sign(ratio) < 0 else []
