@@ -15,7 +15,7 @@ from asymptotix.verify.moments import MomentLimit, moment_symbol
 
 
 class _Interleaved(Frame):
-    """With an irrational exponent each multiple of it is a scale of its own, yet all terms have one order of size."""
+    """Each multiple of an irrational exponent is a scale of its own; this sorts all their terms by size."""
 
     def layout(self, truncation: Truncation) -> Layout:
         blocks = super().layout(truncation).blocks

@@ -86,7 +86,7 @@ def coarsening(
 ) -> Expansion:
     """2√(πt)ρ, χ√(π/t)/4 or Π for a tail μ² = B/t^θ with θ > 1, down to t^-order.
 
-    The moments m1, m2, … stay symbols, unless they are given, or the whole protocol `mu2` is, as a formula in t.
+    The moments m1, m2, … stay symbols, unless they or the whole protocol `mu2`, a formula in t, are given.
     """
     return derive("coarsening", observable, order, values=_given(B=B, theta=theta, mu2=mu2, **moments))
 
@@ -94,7 +94,7 @@ def coarsening(
 def late_time(
     observable: str = "Pi", order: int = DEFAULT_ORDER, *, mu2: Source | None = None, **moments: Source
 ) -> Expansion:
-    """2√(πt)ρ, χ√(π/t)/4 or Π long after a finite quench, in 1/t. `mu2` and the moments are as in `coarsening`."""
+    """2√(πt)ρ, χ√(π/t)/4 or Π long after a finite quench, in 1/t. The keywords are as in `coarsening`."""
     return derive("late-time", observable, order, values=_given(mu2=mu2, **moments))
 
 

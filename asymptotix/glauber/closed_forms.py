@@ -134,7 +134,6 @@ _FORMS: dict[str, Callable[[], sp.Expr]] = {
 }
 
 
-@cache
 def closed_form(name: str) -> sp.Expr:
     """A closed form of the paper, in plain symbols.
 
@@ -152,4 +151,9 @@ def closed_form(name: str) -> sp.Expr:
     """
     if name not in _FORMS:
         raise unknown_name("closed form", str(name), _FORMS)
+    return _worked_out(name)
+
+
+@cache
+def _worked_out(name: str) -> sp.Expr:
     return _FORMS[name]()

@@ -80,7 +80,7 @@ _hump = lru_cache(maxsize=1024)(_Hump)
 
 @dataclass(frozen=True)
 class HumpSampler:
-    """An observable as a function of `variable`, which is "q", "ell", "z" or "t". `fixed` holds q or z, if given."""
+    """An observable as a function of the `variable` "q", "ell", "z" or "t". `fixed` may hold q or z."""
 
     observable: str
     variable: str

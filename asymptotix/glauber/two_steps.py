@@ -1,7 +1,7 @@
 """The Kovacs protocol (section 7), in units μ₂ = 1: μ = q until the time t₁, and μ = 1 for a further time z.
 
-The hump is K = 2ρ - 1. Lags below z see the final temperature alone, so they cancel against the same lags of the
-equilibrium integral 2ρ = 1, and only the older lags are left.
+The hump is K = 2ρ - 1. Lags below z see the final temperature alone, so they cancel against the same lags
+of the equilibrium integral 2ρ = 1, and only the older lags are left.
 """
 
 from functools import cache

@@ -1,7 +1,7 @@
 """Integrals with a weak periodic drive, in powers of its strength and in harmonics of its phase ωt.
 
-The integrand is c s^p exp(-λs) times a function of the strength that is smooth and holds s only in waves of ωs
-and ωt. Each of its orders is a polynomial in exp(±iωs) and exp(±iωt), and
+The integrand is c s^p exp(-λs) times a function of the strength that is smooth and holds s only in waves
+of ωs and ωt. Each of its orders is a polynomial in exp(±iωs) and exp(±iωt), and
 
     ∫₀^∞ s^p exp(-(λ + imω) s) ds = Γ(p + 1) (λ + imω)^(-p-1).
 

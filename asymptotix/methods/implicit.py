@@ -3,6 +3,8 @@
 Each step x ← x - f/f' doubles the number of right orders, provided that f''/f' stays bounded near the limit.
 """
 
+from fractions import Fraction
+
 import sympy as sp
 
 from asymptotix.errors import Undecided
@@ -39,7 +41,7 @@ def root(
         guess = guess + step.plain_block.scaled(-1)
         if known == reach:
             return work.named(
-                Series({PLAIN: PowerSeries(guess.terms, known)}).with_floor(Growth(power=known))
+                Series({PLAIN: PowerSeries(guess.terms, known)}).with_floor(Growth(power=Fraction(known)))
             )
         guess = PowerSeries({p: c for p, c in guess.terms.items() if p < max(known, 1)})
     raise Undecided("Newton's method does not converge to a series for the root")

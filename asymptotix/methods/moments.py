@@ -5,8 +5,8 @@ Let F be the distribution function, with F'(s) ~ Σ c s^(x-1) at large s. The re
     ∫₀^t (1 - s/t)^p F'(s) ds ~ Σ_k binomial(p, k) (-1/t)^k m_k + Σ c t^x B(x, p + 1).
 
 A moment m_k that diverges is Hadamard's finite part: the constant term of ∫₀^T s^k F'(s) ds as T → ∞, beside
-the powers of T and of log T. Where x is 0 or a negative whole number, the Beta function has a pole. Its residue
-then multiplies log t, and its constant term stays. Logarithms in the tail are derivatives in x.
+the powers of T and of log T. Where x is 0 or a negative whole number, the Beta function has a pole. Its
+residue then multiplies log t, and its constant term stays. Logarithms in the tail are derivatives in x.
 
 The tail is given by the rate F'/F. It may hold any real powers of s and whole powers of log s, but no waves.
 """
@@ -70,8 +70,8 @@ class Law:
             raise InputError("the tail must fall at least like 1/t^θ with some θ > 1, and this one does not")
         if any(rates.terms()) and order > MOST_TAIL_STEPS * excess:
             raise InputError(
-                f"the powers advance in steps of {excess}, and more than {MOST_TAIL_STEPS} of those lie above "
-                f"order {order}; ask for a lower order, or leave the exponent a symbol"
+                f"the powers advance in steps of {excess}, and more than {MOST_TAIL_STEPS} of those "
+                f"lie above order {order}; ask for a lower order, or leave the exponent a symbol"
             )
         # Beyond the order, one more step is enough to size the remainder.
         reach = min(reach, order + _ORDERS_AHEAD * Fraction(float(excess)).limit_denominator(10**12))

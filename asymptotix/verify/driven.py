@@ -38,7 +38,7 @@ _ATTEMPTS = 4
 
 @dataclass(frozen=True, kw_only=True)
 class DrivenLimit(Limit):
-    """A `Limit` at zero strength whose `phase` is linear in `time`. `scale` is a strength that is not small."""
+    """A `Limit` at zero strength, with `phase` linear in `time`. `scale` is a strength that is not small."""
 
     time: sp.Symbol
     profile: Profile
@@ -108,6 +108,7 @@ class DrivenLimit(Limit):
     def _coefficients(
         self, order: int, digits: int, sample: Sample, executor: Executor | None
     ) -> dict[sp.Expr, acb]:
+        assert self.phase is not None
         margin = 4 + order // 2
         count, decades = order + margin, math.ceil(digits / margin) + 1
         precision = digits + order * decades + count

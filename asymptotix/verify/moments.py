@@ -4,8 +4,9 @@ The expression is integrated under as many trial laws (see `trial_laws`) as ther
 
     (B t^(1-θ))^j · (log t)^l · a product of factors m_k/t^k,
 
-at times so late that nothing below them matters, and a linear system gives each its coefficient. A second system,
-with other laws at other times, estimates every error. If the two disagree, products of more moments are admitted.
+at times so late that nothing below them matters, and a linear system gives each its coefficient. A second
+system, with other laws at other times, estimates every error. If the two disagree, products of more moments
+are admitted.
 """
 
 import math
@@ -66,9 +67,10 @@ class _Size(NamedTuple):
 
 @dataclass(frozen=True)
 class MomentLimit:
-    """`expression` as `time` → ∞. It holds F(0), F(time) and integrals of F'(s) up to `time`, where F is `law`.
+    """`expression` as `time` → ∞. With F = `law`, it holds F(0), F(time) and integrals of F' up to `time`.
 
-    `tail` is (B, θ) if F'/F = B/s^θ at late times, and None if F reaches 1. `fixed` gives values to B or to moments.
+    `tail` is (B, θ) if F'/F = B/s^θ at late times, and None if F reaches 1. `fixed` gives values to B
+    or to moments.
     """
 
     expression: sp.Expr
@@ -242,7 +244,7 @@ class _Regression:
             return readings_of(balls, places.__getitem__, self.question.digits, _UNSETTLED)
 
     def _trials(self, basis: Sequence[_Monomial], turn: int, decades: int, precision: int) -> list[Trial]:
-        """Monomials with the same moments share a body; those at the same place among them, a tail and a time."""
+        """Monomials with the same moments share a body; those of equal rank among them, a tail and a time."""
         counts = Counter(monomial.moments for monomial in basis)
         highest = max(max(moments, default=1) for moments in counts)
         trials = []

@@ -1,7 +1,7 @@
 """Limits whose coefficients hold constants without a closed form, such as a root that depends on a parameter.
 
-Such a constant is written as a plain symbol. It is not a free parameter: it takes its own value at every sample,
-so two forms of a coefficient that agree by the constant's defining equation both pass.
+Such a constant is written as a plain symbol. It is not a free parameter: it takes its own value at every
+sample, so two forms of a coefficient that agree by the constant's defining equation both pass.
 """
 
 from collections.abc import Mapping

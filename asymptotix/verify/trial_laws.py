@@ -1,8 +1,8 @@
 """Concrete laws on (0, ∞), with their moments and the value of an expression in each.
 
-The distribution function F of a trial law is a seeded polynomial up to some time before s = 1. From s = 1 on it is
-exp(-x/κ), with x = B s^-κ, so that F'/F = B/s^(1+κ); a law without a tail has B = 0. The polynomial's moments
-are exact. Those of the tail may diverge, and their finite parts are integrals round the circle |x| = B.
+The distribution function F of a trial law is a seeded polynomial up to some time before s = 1. From s = 1
+on it is exp(-x/κ), with x = B s^-κ, so that F'/F = B/s^(1+κ); a law without a tail has B = 0. The moments of
+the polynomial are exact. Those of the tail may diverge: their finite parts are integrals round |x| = B.
 """
 
 import random

@@ -42,12 +42,13 @@ PRINTED = {
     "kovacs_L": "exp(t1)*(1 - (1 - exp(-q**2*t1))/q**2)",
     "kovacs_phi": "(2*sqrt(z/pi) + 1)*exp(-z) - (2*z + 1)*erfc(sqrt(z))",
 }
-SEVENTHS = dict(mu=4, t=9, n=-14, theta=11, B=5, A=3, alpha=10, tau=20, omega=6, phi=8, a=2, q=3, t1=2, z=1)
+SYMBOLS = sp.symbols("mu t n theta B A alpha tau omega phi a q t1 z")
+SEVENTHS = (4, 9, -14, 11, 5, 3, 10, 20, 6, 8, 2, 3, 2, 1)
 
 
 @pytest.mark.parametrize("name", PRINTED)
 def test_closed_form_is_the_printed_one(name):
-    point = {sp.Symbol(symbol): sp.Rational(k, 7) for symbol, k in SEVENTHS.items()}
+    point = {symbol: sp.Rational(k, 7) for symbol, k in zip(SYMBOLS, SEVENTHS, strict=True)}
     ours, printed = (form.xreplace(point) for form in (glauber.closed_form(name), sp.sympify(PRINTED[name])))
     assert not ours.has(sp.Integral)
     assert abs(sp.N(ours / printed - 1, 40, chop=1e-35)) < 1e-30

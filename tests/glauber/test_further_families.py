@@ -1,4 +1,4 @@
-"""Coarsening, late times, nonlinear response and the Kovacs hump: known terms, other routes, and confirmation."""
+"""Coarsening, late times, nonlinear response and the Kovacs hump: known terms, and their confirmation."""
 
 import pickle
 

@@ -1,4 +1,4 @@
-"""Series of roots, exact integrals, and integrals against a law, on problems that have nothing to do with spins."""
+"""Series of roots, exact integrals, and integrals against a law, on problems without spins."""
 
 from functools import partial
 

@@ -1,4 +1,4 @@
-"""Protocols with a finite M(∞), long after the start: a tail μ² = B/t^θ with θ > 1 (section 4.1), or none (5.2).
+"""Late times under a finite M(∞): with a tail μ² = B/t^θ, θ > 1 (section 4.1), or with none (section 5.2).
 
 Both are means over one law, F(s) = exp(M(s) - M(∞)). The series hold its moments and the powers of its tail.
 """
@@ -112,7 +112,7 @@ def late_time(observable: str, mu2: sp.Expr | None = None, **values: sp.Expr) ->
     stages = _stages(mu2, values)
     if stages.last_rate != 0:
         raise InputError(
-            f"late-time needs a mu2 that is zero from some time on, such as Max(1 - t, 0), but this one ends as "
-            f"{stages.last_rate}; see coarsening"
+            "late-time needs a mu2 that is zero from some time on, such as Max(1 - t, 0), "
+            f"but this one ends as {stages.last_rate}; see coarsening"
         )
     return _of_one_protocol(observable, title, stages, _MOMENTS)

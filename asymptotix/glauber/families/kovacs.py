@@ -95,7 +95,7 @@ def _at_ratio(
 
 
 def rise(observable: str, q: sp.Expr | None = None) -> Statement:
-    # The value at z = 0, which is zero, is taken off with the factor that makes erfc(q√t1) drop out of every order.
+    # K(z = 0) is zero. Taking it off with this factor makes erfc(q√t1) drop out of every order.
     fading = sp.exp((two_steps.q**2 - 1) * z)
     return _at_ratio("Kovacs hump", z, sp.S.Zero, two_steps.hump() - fading * two_steps.switch_equation(), q)
 
@@ -129,7 +129,7 @@ def _newton(work: Expander, name: str, *problem: sp.Expr, is_limit: bool = False
 
 @cache
 def _peak_condition() -> tuple[sp.Expr, sp.Expr]:
-    """The slope of K in r = √(z/t) and x = √t, where no order in q holds a radical; and its root r at q = 0."""
+    """The slope of K in r = √(z/t) and x = √t, which clear its radicals; and its root r at q = 0."""
     slope = sp.powsimp(
         sp.expand((two_steps.hump().diff(z) * x * sp.exp(z)).xreplace(_IN_RATIO)), combine="exp"
     )
