@@ -81,8 +81,7 @@ def _refuted(claimed: Value, value: Value, digits: int, open_case: Comparison) -
     # 0.19999 and 0.20000 share no digit as text, yet they agree to four.
     close = digits_within(abs(value.value), abs(claimed.value - value.value), digits)
     agreed = min(max(close, _shared_digits(claimed.value, value.value, digits + 3)), digits - 1)
-    reason = f"digit {agreed + 1} differs"
-    return replace(open_case, digits=agreed, verdict="refuted", first_difference=agreed + 1, reason=reason)
+    return replace(open_case, digits=agreed, verdict="refuted", first_difference=agreed + 1, reason=None)
 
 
 def _shared_digits(first: mpmath.mpf, second: mpmath.mpf, most: int) -> int:

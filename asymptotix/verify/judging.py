@@ -6,13 +6,12 @@ from typing import NamedTuple
 import sympy as sp
 
 from asymptotix.errors import Undecided
-from asymptotix.numerics import Value
 from asymptotix.numerics.recognition import guess
 from asymptotix.verify.decimals import decimal, digits_within, error_text, is_zero, value_of
 from asymptotix.verify.question import Reading, Sample
 from asymptotix.verify.report import Row, Verdict
 from asymptotix.verify.samples import sample_text
-from asymptotix.verify.units import is_constant
+from asymptotix.verify.units import is_constant, power_law, separated
 
 EXTRA_DIGITS = 3  # measured and shown beyond the goal
 TOO_SMALL = "the coefficient is too small beside its neighbours to be told from zero"
@@ -55,7 +54,7 @@ def judged(
         verdict,
         tuple(sample_text(sample) for sample in samples if sample),
         reason,
-        _closed_form(value) if verdict == "refuted" and value and is_constant(readings) else None,
+        _closed_form(readings, samples) if verdict == "refuted" else None,
     )
 
 
@@ -80,5 +79,9 @@ def _finding(coefficient: sp.Expr, reading: Reading, digits: int) -> _Finding:
     return _Finding("undecided", agreed, reading.reason or f"only {agreed} digits could be confirmed")
 
 
-def _closed_form(value: Value) -> sp.Expr | None:
-    return sp.S.Zero if is_zero(value) else guess(value)
+def _closed_form(readings: Sequence[Reading], samples: Sequence[Sample]) -> sp.Expr | None:
+    """A recognised number, times powers of the parameters if the readings vary with them."""
+    unit = sp.S.One if is_constant(readings) else power_law(readings, samples, list(samples[0]))
+    value = None if unit is None else separated(readings, samples, [unit])[0][0].value
+    number = guess(value) if value and not is_zero(value) else None
+    return None if number is None else number * unit

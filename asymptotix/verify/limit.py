@@ -11,9 +11,9 @@ from asymptotix.runtime.parallel import map_tasks
 from asymptotix.verify.approach import Approach, Sampled, Sampler, clock_of
 from asymptotix.verify.fitting.monomials import as_terms
 from asymptotix.verify.fitting.source import Cost, Source
-from asymptotix.verify.fitting.terms import ZERO
+from asymptotix.verify.fitting.terms import ZERO, Term
 from asymptotix.verify.question import Question, Range, Sample, Survey
-from asymptotix.verify.samples import range_of
+from asymptotix.verify.samples import generic_samples, range_of
 from asymptotix.verify.substitution import eased
 from asymptotix.verify.survey import survey_of
 from asymptotix.verify.vocabulary import Vocabulary
@@ -69,7 +69,13 @@ class Limit:
         return frozenset(p for p in self.parameters() if p.name in {unit.name for unit in self.units})
 
     def summands(self, claim: sp.Expr) -> list[tuple[sp.Expr, sp.Expr]]:
-        return self._approach.summands(claim)
+        (sample,) = generic_samples(self.parameters(), 1)
+
+        def size(summand: tuple[sp.Expr, sp.Expr]) -> list[Term]:
+            terms = as_terms(self._approach.restated(summand[1]).xreplace(sample))
+            return [max(terms).size] if terms else []
+
+        return sorted(self._approach.summands(claim), key=size, reverse=True)
 
     def split(self, monomial: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
         return monomial.as_independent(*self.variables(), as_Add=False)

@@ -66,7 +66,7 @@ class Definition(Protocol):
         """The parameters whose powers belong to the monomials rather than to the coefficients."""
 
     def summands(self, claim: sp.Expr) -> list[tuple[sp.Expr, sp.Expr]]:
-        """The claim multiplied out, as pairs of a constant and a shape."""
+        """The claim multiplied out, as pairs of a constant and a shape, the largest first."""
 
     def split(self, monomial: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
         """The unit, which is the constant factor, and the shape."""

@@ -104,6 +104,9 @@ def test_a_monomial_that_is_not_there_measures_zero(function, point, claim, abse
 @pytest.mark.parametrize(
     ("function", "claim", "reason"),
     [
+        ("Integral(exp(-x t)/(1 + t), (t, 0, 1))", "1/x - exp(-x)/(2x)", "does not end"),
+        ("Integral(exp(-x t)/(1 + t), (t, 0, 1)) + exp(-x)", "1/x + exp(-x) - exp(-x)/(2x)", "does not end"),
+        ("besseli(0, x)", "(exp(x) + I exp(-x))/sqrt(2 pi x)", "does not end"),
         ("floor(x)", "x - 1/2", "do not settle"),
         ("tanh(x^(1/50) - 200)", "-1", "changes its behaviour"),
         ("1/(x + x^-10)", "1/x + O(exp(-x))", "said to end"),
@@ -146,6 +149,10 @@ def test_a_polynomial_cannot_be_made_to_pass_at_the_values_named():
     assert check(limit, claim + sp.prod(a - value for value in samples) * x**2).verdict == "refuted"
 
 
+def test_a_guess_may_hold_the_parameters():
+    assert check(Limit(sp.exp(x / a), x, 0), 1 + x / a + x**2 / (3 * a**2)).rows[2].guess == 1 / (2 * a**2)
+
+
 def test_whole_parameters_take_whole_values():
     n = sp.Symbol("n", integer=True, positive=True)
     report = check(Limit(sp.sin(x + sp.pi * n, evaluate=False), x, 0), (-1) ** n * x)
@@ -157,7 +164,7 @@ def test_sine_and_cosine_of_a_held_phase_are_measured_apart():
     cosine, sine = sp.cos(x * t), x * sp.sin(x * t) / a
     assert check(limit, cosine + sine).verdict == "verified"
     rows = with_verdict(check(limit, cosine + x * cosine / a), "refuted")
-    assert {monomial: row.guess for monomial, row in rows.items()} == {x * cosine / a: 0, sine: 1}
+    assert {monomial: row.guess for monomial, row in rows.items()} == {x * cosine / a: None, sine: 1}
 
 
 def tree_function(point, parameters, digits):

@@ -44,7 +44,7 @@ def test_one_part_in_1e20_is_refuted_in_that_term_only(wrong):
 
 def test_a_wrong_power_of_tau_measures_zero_and_the_right_one_is_named():
     rows = refuted(check(PI, 1 - d1 / 4 + 5 * d1**2 / 32 + tau(t) * d2 / 4))
-    assert {monomial: row.guess for monomial, row in rows.items()} == {tau(t) * d2: 0, d2: R(1, 4)}
+    assert {monomial: R(row.numeric) for monomial, row in rows.items()} == {tau(t) * d2: 0, d2: R(1, 4)}
 
 
 def test_terms_left_out_are_claims_of_zero():

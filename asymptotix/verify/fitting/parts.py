@@ -123,9 +123,17 @@ def _has_one_scale(expression: sp.Expr) -> bool:
 
 
 def _is_plain(expression: sp.Expr) -> bool:
-    if isinstance(expression, sp.Integral | sp.Sum):
-        factors = sp.Mul.make_args(expression.function)
-        return all(isinstance(factor, sp.exp) or not factor.atoms(sp.Function) for factor in factors)
+    """Whether the expression has a single source of exponentials: for an integral, one end and no peak."""
+    if isinstance(expression, sp.Integral):
+        (variable, *ends), *outer = expression.limits
+        calls = expression.function.atoms(sp.Function)
+        exponents = [
+            call.exp.as_independent(variable, as_Add=True)[1] for call in calls if call.func is sp.exp
+        ]
+        is_monomial = len(calls) == len(exponents) == 1 and not exponents[0].has(sp.Add)
+        return is_monomial and not outer and sum(bool(end.is_infinite) for end in ends) == 1
+    if isinstance(expression, sp.Sum):
+        return False
     if expression.is_Pow and isinstance(expression.base, sp.gamma):
         return _is_plain(expression.base)
     return all(map(_has_one_scale, expression.args))

@@ -10,7 +10,8 @@ from asymptotix.runtime.precision import bits_for, working_precision
 from asymptotix.verify.fitting.parts import Assembly, parts_of
 from asymptotix.verify.fitting.peeling import HIDDEN, Series, Wish, peel
 from asymptotix.verify.fitting.source import Source, grows
-from asymptotix.verify.fitting.terms import Growth, Term, X
+from asymptotix.verify.fitting.terms import ONE, Growth, Term, X
+from asymptotix.verify.readings import is_settled
 
 _GUARD_DIGITS = 5
 _DEEPENINGS = (0, 1, 4)  # further powers of X, for parts whose first terms cancel
@@ -30,11 +31,11 @@ def measure_series(
         for trusting in (False, True) if integrals > 1 else (False,):
             series = _assembled(pieces, source, wishes, digits, trusting)
             if series and _answers(series, wishes):
-                return replace(series, doubt=None), trusting
+                return (_seen_only(series, wishes) if trusting else replace(series, doubt=None)), trusting
     whole = peel(source, wishes, digits)
     if whole.doubt == HIDDEN and (series := _assembled(pieces, source, wishes, digits, trusting=True)):
         deeper = series.floor is None or (whole.floor is not None and series.floor < whole.floor)
-        return (series, True) if deeper else (whole, False)
+        return (_seen_only(series, wishes), True) if deeper else (whole, False)
     return whole, False
 
 
@@ -51,6 +52,15 @@ def _assembled(
             break
     with working_precision(bits_for(digits + 20)):
         return series and replace(series, coefficients=source.merged(series.coefficients))
+
+
+def _seen_only(series: Series, wishes: Mapping[Growth, Wish]) -> Series:
+    """That no part shows a scale is the convention speaking, and no measurement of zero."""
+    seen = {term.scale for term, ball in series.coefficients.items() if is_settled(ball)}
+    hidden = [scale for scale in wishes if any(scale < endless for endless in series.horizons)]
+    unseen = {scale: max(wishes[scale].terms).power + ONE for scale in hidden if scale not in seen}
+    measured = {term: ball for term, ball in series.coefficients.items() if term.scale not in unseen}
+    return replace(series, coefficients=measured, horizons=series.horizons | unseen)
 
 
 def _answers(series: Series, wishes: Mapping[Growth, Wish]) -> bool:
