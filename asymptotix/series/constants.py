@@ -26,7 +26,7 @@ from asymptotix.series.zeros import vanishes
 
 _LARGEST_TRIAL_PRIME = 10**5
 _LONGEST_GAMMA_SHIFT = 2000
-_LARGEST_POWER = 100_000
+LARGEST_POWER = 100_000
 
 
 def fraction(number: sp.Rational | fmpq) -> Fraction:
@@ -89,13 +89,27 @@ def _positive_factors(expr: sp.Expr) -> list[tuple[sp.Expr, sp.Expr]]:
     return factors if rest == 1 else [*factors, (rest, sp.S.One)]
 
 
+def raised(number: Coefficient, exponent: Fraction) -> Coefficient:
+    """The principal value of number^exponent."""
+    if exponent.denominator == 1 and abs(exponent) <= LARGEST_POWER:
+        return number**exponent.numerator
+    base = to_sympy(number)
+    _require_moderate(base, exponent)
+    return exact(base ** sp.Rational(exponent))
+
+
+def _require_moderate(base: sp.Expr, exponent: sp.Rational | Fraction) -> None:
+    """A huge power of a number or of a sum would be multiplied out in C, where no timeout reaches."""
+    if abs(exponent) > LARGEST_POWER and not (base.is_Symbol or base.is_NumberSymbol or base in (1, -1)):
+        raise Undecided(f"a coefficient holds a power of {base} past the limit of {LARGEST_POWER:,}")
+
+
 def _power(base: sp.Expr, exponent: sp.Expr) -> Coefficient:
     if exponent.is_Integer:
         number = exact(base)
         if exponent < 0 and vanishes(number):
             raise Undecided(f"a coefficient divides by {base}, which is zero")
-        if abs(exponent) > _LARGEST_POWER and base is not sp.E and abs(base) != 1:
-            raise Undecided(f"a coefficient holds a power of {base} past the limit of {_LARGEST_POWER}")
+        _require_moderate(base, exponent)
         return number ** int(exponent)
     if base.has(sp.I):
         real, imaginary = base.as_real_imag()
@@ -138,6 +152,7 @@ def _simple_power(base: sp.Expr, exponent: sp.Expr) -> Coefficient:
 
 def _root(base: sp.Expr, power: Fraction) -> Coefficient:
     number = exact(base)
+    _require_moderate(base, power)
     if power.denominator == 1:
         return number**power.numerator
     if isinstance(number, Exact):

@@ -13,7 +13,7 @@ from flint import fmpq
 
 from asymptotix.errors import Undecided
 from asymptotix.series import dense
-from asymptotix.series.constants import exact, fraction
+from asymptotix.series.constants import LARGEST_POWER, exact, fraction, raised
 from asymptotix.series.exact import ONE, ZERO, Coefficient, Exact, in_one_ring, rational, to_sympy
 from asymptotix.series.parameters import sign
 from asymptotix.series.powers import MOST_POWERS, PowerSeries
@@ -107,7 +107,7 @@ def _binomial(exponent: Fraction) -> Taylor:
 
 def power(series: Series, exponent: Fraction, order: Fraction) -> Series:
     """The principal value of series^exponent."""
-    if exponent.denominator == 1 and exponent >= 0:
+    if exponent.denominator == 1 and 0 <= exponent <= LARGEST_POWER:
         return _whole_power(series, exponent.numerator, order)
     if exponent > 0 and series.is_zero:
         return series
@@ -118,9 +118,7 @@ def power(series: Series, exponent: Fraction, order: Fraction) -> Series:
     if not rest.is_zero:
         ratio = rest.times(_block_power(plain, Fraction(-1), order), order)
         result = result.times(power_sum(_binomial(exponent), ratio, order), order)
-    if exponent.denominator == 1:
-        return result.scaled(constant**exponent.numerator, growth.raised(exponent))
-    return result.scaled(exact(to_sympy(constant) ** sp.Rational(exponent)), growth.raised(exponent))
+    return result.scaled(raised(constant, exponent), growth.raised(exponent))
 
 
 def _whole_power(series: Series, exponent: int, order: Fraction) -> Series:
@@ -168,7 +166,7 @@ def exp(series: Series, order: Fraction) -> Series:
     constant, growth = ONE, UNIT
     for inner, coefficient in large:
         if inner == UNIT:
-            constant = exact(sp.exp(to_sympy(coefficient)))
+            constant = exact(sp.exp(to_sympy(coefficient), evaluate=False))
         else:
             growth = growth.times(_exponential_of(inner, coefficient))
     return result.scaled(constant, growth)

@@ -50,6 +50,7 @@ CASES = [f(z) for f in ENTIRE for z in (x, -x, 1 / x, R(-1, 2) + 1 / x)]
 CASES += [f(z) for f in POSITIVE for z in (x, 1 / x, R(3, 2) + 1 / x)]
 CASES += [f(z) for f in BELOW_ONE for z in (-x, 1 / x, 1 - 1 / x, R(1, 3) + 1 / x)]
 CASES += [sp.LambertW(-1 / x, -1), sp.LambertW(1 / x - 1 / sp.E, -1), sp.asin(1 / x - 1), sp.erfinv(1 / x)]
+CASES += [sp.erfinv(1 - 1 / x)]
 
 
 def error_over_remainder(formula, series, point):

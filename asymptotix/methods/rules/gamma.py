@@ -23,7 +23,7 @@ from asymptotix.series.exact import ONE, ZERO, Coefficient, Exact, rational
 from asymptotix.series.scales import UNIT
 from asymptotix.series.series import Series
 
-_FURTHEST_POLE = 2000
+_FURTHEST_POINT = 2000
 
 
 def bernoulli_values(shift: Coefficient, count: int) -> list[Coefficient]:
@@ -70,10 +70,10 @@ def digamma_value(point: sp.Expr) -> sp.Expr:
 
 def _off_the_poles(z: sp.Expr, point: sp.Expr) -> list[sp.Expr]:
     """z, z + 1, … up to the factor that vanishes at a pole; empty at a regular point."""
+    if point.is_Rational and abs(point) > _FURTHEST_POINT:
+        raise Undecided(f"Γ is expanded at numbers up to {_FURTHEST_POINT:,} in size, or at infinity")
     if not (point.is_Integer and point <= 0):
         return []
-    if point < -_FURTHEST_POLE:
-        raise Undecided(f"poles of Γ below -{_FURTHEST_POLE} are past the limit")
     return [z + k for k in range(1 - int(point))]
 
 

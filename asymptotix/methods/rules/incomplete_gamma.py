@@ -9,6 +9,7 @@ import sympy as sp
 
 from asymptotix.errors import Undecided
 from asymptotix.methods.expander import Expander, rule
+from asymptotix.methods.rules.iteration import large_root
 from asymptotix.methods.rules.taylor import antiderivative_rule, from_derivative, require_between
 
 HALF = sp.S.Half
@@ -140,6 +141,12 @@ rule(sp.Chi)(lambda work, z: _cosine_integral(work, z, sp.Chi, sp.cosh))
 def _erfinv(work: Expander, z: sp.Expr) -> sp.Expr:
     """With g = √π exp(f²)/2, the k-th derivative of f = erfinv is g^k P_k(f), and P_(k+1) = P_k' + 2k f P_k."""
     point = work.limit(z)
+    if abs(point) == 1 and work.sign(1 - point * z) > 0:  # solve erfc √w = 1 ∓ z by its series at infinity
+
+        def correction(w: sp.Expr) -> sp.Expr:
+            return sp.log(work.hypergeometric([HALF, sp.S.One], [], -1 / w)) - sp.log(sp.pi * w) / 2
+
+        return point * sp.sqrt(large_root(work, -sp.log(1 - point * z), correction))
     require_between("erfinv", point, -1, 1)
     f, value = sp.Dummy(), sp.erfinv(point)
 

@@ -1,18 +1,16 @@
 """The real branches 0 and -1 of Lambert's W (DLMF 4.13).
 
-Where |W| is large it solves |W| = ℓ ∓ log|W|, with ℓ = |log|z||; each round of that iteration gains a factor 1/ℓ.
+Where |W| is large it solves |W| = ℓ ∓ log|W|, with ℓ = |log|z||.
 """
-
-import math
 
 import sympy as sp
 from flint import fmpq
 
 from asymptotix.errors import Undecided
 from asymptotix.methods.expander import Expander, rule
+from asymptotix.methods.rules.iteration import large_root
 from asymptotix.methods.rules.taylor import require_between
 from asymptotix.series.exact import Coefficient
-from asymptotix.series.series import Series
 
 _BRANCH_POINT = -1 / sp.E
 
@@ -26,7 +24,7 @@ def _lambert(work: Expander, z: sp.Expr, branch: sp.Expr = sp.S.Zero) -> sp.Expr
     if point == 0 and side > 0:
         return z * work.power_series(lambda k: sp.Integer(-k - 1) ** k / sp.factorial(k + 1), z)
     if (point == sp.oo and side > 0) or (point == 0 and work.sign(z) < 0):
-        return side * _iterate(work, side * sp.log(side * z), side)
+        return side * large_root(work, side * sp.log(side * z), lambda size: -side * sp.log(size))
     if point == _BRANCH_POINT and work.sign(z - point) > 0:
         return work.compose(_at_branch_point, side * sp.sqrt(2 * (sp.E * z + 1)))
     require_between("LambertW", point, _BRANCH_POINT, sp.oo if side > 0 else 0)
@@ -40,15 +38,6 @@ def _lambert(work: Expander, z: sp.Expr, branch: sp.Expr = sp.S.Zero) -> sp.Expr
         return slope.xreplace({w: value}) / sp.factorial(k)
 
     return work.power_series(coefficient, z / point - 1)
-
-
-def _iterate(work: Expander, logarithm: sp.Expr, side: int) -> sp.Expr:
-    work.limit(logarithm)  # asks for the logarithmic scale, unless ℓ grows like a power of ε
-    (gain,) = work.series(1 / logarithm).sizes()
-    size = work.named(work.series(logarithm - side * sp.log(logarithm)) + Series({}, [gain]))
-    for _ in range(math.ceil(work.order if gain.scale else work.order / gain.power)):
-        size = work.named(work.series(logarithm - side * sp.log(size)))
-    return size
 
 
 def _at_branch_point(count: int) -> list[Coefficient]:
