@@ -20,6 +20,7 @@ from asymptotix.series.exact import (
     Exact,
     atom_power,
     rational,
+    to_sympy,
 )
 from asymptotix.series.parameters import sign
 from asymptotix.series.zeros import vanishes
