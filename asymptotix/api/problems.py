@@ -70,7 +70,7 @@ def read_problem(
                 )
     if is_slow != expr.has(AppliedUndef):
         raise InputError(
-            f"the point '{SLOW}' and unknown functions go together: name the functions with --function, and use --at {SLOW}"
+            f"--at {SLOW} goes with unknown functions, and only with them; name each with --function"
         )
     if is_slow:
         return SlowLimit(expr, variable, ranges)

@@ -96,12 +96,14 @@ def check(
     if var is not None and at is not None:
         definition = read_problem(against, var, at, assume, fixed, functions)
         return check_against(definition, claim, _caption(definition, "Claim"), fixed, digits, executor)
-    numbers = [with_values(read_formula(source), fixed) for source in (claim, against)]
-    if free := sorted({symbol.name for number in numbers for symbol in number.free_symbols}):
+    claimed, actual = (with_values(read_formula(source), fixed) for source in (claim, against))
+    if free := sorted(symbol.name for symbol in claimed.free_symbols | actual.free_symbols):
         raise InputError(
             f"{', '.join(free)} has no value; for a series give --var and --at, for a number --set"
         )
-    return verify.compare(*numbers, digits, printed=str(claim) if isinstance(claim, str | float) else None)
+    return verify.compare(
+        claimed, actual, digits, printed=str(claim) if isinstance(claim, str | float) else None
+    )
 
 
 def check_against(

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 import typer
 
-from asymptotix.cli import evaluate, numbers, paper, series
+from asymptotix.cli import check, evaluate, numbers, paper, series
 from asymptotix.cli.output import BAD_INPUT, UNDECIDED, note
 from asymptotix.cli.progress import progress_bar
 from asymptotix.errors import InputError, Undecided
@@ -32,7 +32,7 @@ def _program() -> None:
 app.command("list")(series.list_families)
 app.command()(series.derive)
 app.command()(series.expand)
-app.command()(series.check)
+app.command()(check.check)
 app.command("eval")(evaluate.evaluate)
 app.command()(numbers.integrate)
 app.command()(numbers.identify)

@@ -1,15 +1,20 @@
 """Where a command's result goes, in which format, and with which exit status."""
 
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import typer
 
+from asymptotix import export
 from asymptotix.cli.options import Format
 from asymptotix.errors import InputError
 from asymptotix.export.files import require_writable, write_file
+
+if TYPE_CHECKING:
+    from asymptotix.export.display import Display
 
 REFUTED, BAD_INPUT, UNDECIDED = 1, 2, 3
 
@@ -29,6 +34,12 @@ class Destination:
         else:
             write_file(self.path, text)
 
+    def write_records(self, records: Iterable[Mapping[str, Any]]) -> None:
+        self.write(export.json_text(records))
+
+    def write_latex(self, fragments: Iterable[str]) -> None:
+        self.write(export.document(fragments) if self.standalone else "\n\n".join(fragments))
+
 
 def destination(
     chosen: Format | None, path: Path | None, standalone: bool = False, *, tabular: bool = False
@@ -43,6 +54,21 @@ def destination(
     if chosen == Format.csv and not tabular:
         raise InputError("this result is not a table; choose --format text, latex or json")
     return Destination(chosen, path, standalone)
+
+
+def write_series(displays: Sequence["Display"], target: Destination) -> None:
+    """If the result goes to a file, its verdicts also go to standard error."""
+    from asymptotix.export.display import summary
+
+    if target.format == Format.json:
+        target.write_records(map(export.as_record, displays))
+    elif target.format == Format.latex:
+        target.write_latex(map(export.as_latex, displays))
+    else:
+        target.write("\n\n".join(map(export.as_text, displays)))
+    for display in displays:
+        if display.report is not None and target.path is not None:
+            note(summary(display.report))
 
 
 def note(message: str) -> None:

@@ -1,6 +1,5 @@
-"""The commands that list, derive, expand and check series."""
+"""The commands that list, derive and expand series."""
 
-import sys
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -18,46 +17,25 @@ from asymptotix.cli.options import (
     Standalone,
     Timeout,
 )
-from asymptotix.cli.output import Destination, destination, exit_with, note
+from asymptotix.cli.output import Destination, destination, exit_with, write_series
+from asymptotix.cli.series_options import (
+    POINT,
+    VARIABLE,
+    Assume,
+    Functions,
+    In,
+    Observable,
+    Order,
+    Steps,
+    Verify,
+    family_names,
+)
 from asymptotix.errors import InputError
 from asymptotix.glauber.catalog import FAMILIES, family_named
 from asymptotix.runtime.limits import DEFAULT_DIGITS, DEFAULT_ORDER, DEFAULT_TIMEOUT, checked_digits
 
 if TYPE_CHECKING:
     from asymptotix.expansion import Expansion
-    from asymptotix.export.display import Display
-
-
-def _family_names(incomplete: str) -> list[str]:
-    return [name for name in FAMILIES if name.startswith(incomplete)]
-
-
-def _observable_names(incomplete: str) -> list[str]:
-    names = dict.fromkeys(name for family in FAMILIES.values() for name in family.observables)
-    return [name for name in names if name.startswith(incomplete)]
-
-
-Observable = Annotated[
-    str | None,
-    typer.Option("--observable", metavar="O", help="rho, chi or Pi.", autocompletion=_observable_names),
-]
-Order = Annotated[
-    int, typer.Option("--order", metavar="N", help="Powers of the small parameter below the leading term.")
-]
-In = Annotated[
-    str | None, typer.Option("--in", metavar="tau|mu", help="The unknown function of the adiabatic family.")
-]
-Verify = Annotated[bool, typer.Option("--verify", help="Measure every coefficient numerically, and compare.")]
-Steps = Annotated[bool, typer.Option("--steps", help="Show the way from the definition to the series.")]
-Assume = Annotated[
-    list[str] | None,
-    typer.Option("--assume", metavar="CONDITION", help="Such as a>0, 0<nu<1 or 'n integer'."),
-]
-Functions = Annotated[
-    list[str] | None, typer.Option("--function", metavar="NAME", help="An unknown function, for --at slow.")
-]
-_VARIABLE = typer.Option("--var", metavar="X", help="The variable.")
-_POINT = typer.Option("--at", metavar="POINT", help="oo, -oo, a point such as 0 or 1-, or slow.")
 
 
 def list_families(chosen: OutputFormat = None, output: Output = None) -> None:
@@ -79,7 +57,7 @@ def list_families(chosen: OutputFormat = None, output: Output = None) -> None:
 
 
 def derive(
-    family: Annotated[str, typer.Argument(help="See: asymptotix list.", autocompletion=_family_names)],
+    family: Annotated[str, typer.Argument(help="See: asymptotix list.", autocompletion=family_names)],
     observable: Observable = None,
     order: Order = DEFAULT_ORDER,
     variable: In = None,
@@ -114,8 +92,8 @@ def derive(
 
 def expand(
     expression: Annotated[str, typer.Argument(metavar="EXPR", help="A formula, an Integral or a Sum.")],
-    var: Annotated[str, _VARIABLE],
-    at: Annotated[str, _POINT],
+    var: Annotated[str, VARIABLE],
+    at: Annotated[str, POINT],
     order: Order = DEFAULT_ORDER,
     assume: Assume = None,
     settings: Settings = None,
@@ -151,78 +129,6 @@ def expand(
     _finish([expansion], target, verify=verify, steps=steps, digits=digits, plot=plot, jobs=jobs)
 
 
-def check(
-    claim: Annotated[str, typer.Argument(help="A series or a number; - reads it from standard input.")],
-    family: Annotated[
-        str | None,
-        typer.Option("--family", metavar="F", autocompletion=_family_names, help="A family of derive."),
-    ] = None,
-    observable: Observable = None,
-    variable: In = None,
-    against: Annotated[
-        str | None, typer.Option("--against", metavar="EXPR", help="What the claim is about.")
-    ] = None,
-    var: Annotated[str | None, _VARIABLE] = None,
-    at: Annotated[str | None, _POINT] = None,
-    assume: Assume = None,
-    settings: Settings = None,
-    functions: Functions = None,
-    digits: Digits = DEFAULT_DIGITS,
-    timeout: Annotated[
-        float | None, typer.Option("--timeout", metavar="SECONDS", help="Time allowed for the check.")
-    ] = None,
-    chosen: OutputFormat = None,
-    standalone: Standalone = False,
-    output: Output = None,
-    jobs: Jobs = 1,
-) -> None:
-    """Check a series, coefficient by coefficient, or a number, digit by digit."""
-    target = destination(chosen, output, standalone)
-    checked_digits(digits)
-    if (family is None) == (against is None):
-        raise InputError("say what the claim is about: either --family with --observable, or --against")
-    if family is not None and (var or at or assume or functions):
-        raise InputError("--var, --at, --assume and --function go with --against, not with --family")
-    if against is not None and (observable or variable):
-        raise InputError("--observable and --in go with --family, not with --against")
-    if family is not None:
-        entry = family_named(family)
-        if observable is None and len(entry.observables) > 1:
-            raise InputError(
-                f"say which observable the claim is about: --observable {' or '.join(entry.observables)}"
-            )
-        observable = entry.observable(observable or entry.observables[0])
-
-    from asymptotix import export, glauber
-    from asymptotix.api import series
-    from asymptotix.export import values as numbers
-    from asymptotix.reading import read_settings
-    from asymptotix.runtime.deadline import run_within
-    from asymptotix.runtime.parallel import process_pool
-    from asymptotix.verify import Comparison
-
-    text = sys.stdin.read() if claim == "-" else claim
-    with process_pool(jobs) as pool:
-        shared = {"digits": digits, "values": read_settings(settings or []), "executor": pool}
-        if against is None:
-            work = lambda: glauber.check(text, family, observable, variable=variable, **shared)
-        else:
-            work = lambda: series.check(
-                text, against, var, at, assume=assume or (), functions=functions or (), **shared
-            )
-        result = run_within(timeout, "the check", work)
-    if not isinstance(result, Comparison):
-        _write([result.display()], target)
-    elif target.format == Format.json:
-        target.write(export.json_text([numbers.comparison_record(result)]))
-    elif target.format == Format.latex:
-        fragment = numbers.comparison_latex(result)
-        target.write(export.document([fragment]) if target.standalone else fragment)
-    else:
-        target.write(numbers.comparison_text(result))
-    exit_with([result.verdict])
-
-
 def _finish(
     expansions: Sequence["Expansion"],
     target: Destination,
@@ -239,21 +145,5 @@ def _finish(
         if plot is not None:
             expansions[0].plot(plot)
         reports = [expansion.verify(digits, executor=pool) for expansion in expansions] if verify else []
-    _write([result.display(steps=steps) for result in reports or expansions], target)
+    write_series([result.display(steps=steps) for result in reports or expansions], target)
     exit_with(report.verdict for report in reports)
-
-
-def _write(displays: Sequence["Display"], target: Destination) -> None:
-    from asymptotix import export
-    from asymptotix.export.display import summary
-
-    if target.format == Format.json:
-        target.write(export.json_text(map(export.as_record, displays)))
-    elif target.format == Format.latex:
-        fragments = [export.as_latex(display) for display in displays]
-        target.write(export.document(fragments) if target.standalone else "\n\n".join(fragments))
-    else:
-        target.write("\n\n".join(map(export.as_text, displays)))
-    for display in displays:
-        if display.report is not None and target.path is not None:
-            note(summary(display.report))

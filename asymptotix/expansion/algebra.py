@@ -32,7 +32,9 @@ class Derived(NamedTuple):
 
 def _written(item: Derived) -> Limit | SlowLimit:
     definition = item.definition
-    if not isinstance(definition, Limit | SlowLimit) or getattr(definition, "sampler", None) is not None:
+    # A subclass is measured in a way of its own, which a new formula would not follow.
+    is_plain = type(definition) in (Limit, SlowLimit) and getattr(definition, "sampler", None) is None
+    if not (is_plain and isinstance(definition, Limit | SlowLimit)):
         raise Undecided("this series is not defined by one formula, so it takes no arithmetic; use its .expr")
     return definition
 
@@ -162,7 +164,7 @@ def composed(outer: Derived, inner: Derived) -> Derived:
                 f"the inner series does not approach {f.point} from the side on which the outer one holds"
             )
         small = work.series(outer_frame.shown(SMALL).xreplace(images))
-        return calculus.substitute(series, small, working * max(1, small.leading()[0].power))
+        return calculus.substitute(series, small, working * max(Fraction(1), small.leading()[0].power))
 
     frame = replace(inner.derivation.frame, names={**outer_frame.names, **inner.derivation.frame.names})
     derivation = _mapped(substituted, frame, order, outer.derivation.truncation, inner.derivation.truncation)

@@ -137,7 +137,7 @@ def _with_content_outside(polynomial: Polynomial) -> tuple[fmpq, Factors, Polyno
     distinct = {id(factor): factor for _, factors in polynomial for factor in factors}
     bases = sorted({base for base, _ in distinct.values()}, key=_place)
     cells = {key: (bases.index(base), power) for key, (base, power) in distinct.items()}
-    rows = [(c, [0] * len(bases)) for c, _ in polynomial]
+    rows: list[tuple[fmpq, list[int | Fraction]]] = [(c, [0] * len(bases)) for c, _ in polynomial]
     for (_, row), (_, factors) in zip(rows, polynomial, strict=True):
         for column, power in map(cells.__getitem__, map(id, factors)):
             row[column] = power

@@ -132,7 +132,7 @@ class Notation:
 
     def _print_factor(self, base: sp.Expr, power: int | Fraction) -> tuple[str, int]:
         """The text of a factor, and its side of the fraction bar: 1 above, -1 below, 0 if it may merge."""
-        if base.is_Symbol and power.denominator == 1 and abs(power) > 1:
+        if base.is_Symbol and power.denominator == 1 and power not in (1, -1):
             text = f"{self._printed(base, 1)[0]}**{abs(power)}"
         else:
             raised = base if abs(power) == 1 else sp.Pow(base, sp.Rational(abs(power)), evaluate=False)

@@ -10,6 +10,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
+from itertools import chain
 from typing import NamedTuple, TypeVar
 
 import sympy as sp
@@ -169,7 +170,7 @@ class Expander:
 
     def _product(self, factors: Sequence[sp.Expr]) -> Series:
         parts, exponents = [], []
-        for factor in (part for factor in factors for part in self._opened(factor)):
+        for factor in chain.from_iterable(map(self._opened, factors)):
             if isinstance(factor, Series):
                 parts.append(factor)
                 continue
@@ -196,7 +197,7 @@ class Expander:
 def series_below(expr: sp.Expr, power: Fraction | int) -> Series:
     """The series of an expression in SMALL whose plain block is known below ε^power, whatever cancels."""
     working = Fraction(max(power, 1))
-    while working < 4 * abs(power) + 100:
+    while working < 4 * max(power, 0) + 100:
         try:
             series = Expander(working).series(expr)
         except NeedsMoreTerms:

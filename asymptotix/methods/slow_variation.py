@@ -1,33 +1,25 @@
 """Integrals over the past of unknown functions that vary slowly. The order counts time derivatives.
 
-For a fading memory  U(t, ε) = H(t - ε) exp(-∫₀^ε r(t - u) du),  the integral ∫₀^∞ ε^p U dε needs U at small lags.
-U is carried along t - ε:  (∂_t + ∂_ε) U = -r(t) U.  With v = r ε and U = H(t) e^(-v) Σ c(n, j) v^j/j!, order n + 1
-follows from order n at the cost of one time derivative:
+With the lag ε = t - s, an integrand is of one of two kinds:
 
-    c(n + 1, j + 1) = -[c(n, j)'/r + (h + jℓ) c(n, j) - jℓ c(n, j - 1)],    h = H'/(H r),  ℓ = r'/r²,
-
-and each power of v is a Gamma integral. H and r are products of powers of the unknown functions, or of t itself.
-For a kernel K(ε) that does not move with the past, the Taylor series of H(t - ε) is integrated term by term.
+- ε^p times a fading memory, H(t - ε) exp(-∫₀^ε r(t - u) du), which `fading_memory` expands;
+- a kernel K(ε) that does not move with the past, times H(t - ε), whose Taylor series is integrated term by term.
 """
 
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache
 
 import sympy as sp
-from flint import fmpq_mpoly
 from sympy.core.function import AppliedUndef
 
 from asymptotix.errors import Undecided
 from asymptotix.methods.derivation import Derivation
 from asymptotix.methods.euler_integrals import closed_form, summands
 from asymptotix.methods.expander import Expander
-from asymptotix.runtime.progress import tracked
+from asymptotix.methods.fading_memory import Memory, Monomial
 from asymptotix.series.constants import exact
-from asymptotix.series.exact import ONE, Atom, Coefficient, Exact, dot, ring_of
 from asymptotix.series.frame import SMALL, Frame
 from asymptotix.series.parameters import Parameter, sign
 from asymptotix.series.scales import NeedsMoreTerms
@@ -39,107 +31,6 @@ METHOD = "slow variation"
 _LAG = sp.Symbol("epsilon", positive=True)
 
 
-def _power_of(factor: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
-    """(base, exponent) of a nested power of a positive base."""
-    if not factor.is_Pow:
-        return factor, sp.S.One
-    base, inner = _power_of(factor.base)
-    return base, inner * factor.exp
-
-
-@dataclass(frozen=True)
-class _Monomial:
-    """constant · Π function^exponent, where t itself counts as a function."""
-
-    constant: sp.Expr
-    exponents: tuple[tuple[sp.Expr, sp.Expr], ...]
-
-    @staticmethod
-    def of(expr: sp.Expr, time: sp.Symbol) -> _Monomial:
-        constant, varying = expr.as_independent(time, as_Add=False)
-        exponents = tuple(_power_of(factor) for factor in sp.Mul.make_args(varying) if factor != 1)
-        for base, exponent in exponents:
-            if exponent.has(time) or not (
-                base == time or (isinstance(base, AppliedUndef) and base.args == (time,))
-            ):
-                raise Undecided(
-                    f"{expr} is not a product of powers of unknown functions; give it a name of its own"
-                )
-        return _Monomial(sp.cancel(constant), exponents)
-
-    def raised(self, power: sp.Expr | int) -> sp.Expr:
-        return self.constant**power * sp.Mul(
-            *(base ** (exponent * power) for base, exponent in self.exponents)
-        )
-
-
-class _Memory:
-    """The polynomials c(n, j) · (F r)^n, where F is the product of the functions, for n up to `order`."""
-
-    def __init__(self, amplitude: _Monomial, rate: _Monomial, time: sp.Symbol, order: int) -> None:
-        in_amplitude, in_rate = dict(amplitude.exponents), dict(rate.exponents)
-        functions = list(in_rate | in_amplitude)
-        self.unit = exact(1 / (sp.Mul(*functions) * rate.raised(1)))
-        towers = [
-            [f] if f == time else [f, *(sp.Derivative(f, (time, k)) for k in range(1, order + 1))]
-            for f in functions
-        ]
-        exponents = [exact(exponent) for exponent in (*in_amplitude.values(), *in_rate.values())]
-        if any(isinstance(exponent, Exact) and exponent.bottom is not None for exponent in exponents):
-            raise Undecided("the exponents of the unknown functions must be polynomials in the parameters")
-        extra = [generator for e in exponents if isinstance(e, Exact) for generator in e.ring.generators]
-        self.ring = ring_of([*((Atom(level), 1) for tower in towers for level in tower), *extra])
-        self.product = self._lifted(sp.Mul(*functions))
-        # High derivatives first: few terms hold them, so the running sum stays short for longest.
-        self.shifts = [
-            (self.ring.atoms.index(Atom(level)), k, self._lifted(level.diff(time)) * self.product)
-            for tower in towers
-            for k, level in reversed(list(enumerate(tower[: max(order, 0)])))
-        ]
-
-        def log_slope(weights: Mapping[sp.Expr, sp.Expr]) -> fmpq_mpoly:
-            return self._lifted(
-                sp.Add(*(w * f.diff(time) * sp.Mul(*functions) / f for f, w in weights.items()))
-            )
-
-        self.moment = cache(self._moment)
-        self.rows = [{0: self.ring.context.constant(1)}]
-        if order:
-            slopes = (
-                log_slope(in_amplitude),
-                log_slope(in_rate),
-                log_slope(dict.fromkeys(functions, sp.S.One)),
-            )
-            for n in tracked(range(order), "deriving", order):
-                self.rows.append(self._next_row(n, *slopes))
-
-    def _lifted(self, expr: sp.Expr) -> fmpq_mpoly:
-        return self.ring.lift(exact(expr))[0]
-
-    def _next_row(self, n: int, h: fmpq_mpoly, ell: fmpq_mpoly, own: fmpq_mpoly) -> dict[int, fmpq_mpoly]:
-        zero, row = self.ring.context.constant(0), self.rows[n]
-        following = {}
-        for j in range(min(row), max(row) + 2):
-            total, here = self.ring.context.constant(0), row.get(j, zero)
-            for index, level, image in self.shifts:
-                if level <= n and not (slope := here.derivative(index)).is_zero():
-                    total.iadd(slope * image)
-            following[j + 1] = row.get(j - 1, zero) * (j * ell) - total - here * (h + (j - n) * ell - n * own)
-        return following
-
-    def _moment(self, power: sp.Expr) -> Series:
-        """∫ v^power U/H dv / Γ(power + 1)."""
-        weights, shift = [ONE], exact(power)
-        for j in range(1, 2 * len(self.rows) + 1):
-            weights.append(weights[-1] * (shift + j) / j)
-        terms: dict[Fraction, Coefficient] = {}
-        for n, row in enumerate(self.rows):
-            places = list(reversed(row))
-            total = dot([self.ring.quotient(row[j]) for j in places], [weights[j] for j in places])
-            terms[Fraction(n)] = total * self.unit**n
-        return Series.plain(terms, len(self.rows))
-
-
 class SlowExpander:
     """Expands expressions that hold such integrals; integrals with the same memory share its polynomials."""
 
@@ -147,7 +38,7 @@ class SlowExpander:
         self, time: sp.Symbol, order: int, parameters: Mapping[sp.Symbol, Parameter], frame: Frame
     ) -> None:
         self.time, self.order, self.parameters, self.frame = time, order, parameters, frame
-        self._memories: dict[tuple[_Monomial, _Monomial], _Memory] = {}
+        self._memories: dict[tuple[Monomial, Monomial], Memory] = {}
 
     def derive(self, expr: sp.Expr, order: int) -> Derivation:
         """The series to `order`, which is at most the working order of this expander."""
@@ -211,11 +102,11 @@ class SlowExpander:
             raise Undecided(
                 "a fading memory must be integrated against a power ε^p, p > -1, over all lags ε > 0"
             )
-        key = (_Monomial.of(self._at_present(past), time), _Monomial.of(rate, time))
+        key = (Monomial.of(self._at_present(past), time), Monomial.of(rate, time))
         if sign(key[1].constant) != 1:
             raise Undecided(f"the memory fades only if the rate {rate} is positive")
         if key not in self._memories:
-            self._memories[key] = _Memory(*key, time, self.order)
+            self._memories[key] = Memory(*key, time, self.order)
         self._explain(work, rate, power)
         start = sp.exp(exponent.subs(_LAG, 0).doit())
         size = constant * start * key[0].raised(1) * key[1].raised(-power - 1) * sp.gamma(power + 1)
@@ -239,7 +130,7 @@ class SlowExpander:
             METHOD,
             "Keep the first term in the exponential and expand the rest. Each power of the lag gives a Gamma integral:",
             sp.Integral(_LAG ** (k + power) * sp.exp(-rate * _LAG), (_LAG, 0, sp.oo)),
-            sp.gamma(k + power + 1) * _Monomial.of(rate, self.time).raised(-k - power - 1),
+            sp.gamma(k + power + 1) * Monomial.of(rate, self.time).raised(-k - power - 1),
         )
 
     def _fixed_kernel(self, work: Expander, integrand: sp.Expr, low: sp.Expr, high: sp.Expr) -> sp.Expr:

@@ -93,7 +93,8 @@ class PowerSeries:
                 terms |= {k * power: c * factor**k for k, c in enumerate(coefficients) if k and c}
             return PowerSeries(terms, precision)
         step = _common_step(self.terms)
-        length = _grid_length(min(precision, (len(coefficients) - 1) * max(self.terms) + step), step)
+        end: Precision = (len(coefficients) - 1) * max(self.terms) + step
+        length = _grid_length(end if end < precision else precision, step)
         composed = dense.compose(coefficients, self._listed(Fraction(0), step, length), length)
         return _from_list(composed, Fraction(0), step, precision)
 

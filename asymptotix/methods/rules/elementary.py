@@ -103,7 +103,7 @@ _rewrite(sp.acsch, lambda z: sp.asinh(1 / z))
 rule(sp.sign)(lambda work, z: work.sign(z))
 rule(sp.Abs)(lambda work, z: work.sign(z) * z)
 rule(sp.Heaviside)(lambda work, z, at_zero: {1: 1, 0: at_zero, -1: 0}[work.sign(z)])
-rule(sp.ceiling)(lambda work, z: -_floor(work, -z))
+rule(sp.ceiling)(lambda work, z: -sp.floor(-z, evaluate=False))
 
 
 def _extreme(work: Expander, side: int, first: sp.Expr, *others: sp.Expr) -> sp.Expr:
