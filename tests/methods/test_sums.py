@@ -54,6 +54,7 @@ def test_known_series(total, point, series):
         "sqrt(n^2 - k^2), (k, 0, n)",
         "1/(k*(n - k)), (k, 1, n - 1)",
         "log(1 + k/n^2), (k, 1, n)",
+        "k^2/sqrt(n + 1 - k), (k, 1, n)",
         "1/k, (k, n, n^2)",
     ],
 )
@@ -114,6 +115,7 @@ def test_products():
         ("exp(-(k - n/3)^2), (k, 1, n)", "few steps wide"),
         ("(-1)^k*binomial(n, k), (k, 0, n)", "oscillates|few steps"),
         ("k^n/factorial(k), (k, 0, oo)", "endless series"),
+        ("cos(k^2/n^2)/(1 + k/n)^3, (k, 1, oo)", "oscillates"),
         ("sin(k^2/n), (k, 1, n)", "oscillates"),
         ("cos(2*pi*k)/k, (k, 1, n)", "in step"),
     ],

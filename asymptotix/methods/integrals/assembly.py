@@ -57,9 +57,9 @@ def _remainder(survey: Survey, extras: list[Series]) -> Series:
     if not any(r.overlaps or (r.stretch.moving_scales and r.start is None) for r in survey.regions):
         return unknown
     sizes = [size for stretch in stretches for size in _steady_sizes(stretch)]
+    sizes += [size for series in extras for size in series.sizes()]
     if not sizes and any(stretch.moving_scales for stretch in stretches):
         raise Undecided("no region was found from which the integral or sum draws its weight")
-    sizes += [size for series in extras for size in series.sizes()]
     return Series({}, [*(size.times(Growth(power=survey.order)) for size in sizes), *unknown.remainders()])
 
 

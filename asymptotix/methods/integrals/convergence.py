@@ -110,7 +110,7 @@ def _moving_blocks_converge(stretch: Stretch, end: End, inside: sp.Expr) -> bool
         speed = largest(sizes_near(stretch.smooth(leading_motion(phase, t)[1]).diff(t), t, end))
         damping = speed.modulus().times(logarithmic_step(end)).raised(-1).times(end.stretching)
         for coefficient in stretch.expansion.blocks[scale].terms.values():
-            sizes = [size for shape, _ in stretch.shapes(coefficient) for size in sizes_near(shape, t, end)]
+            sizes = sizes_near(stretch.smooth(to_sympy(coefficient)) * stretch.amplitude, t, end)
             if not all(is_integrable(size.modulus().times(damping)) for size in sizes):
                 return False
     return True

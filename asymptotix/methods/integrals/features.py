@@ -20,7 +20,8 @@ SINGULAR, POSITIVE, ARGUMENT, RATE = "singular", "positive", "argument", "rate"
 
 _KINKS = (sp.Abs, sp.sign, sp.Heaviside, sp.Max, sp.Min, sp.Piecewise)
 # Waves whose phase grows faster than their argument, and no faster than its square.
-_CHIRPS = (sp.fresnelc, sp.fresnels, sp.airyai, sp.airybi, sp.airyaiprime, sp.airybiprime)
+CHIRPS = (sp.fresnelc, sp.fresnels, sp.airyai, sp.airybi, sp.airyaiprime, sp.airybiprime)
+WAVES = (sp.sin, sp.cos, sp.sinc, sp.besselj, sp.bessely, sp.jn, sp.yn, sp.Si, sp.Ci)
 _ENTIRE = (
     *(
         sp.sinh,
@@ -138,7 +139,7 @@ def _of_function(node: sp.Expr, t: sp.Symbol, is_linear: bool) -> Iterator[Featu
         yield Feature(ARGUMENT, z)
     if not isinstance(node, sp.log | sp.gamma | sp.atan):
         yield Feature(RATE, z.diff(t))
-    if isinstance(node, _CHIRPS):
+    if isinstance(node, CHIRPS):
         yield Feature(RATE, z * z.diff(t))
     kind, parts = _DOMAINS[type(node)]
     if not (isinstance(node, sp.besselj | sp.besseli) and node.args[0].is_integer):

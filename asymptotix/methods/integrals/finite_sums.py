@@ -71,10 +71,13 @@ def _of_product(product: sp.Expr, k: sp.Symbol, start: int) -> sp.Expr | None:
     if not powers:
         value = _geometric(ratio, a, int(logs))
         return None if value is None else constant * value - sp.Add(*explicit_terms(product, k, 1, start))
-    if len(powers) > 1 or logs or a != 0:
+    base, power = powers.popitem()
+    if powers or logs or not is_natural(a) or (a and base.diff(k).has(k)):
         return None
-    value = _of_one_base(*powers.popitem(), k, start, ratio)
-    return None if value is None else constant * value
+    y = sp.Dummy()  # k^a as a polynomial in a linear base
+    weights = sp.Poly(((y - base.xreplace({k: 0})) / base.diff(k)) ** a, y).terms() if a else [((0,), 1)]
+    values = [(weight, _of_one_base(base, power + j, k, start, ratio)) for (j,), weight in weights]
+    return None if any(value is None for _, value in values) else constant * sum(w * v for w, v in values)
 
 
 def _geometric(ratio: sp.Expr, a: sp.Expr, logs: int) -> sp.Expr | None:

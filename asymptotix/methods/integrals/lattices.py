@@ -22,7 +22,7 @@ from asymptotix.methods.integrals.ends import (
     sizes_near,
     steepest,
 )
-from asymptotix.methods.integrals.features import POSITIVE, SINGULAR
+from asymptotix.methods.integrals.features import CHIRPS, POSITIVE, SINGULAR, WAVES
 from asymptotix.methods.integrals.finite_sums import INFINITY
 from asymptotix.methods.integrals.peaks import peaks
 from asymptotix.methods.integrals.stretches import Stretch, leading_motion, moves
@@ -62,7 +62,7 @@ class Lattice(NamedTuple):
     def require_smooth(self, stretch: Stretch, end: End) -> None:
         """At a point that is no end of the sum."""
         if end.point.is_infinite:
-            require_unaliased_tail(stretch)
+            _require_no_chirp(stretch)
             return
         for kind, expr in stretch.features:
             if kind in (SINGULAR, POSITIVE):
@@ -81,17 +81,31 @@ def require_unaliased(stretch: Stretch, spacing: sp.Expr) -> None:
             _require_off_resonance(turn, to_sympy(factor) * c.diff(stretch.t), stretch.t)
 
 
-def require_unaliased_tail(stretch: Stretch, *, is_discrete: bool = False) -> None:
-    """Waves that converge only through their oscillation must not be seen in step."""
-    for _, shapes in stretch.steady_terms:
-        for shape, _ in shapes:
-            for size in sizes_near(shape, stretch.t, INFINITY):
-                phase = split_phase(size.scale)[1]
-                speed = steepest(Growth(phase))
-                if speed and (is_discrete or compare(speed, _STEP) > 0) and not steepest(size.modulus()):
-                    if is_integrable(size.modulus().times(INFINITY.stretching)) and compare(speed, _STEP) > 0:
-                        continue
-                    _require_off_resonance(speed.times(_STEP.raised(-1)), dict(phase)[speed], stretch.t)
+def _undamped_sizes(stretch: Stretch) -> list[Growth]:
+    shapes = (shape for _, term in stretch.steady_terms for shape, _ in term)
+    sizes = (size for shape in shapes for size in sizes_near(shape, stretch.t, INFINITY))
+    return [size for size in sizes if not steepest(size.modulus())]
+
+
+def _require_no_chirp(stretch: Stretch) -> None:
+    """A wave that keeps getting faster comes into step with the index somewhere."""
+    if stretch.moving_scales or _undamped_sizes(stretch):
+        waves = stretch.integrand.atoms(sp.Function, sp.Pow)
+        phases = [w.args[-1] for w in waves if isinstance(w, WAVES) or w.as_base_exp()[1].has(sp.I)]
+        phases += [w.args[0] ** 2 for w in waves if isinstance(w, CHIRPS)]
+        for phase in phases:
+            rate = stretch.lead(phase.diff(stretch.t))[1]
+            if any(compare(size, UNIT) > 0 for size in sizes_near(rate, stretch.t, INFINITY)):
+                raise Undecided(_TOO_FAST)
+
+
+def _require_waves_out_of_step(stretch: Stretch) -> None:
+    """A wave makes a sum converge only if the index does not keep hitting its crest."""
+    for size in _undamped_sizes(stretch):
+        phase = split_phase(size.scale)[1]
+        speed = steepest(Growth(phase))
+        if speed and not is_integrable(size.modulus().times(INFINITY.stretching)):
+            _require_off_resonance(speed.times(_STEP.raised(-1)), dict(phase)[speed], stretch.t)
 
 
 def _require_off_resonance(turn: Growth, angle: sp.Expr, t: sp.Symbol) -> None:
@@ -115,7 +129,7 @@ def first_terms(summand: sp.Expr, first: int, order: Fraction) -> tuple[Stretch,
             raise Undecided(_TOO_FAST)
         if stretch.sign(leading_motion(real, t)[1].diff(t)) < 0:
             falling.append((real, Fraction(stretch.expansion.blocks[scale].valuation)))
-    require_unaliased_tail(stretch, is_discrete=True)
+    _require_waves_out_of_step(stretch)
     if falling:  # each term is of a smaller scale than the one before
         start += math.ceil(order)
     sizes = [growth_expr(Growth(*size)).xreplace({t: sp.Integer(start)}) for size in falling]
