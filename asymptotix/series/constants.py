@@ -12,7 +12,7 @@ import sympy as sp
 from flint import fmpq
 
 from asymptotix.errors import Undecided
-from asymptotix.series.exact import (, to_sympy
+from asymptotix.series.exact import (
     ONE,
     ZERO,
     Atom,
