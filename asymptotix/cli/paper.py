@@ -10,13 +10,11 @@ from asymptotix.cli.options import Digits, Format, Jobs, Output, OutputFormat, S
 from asymptotix.cli.output import Destination, destination, exit_with, note
 from asymptotix.runtime.limits import DEFAULT_DIGITS
 
-Names = Annotated[list[str] | None, typer.Argument(metavar="[NAME]...", help="Default: all of them.")]
+Names = Annotated[list[str] | None, typer.Argument(metavar="NAME", help="Default: all of them.")]
 Certify = Annotated[bool, typer.Option("--certify", help="Insist on a proved enclosure.")]
 Selection = Annotated[
     list[str] | None,
-    typer.Argument(
-        metavar="[WHERE]...", help="Sections or equations, as in 6 or 7.12. Default: the whole paper."
-    ),
+    typer.Argument(metavar="WHERE", help="Sections or equations, as in 6 or 7.12. Default: the whole paper."),
 ]
 Directory = Annotated[Path, typer.Option("-o", "--output", metavar="DIR", help="Write the files here.")]
 
@@ -59,9 +57,7 @@ def audit(
         result = audit.audit(selection or (), digits, pool)
     _write(target, result, listings.audit_text, entries.audit_latex, listings.claim_records)
     if result.unchecked and target.format in (Format.json, Format.csv):
-        note(
-            f"note: {len(result.unchecked)} definitions and the like have no record; --format text lists them"
-        )
+        note("note: what cannot be checked, such as a definition, has no record; --format text lists it")
     exit_with(result.verdicts)
 
 

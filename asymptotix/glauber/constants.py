@@ -16,7 +16,6 @@ import sympy as sp
 from asymptotix.errors import Undecided, unknown_name
 from asymptotix.glauber import periodic
 from asymptotix.numerics import NumericFunction, Value
-from asymptotix.numerics.roots import root
 from asymptotix.runtime.limits import DEFAULT_DIGITS, checked_digits
 from asymptotix.runtime.precision import working_precision
 
@@ -256,7 +255,7 @@ def constant_named(name: str) -> str:
 
 @lru_cache(maxsize=8)
 def _place(extremum: Extremum, digits: int) -> Value:
-    return root(extremum.function().diff(x), x, extremum.bracket, digits)
+    return periodic.turning_point(extremum.function(), x, extremum.bracket, digits)
 
 
 def constant(name: str, digits: int = DEFAULT_DIGITS, certify: bool = False) -> Constant:

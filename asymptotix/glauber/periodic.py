@@ -14,9 +14,9 @@ import sympy as sp
 from flint import acb, acb_poly, arb, ctx
 
 from asymptotix.errors import InputError, Undecided
-from asymptotix.numerics import Value
+from asymptotix.numerics import NumericFunction, Value
 from asymptotix.numerics.formula import Scope
-from asymptotix.numerics.roots import extremum
+from asymptotix.numerics.roots import root
 from asymptotix.numerics.secant import bracketed_zero
 from asymptotix.reading import read_formula
 from asymptotix.reading.formula import Source
@@ -210,14 +210,24 @@ def critical_limit(observable: str, t: sp.Symbol) -> sp.Expr:
     return factor * sp.exp(-(t**3) / 6) * sp.Add(*parts)
 
 
+def turning_point(
+    function: sp.Expr, variable: sp.Symbol, bracket: tuple[sp.Rational, sp.Rational], digits: int
+) -> Value:
+    """With digits to spare: at several thousand, Arb's hypergeometric series lose dozens on a ball."""
+    return root(function.diff(variable), variable, bracket, digits + digits // 50)
+
+
 def critical_modulation(frequency: Source = 0, digits: int = DEFAULT_DIGITS) -> CriticalModulation:
     """The extrema of the stationary state under μ² = a(1 + cos ωt), at ω/a = `frequency`; 0 is the limit."""
     omega, digits = _real("the frequency", frequency), checked_digits(digits)
     if omega == 0:
         t = sp.Symbol("t")
         lengths = (critical_limit("rho", t), 1 / critical_limit("chi", t))
-        (t_rho, rho), (t_chi, chi) = (extremum(length, t, DELAY_BRACKET, digits) for length in lengths)
-        return CriticalModulation(rho, t_rho, chi, t_chi)
+        found = []
+        for length in lengths:
+            delay = turning_point(length, t, DELAY_BRACKET, digits)
+            found += [NumericFunction(length, [t])([delay], digits), delay]
+        return CriticalModulation(*found)
     modulation = _checked(sp.S.One, sp.S.One, omega)
     return CriticalModulation(*_least(modulation, "rho", digits), *_least(modulation, "chi", digits))
 

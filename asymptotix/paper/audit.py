@@ -39,7 +39,7 @@ SECTIONS = {
     "B": "Modified Bessel functions",
 }
 
-Entry = TypeVar("Entry", Claim, Unchecked)
+Entry = TypeVar("Entry", bound=Claim | Unchecked)
 
 
 class Finding(NamedTuple):
@@ -108,8 +108,9 @@ def audit(
     digits = whole_number("the digits of the audit", digits, FEWEST_DIGITS, MOST_DIGITS)
     words = (word for text in selection for word in text.split(","))
     names = {_number(word).strip("()").upper() for word in words if word.strip()}
+    entries: list[Claim | Unchecked] = [*CLAIMS, *UNCHECKED]
     for name in sorted(names):
-        if not (_chosen(CLAIMS, {name}) or _chosen(UNCHECKED, {name})):
+        if not _chosen(entries, {name}):
             raise InputError(f"the paper has no section or equation {name!r}; give one such as 6, A or 7.12")
     claims = _chosen(CLAIMS, names)
     outcomes = map_tasks(partial(Claim.check, digits=digits), claims, "Auditing", executor)

@@ -11,7 +11,6 @@ from decimal import ROUND_DOWN, Decimal
 from itertools import pairwise
 from typing import NamedTuple
 
-import mpmath
 import sympy as sp
 
 from asymptotix import glauber
@@ -155,32 +154,29 @@ class Number(_OnRoad):
         (quantity, decimal), (relation,) = notation.members(self.printed)
         ((sample, road),) = self._samples(max(digits, 2 * len(decimal)))
         value = road.value(notation.expression(quantity, road), road.digits)
-        comparison = compare(
-            sp.Rational(*Decimal(decimal).as_integer_ratio()), value, digits, printed=decimal
-        )
+        exact, computed = sp.Rational(*Decimal(decimal).as_integer_ratio()), value.text(digits)
+        comparison, where = compare(exact, value, digits, printed=decimal), self._where(sample, digits)
         if comparison.verdict == "verified":
-            return Outcome(
-                "verified",
-                value.text(digits),
-                f"the printed number is {comparison.met}{self._where(sample, digits)}",
-            )
-        right = Decimal(mpmath.nstr(value.value, road.digits)).quantize(
-            Decimal(decimal).scaleb(-3), ROUND_DOWN
-        )
-        correction = f"{quantity} {relation} {right}" if comparison.verdict == "refuted" else None
-        return Outcome(comparison.verdict, value.text(digits), comparison.reason or "", correction)
+            return Outcome("verified", computed, f"the printed number is {comparison.met}{where}")
+        if comparison.verdict == "undecided":
+            return Outcome("undecided", computed, str(comparison.reason))
+        right = Decimal(value.text(road.digits)).quantize(Decimal(decimal).scaleb(-3), ROUND_DOWN)
+        detail = f"significant digit {comparison.first_difference} is the first to differ{where}"
+        return Outcome("refuted", computed, detail, f"{quantity} {relation} {right}")
 
 
 @dataclass(frozen=True)
 class Series(Claim):
     """A truncated series of one of the families. Each coefficient is measured from the family's integrals.
 
-    `stray` names a letter that is no quantity of the paper. It is read as a constant, 1.
+    `stray` names a letter that is no quantity of the paper. It is read as a constant, 1. `remainder` is the
+    size of what the dots stand for, where the printed terms are too few to suggest it.
     """
 
     family: str
     observable: str
     stray: str | None = None
+    remainder: str | None = None
 
     @property
     def method(self) -> str:
@@ -189,6 +185,7 @@ class Series(Claim):
     def _test(self, digits: int) -> Outcome:
         series = notation.members(self.printed)[0][-1]
         series = re.sub(rf"\b{self.stray}\b", "1", series) if self.stray else series
+        series += f" + O({self.remainder})" if self.remainder else ""
         report = glauber.check(series, self.family, self.observable, digits=digits)
         measured = [(row.numeric, row.monomial) for row in report.rows if row.numeric not in (None, "0")]
         terms = (number if shape == 1 else f"{number}*{text_expr(shape)}" for number, shape in measured)

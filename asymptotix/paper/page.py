@@ -26,7 +26,9 @@ _POLISH = (
 
 
 def _mathematics(lines: Iterable[str], kind: str = "formula") -> str:
-    rows = "".join(convert(line.replace(r"\mathrm", r"\text"), display="block") for line in lines)
+    # Math fonts draw a prime raised already, and a browser would raise it again.
+    lines = (line.replace(r"\mathrm", r"\text").replace("'", r"\text{′}") for line in lines)
+    rows = "".join(convert(line, display="block") for line in lines)
     for pattern, replacement in _POLISH:
         rows = re.sub(pattern, replacement, rows)
     return f'<div class="{kind}">{rows}</div>'

@@ -78,6 +78,10 @@ def test_the_critical_constants_match_quadrature(observable, power):
     assert value.text(50) == glauber.constant(f"X_{observable}_0", 50).text(50)
 
 
+def test_thousands_of_digits_survive_the_hypergeometric_series():
+    assert glauber.constant("X_chi_0", 4000).digits >= 4000
+
+
 def test_a_constant_pickles_with_its_description():
     constant = pickle.loads(pickle.dumps(glauber.constant("T1-AT-Q0", 5)))
     assert (repr(constant), constant.closed_form) == ("t1_at_q0 = 0.31831", 1 / sp.pi)

@@ -9,11 +9,11 @@ _FAST = "B=2, theta=5, t=1/h"
 _BETWEEN = "B=2, theta=3/2, t=1/h**2"
 _EXPONENTS = "theta=4/3; theta=9/5"
 _FORGETFUL = "B=2, theta=1/2, t=3000"
-_MARGINAL = "B=3/2, theta=1, t=1/h"
+_MARGINAL = "B=7/4, theta=1, t=1/h"
 _AMPLITUDES = "B=2/7; B=9/2"
 _TOTAL = "(1 + Integral(exp(M(s))*mu(s)**2, (s, 0, oo)))"
 _PI_CORRECTED = "Pi(t) ≈ 2/pi*(1 + K*B/t**(theta - 1))"
-_SHORT_LAG = "B=2, theta=1/2, t=3, epsilon=h"
+_SHORT_LAG = "B=3, theta=1/2, t=3, epsilon=h"
 _SLOPE, _BEND = "Derivative(mu(t), t)", "Derivative(mu(t), t, 2)"
 
 # fmt: off

@@ -44,8 +44,8 @@ CLAIMS = (
              "chi(t) = Sum(Sum(2/sqrt(a + i*m*omega)*E[m]*E[m - k], (m, -oo, oo))"
              "*exp(i*k*omega*t), (k, -oo, oo))",
              Driven, _RAPID),
-    Equation("6.9", "E₀ at small b", "E[0] ≈ 1", Response, _WEAK),
-    Equation("6.9", "E at small b, for k = ±1", "E[k] ≈ -k*i*b/(2*omega)", Response, _SIGNS),
+    Equation("6.9", "E₀ at small b", "E[0] ≈ 1", Driven, _WEAK),
+    Equation("6.9", "E at small b, for k = ±1", "E[k] ≈ -k*i*b/(2*omega)", Driven, _SIGNS),
     Equation("6.9", "the mean of ρ", "rho[0] ≈ mu_0/2", Response, _WEAK),
     Equation("6.9", "the harmonics k = ±1 of ρ", "rho[k] ≈ k*i*b/(4*omega)*(mu_0 - sqrt(a + k*i*omega))",
              Response, _SIGNS),

@@ -53,7 +53,7 @@ def _finite_quench() -> Plate:
     adiabatic = Curve(
         times, [sp.sqrt(mu2.subs(t, time)) / 2 for time in times], Math(r"$\mu/2$"), "dashed", 0
     )
-    marks = [
+    marks: list[Arrow | Note | Guide] = [
         Arrow((float(frozen), 0.006), (tau, 0.006), both_ends=True),
         Note((float(frozen + tau) / 2, 0.009), Math(r"$\varepsilon_\mathrm{KZ}$")),
         Guide(tau, Math(r"$\tau$"), vertical=True),

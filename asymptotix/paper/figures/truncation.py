@@ -42,7 +42,8 @@ def _panel(
         if (order := errors.index(min(errors))) < series.order:
             best.append((order, errors[order]))
     if best:
-        curves.append(Curve(*zip(*best, strict=True), label="best cut", style="points", colour=INK))
+        orders, least = zip(*best, strict=True)
+        curves.append(Curve(orders, least, "best cut", "points", INK))
     floor = min(float(error) for curve in curves for error in curve.y)
     return Panel(
         curves,
@@ -50,7 +51,7 @@ def _panel(
         "relative error",
         Math(title),
         log_y=True,
-        y_range=(floor / 1e2, 10),
+        y_range=(floor / 10, 1e3),
         legend=corner,
     )
 
@@ -59,31 +60,16 @@ def errors() -> list[Plate]:
     marginal_pi = _by_quadrature(marginal.amplitude("Pi"))
     relaxing = _by_quadrature(constant_temperature.reduced("rho"))
     slow = glauber.power_law("Pi", _ORDER, B=1, theta="1/2")
+    large, small = glauber.large_b("Pi", _ORDER), glauber.small_b("Pi", _CONVERGENT_ORDER)
+    late = glauber.long_time("rho", _ORDER)
     fractions = [sp.Rational(1, 10), sp.Rational(1, 4), sp.S.Half]
-    panels = [
-        _panel(
-            r"$\Pi$ for $\mu^2 = 1/\sqrt{t}$, adiabatic", slow, _power_law, "t", (9, 25, 64), "upper center"
-        ),
-        _panel(
-            r"$\Pi(B)$ at large $B$", glauber.large_b("Pi", _ORDER), marginal_pi, "B", (2, 3, 5), "lower left"
-        ),
-        _panel(
-            r"$2\rho/\mu$ at large $x = \mu^2 t$",
-            glauber.long_time("rho", _ORDER),
-            relaxing,
-            "x",
-            (4, 8, 12),
-            "lower right",
-        ),
-        _panel(
-            r"$\Pi(B)$ at small $B$",
-            glauber.small_b("Pi", _CONVERGENT_ORDER),
-            marginal_pi,
-            "B",
-            fractions,
-            "lower left",
-        ),
-    ]
+    cases = (
+        (r"$\Pi$ for $\mu^2 = 1/\sqrt{t}$, adiabatic", slow, _power_law, "t", (9, 25, 64), "upper center"),
+        (r"$\Pi(B)$ at large $B$", large, marginal_pi, "B", (2, 3, 5), "upper center"),
+        (r"$2\rho/\mu$ at large $x = \mu^2 t$", late, relaxing, "x", (5, 8, 12), "upper left"),
+        (r"$\Pi(B)$ at small $B$", small, marginal_pi, "B", fractions, "lower left"),
+    )
+    panels = [_panel(*case) for case in cases]
     caption = (
         "The error of four series against their order, measured by quadrature. The first three diverge, "
         "and are best cut at the black dots, the later the deeper one is in the limit. The plateau of the "
@@ -94,6 +80,6 @@ def errors() -> list[Plate]:
             "12-error-against-order",
             "Error against order",
             caption,
-            Figure(panels, columns=2, panel_size=(4.4, 3.1)),
+            Figure(panels, columns=2, panel_size=(4.4, 3.5)),
         )
     ]

@@ -54,7 +54,7 @@ class Protocol(Road):
 
 
 class Constant(Protocol):
-    method = "quadrature of (3.40) and (3.42) at constant μ, and of the first-passage integral for C"
+    method = "constant μ, with ρ and χ by quadrature of (3.40) and (3.42), and C of a first-passage integral"
 
     def _exposure(self, t: sp.Expr) -> sp.Expr:
         return self.given["mu"] ** 2 * t
@@ -66,7 +66,7 @@ class Constant(Protocol):
 
 
 class PowerLaw(Protocol):
-    method = "quadrature of (3.40) and (3.42) for μ² = B/(1 + t)^θ"
+    method = "the protocol μ² = B/(1 + t)^θ, with ρ and χ by quadrature of (3.40) and (3.42)"
 
     def _exposure(self, t: sp.Expr) -> sp.Expr:
         B, theta = self.given["B"], self.exact(self.given["theta"])
@@ -94,14 +94,14 @@ class PowerLaw(Protocol):
 
 
 class Marginal(PowerLaw):
-    method = "quadrature of (4.14) for μ² = B/t"
+    method = "the protocol μ² = B/t, with ρ and χ by quadrature of (4.14)"
 
     def Pi(self, B: sp.Expr) -> sp.Expr:
         return marginal.amplitude("Pi").subs(marginal.B, B)
 
 
 class FiniteQuench(Protocol):
-    method = "quadrature of (3.40) and (3.42) for μ² = A(1 - t/τ)^α until τ, and 0 from then on"
+    method = "the protocol μ² = A(1 - t/τ)^α until τ, with ρ and χ by quadrature of (3.40) and (3.42)"
 
     def _exposure(self, t: sp.Expr) -> sp.Expr:
         A, tau, alpha = self.given["A"], self.given["tau"], self.exact(self.given["alpha"])

@@ -13,7 +13,7 @@ s, angle, modulation = sp.symbols("s angle modulation")
 class Harmonic(Road):
     """μ² = a + b cos ωt."""
 
-    method = "quadrature"
+    method = "the protocol (6.1), with integrals by quadrature"
 
     def mu(self, t: sp.Expr) -> sp.Expr:
         return sp.sqrt(self.given["a"] + self.given["b"] * sp.cos(self.given["omega"] * t))
@@ -27,9 +27,9 @@ class Harmonic(Road):
 
 
 class Driven(Harmonic):
-    """For the double sums, E_k is the Bessel function of (6.5), which has its own claim."""
+    """Here E_k is the Bessel function of (6.5), which has its own claim."""
 
-    method = "quadrature of (3.40) and (3.42) for μ² = a + b cos ωt, from the disordered start"
+    method = "the protocol (6.1) from disorder, with ρ and χ by quadrature of (3.40) and (3.42)"
 
     def M(self, t: sp.Expr) -> sp.Expr:
         return sp.integrate(self.mu(s) ** 2, s).subs(s, t)
@@ -53,7 +53,7 @@ class Driven(Harmonic):
 
 
 class Response(Harmonic):
-    method = "quadrature of (6.3), and of its derivative with respect to b"
+    method = "the protocol (6.1), with ρ and χ by quadrature of (6.3) and of its derivative in b"
 
     @property
     def mu_0(self) -> sp.Expr:
