@@ -1,7 +1,7 @@
 """Values of the function that is being measured, and what they cost."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from enum import Enum
@@ -176,13 +176,24 @@ def _cost(expression: sp.Expr) -> Cost:
 
 
 def _spread(expression: sp.Expr) -> float:
-    sizes, walk = [0.0], sp.preorder_traversal(expression)
-    for node in walk:
-        if isinstance(node, sp.Expr) and node.is_number and not node.has(sp.Integral, sp.Sum):
-            walk.skip()
-            size = abs(node.evalf(5))
-            sizes += [float(sp.log(size))] if size.is_Float and size else []
+    sizes = [0.0, *(float(sp.log(size)) for size in _constants(expression) if size.is_Float and size)]
     return max(sizes) - min(sizes)
+
+
+def _constants(node: sp.Basic) -> Iterator[sp.Expr]:
+    """The size of each number in a formula. Those in one product count as one."""
+    if node.is_Mul:
+        numbers = [factor for factor in node.args if _is_plain_number(factor)]
+        yield abs(sp.Mul(*numbers).evalf(5))
+        yield from (size for factor in node.args if factor not in numbers for size in _constants(factor))
+    elif _is_plain_number(node):
+        yield abs(node.evalf(5))
+    else:
+        yield from (size for argument in node.args for size in _constants(argument))
+
+
+def _is_plain_number(node: sp.Basic) -> bool:
+    return isinstance(node, sp.Expr) and node.is_number and not node.has(sp.Integral, sp.Sum)
 
 
 def _powers(expression: sp.Expr) -> frozenset[Real]:
