@@ -20,7 +20,7 @@ from asymptotix.export.display import Display, Step
 from asymptotix.export.plots import plot_format, save
 from asymptotix.methods.derivation import Derivation
 from asymptotix.numerics import Value
-from asymptotix.reading import read_formula, read_name
+from asymptotix.reading import read_formula, read_name, read_values
 from asymptotix.reading.formula import Source
 from asymptotix.runtime.limits import DEFAULT_DIGITS, checked_digits
 from asymptotix.series.layout import Layout
@@ -98,7 +98,7 @@ class Expansion:
     def verify(self, digits: int = DEFAULT_DIGITS, *, executor: Executor | None = None) -> Verification:
         """Measure every coefficient from the definition, numerically, and compare."""
         definition, pairs = self._derived.definition, self.layout.pairs()
-        report = verify(definition, pairs, digits, remainder=self.remainder or None, executor=executor)
+        report = verify(definition, pairs, digits, remainder=self.remainder, executor=executor)
         return Verification.of(report, self.display(steps=True), self._caption.legend)
 
     def display(self, *, steps: bool = False) -> Display:
@@ -227,7 +227,3 @@ class Expansion:
         """The inverse function, as a series in `variable`. For the reciprocal, write 1/series."""
         symbol = variable if isinstance(variable, sp.Symbol) else sp.Symbol(read_name(variable))
         return Expansion(*algebra.inverted(self._derived, symbol), Caption(self._variable))
-
-
-def read_values(given: Mapping[str, Source] | None) -> dict[str, sp.Expr]:
-    return {read_name(name): read_formula(value) for name, value in (given or {}).items()}

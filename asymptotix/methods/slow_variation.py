@@ -10,13 +10,14 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from fractions import Fraction
+from itertools import chain, product
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from asymptotix.errors import Undecided
 from asymptotix.methods.derivation import Derivation
-from asymptotix.methods.euler_integrals import closed_form, summands
+from asymptotix.methods.euler_integrals import closed_form
 from asymptotix.methods.expander import Expander
 from asymptotix.methods.fading_memory import Memory, Monomial
 from asymptotix.series.constants import exact
@@ -29,6 +30,14 @@ from asymptotix.series.truncation import truncate
 METHOD = "slow variation"
 
 _LAG = sp.Symbol("epsilon", positive=True)
+
+
+def _summands(expr: sp.Expr) -> list[sp.Expr]:
+    """Multiply out the sums of unknown functions. t - ε stays whole: its two terms are of different orders."""
+    if not expr.has(AppliedUndef) or not (expr.is_Add or expr.is_Mul):
+        return [expr]
+    parts = [_summands(argument) for argument in expr.args]
+    return list(chain(*parts)) if expr.is_Add else [sp.Mul(*choice) for choice in product(*parts)]
 
 
 class SlowExpander:
@@ -76,8 +85,7 @@ class SlowExpander:
         ):  # over the earlier time s = t - ε
             integrand = integral.function.subs(variable, time - _LAG)
             low, high = sp.S.Zero, -low if low.is_infinite else time - low
-        pieces = summands(integrand, _LAG)
-        return sp.Add(*(self._piece(work, piece, low, high) for piece in pieces))
+        return sp.Add(*(self._piece(work, piece, low, high) for piece in _summands(integrand)))
 
     def _piece(self, work: Expander, integrand: sp.Expr, low: sp.Expr, high: sp.Expr) -> sp.Expr:
         time = self.time
@@ -87,7 +95,7 @@ class SlowExpander:
         others = sp.Mul(*(factor for factor in sp.Mul.make_args(integrand) if not isinstance(factor, sp.exp)))
         rate = self._at_present(-exponent.diff(_LAG))
         if rate is None or not rate.has(time):
-            return self._fixed_kernel(work, integrand, low, high)
+            return self._fixed_kernel(work, integrand, low, sp.oo if high == time else high)
         sifted = sp.sift(sp.Mul.make_args(others), lambda f: f.has(_LAG) and self._at_present(f) is not None)
         past = sp.Mul(*sifted[True])
         constant, kernel = sp.Mul(*sifted[False]).as_independent(_LAG, as_Add=False)

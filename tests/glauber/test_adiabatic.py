@@ -115,8 +115,8 @@ def test_both_unknown_functions_give_one_series():
     assert sp.expand(in_tau - glauber.adiabatic("Pi", 4, variable="mu").expr) == 0
 
 
-def test_power_law_is_the_adiabatic_series_of_a_power():
-    theta = sp.Rational(-2, 7)
+@pytest.mark.parametrize("theta", [sp.Rational(-2, 7), sp.Rational(99, 100), 0, -1, -3])
+def test_power_law_is_the_adiabatic_series_of_a_power(theta):
     special = glauber.adiabatic("chi", 6).expr.subs(tau, t**theta / B).doit()
     assert sp.expand(special - glauber.power_law("chi", 6, theta=theta).expr) == 0
 

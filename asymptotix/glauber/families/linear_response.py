@@ -34,7 +34,13 @@ def _statement(observable: str, given: sp.Expr | None, point: sp.Expr) -> Statem
     a = parameter("a", given, POSITIVE)
     is_low = point == 0
     limit = Limit(
-        response(observable, a), omega, point, 1 if is_low else -1, ranges_of((a, POSITIVE)), phase=omega * t
+        response(observable, a),
+        omega,
+        point,
+        1 if is_low else -1,
+        ranges_of((a, POSITIVE)),
+        phase=omega * t,
+        units=tuple(a.free_symbols),
     )
     units = a ** (-1 if is_low else 1) if a.is_Symbol else sp.S.One
     label = sp.Symbol(f"F_{observable}")

@@ -58,7 +58,13 @@ def power_law(observable: str, B: sp.Expr | None = None, theta: sp.Expr | None =
     derive = partial(derive_slow, SlowLimit(expression, t, ranges), gauge=t ** (theta - 1) / B)
     label = REDUCED[observable]
     premise = (Step(_PREMISE, label, expression),)
-    return Statement(label, "Power-law cooling", premise, Limit(expression, t, sp.oo, -1, ranges), derive)
+    return Statement(
+        label,
+        "Power-law cooling",
+        premise,
+        Limit(expression, t, sp.oo, -1, ranges, units=tuple(B.free_symbols)),
+        derive,
+    )
 
 
 def function_in(claim: Source) -> str:
