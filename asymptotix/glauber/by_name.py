@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
+from dataclasses import replace
 
 import sympy as sp
 
 from asymptotix.api.series import check_against
 from asymptotix.errors import InputError
 from asymptotix.expansion import Expansion, Verification
-from asymptotix.expansion.expansion import Caption, read_values
+from asymptotix.expansion.expansion import Caption
 from asymptotix.glauber.adiabatic_series import AdiabaticExpansion
 from asymptotix.glauber.catalog import MOMENTS, Family, family_named
 from asymptotix.glauber.families import (
@@ -22,10 +23,12 @@ from asymptotix.glauber.families import (
     slow_cooling,
 )
 from asymptotix.glauber.families.statement import Statement
+from asymptotix.reading import read_values
 from asymptotix.reading.formula import Source
 from asymptotix.runtime.limits import DEFAULT_DIGITS, DEFAULT_ORDER, checked_digits
 from asymptotix.runtime.precision import working_precision
 from asymptotix.verify.moments import is_moment
+from asymptotix.verify.tied import untied
 
 _STATEMENTS: dict[str, Callable[..., Statement]] = {
     "adiabatic": slow_cooling.adiabatic,
@@ -108,6 +111,7 @@ def check(
         variable = slow_cooling.function_in(claim)
     statement = _statement(entry, observable, fixed, variable)
     caption = _caption(statement, None, entry, observable, fixed)
-    return check_against(
+    report = check_against(
         statement.definition, claim, caption, {**statement.aliases, **fixed}, digits, executor
     )
+    return replace(report, rows=untied(report.rows), legend=caption.legend)

@@ -39,6 +39,8 @@ MOST_MONOMIALS = 700
 
 # Where a symbolic exponent is sampled: near 2, the two kinds of small quantity are of like size.
 _EXPONENTS = (sp.Rational(7, 4), sp.Rational(9, 4))
+_ATTEMPTS = 4
+_AMPLITUDES = 3  # each costs a quadrature for every moment
 _UNSETTLED = "the values under trial laws do not settle to a series in the moments"
 
 
@@ -214,16 +216,16 @@ class _Regression:
         horizon, digits = self._horizon(degree), self.question.digits
         margin = 2 + horizon // 5
         basis = self._basis(horizon + margin - 1e-6, degree)
-        spare, lacking = 8 + len(basis) // 6, math.inf
-        while True:
-            decades = math.ceil((digits + spare) / margin)
-            precision = 8 * math.ceil((decades * (horizon + margin) + spare + 10) / 8)
-            rough, fine = (self._solved(basis, turn, decades + turn, precision + 8) for turn in (0, 1))
+        decades, lacking = math.ceil((digits + 7 + len(basis) / 15) / margin), math.inf
+        for _ in range(_ATTEMPTS):
+            precision = 8 * math.ceil((decades * (horizon + margin) + len(basis) / 3 + 18) / 8)
+            rough, fine = (self._solved(basis, turn, decades + turn, precision) for turn in (0, 1))
             readings = self._readings(basis, horizon, rough, fine, precision)
             before, lacking = lacking, max(shortfall(reading, digits) for reading in readings.values())
-            if not lacking or lacking > before - 3 or spare > 3 * digits + len(basis):
-                return readings
-            spare += min(lacking + 4, digits + len(basis) // 3)
+            if not lacking or lacking >= before:
+                break
+            decades += math.ceil(min(lacking + 4, 2 * digits) / margin)
+        return readings
 
     def _readings(
         self,
@@ -249,9 +251,15 @@ class _Regression:
         highest = max(max(moments, default=1) for moments in counts)
         trials = []
         for body, (_, number) in enumerate(counts.most_common()):
-            for place in range(number) if self.limit.tail else [body]:
-                amplitude = seeded_fraction(f"amplitude {place}", 0.1, 2) if self.limit.tail else sp.S.Zero
-                time = seeded_fraction(f"time {turn} {place}", 1, 10) * 10**decades
+            for place in range(number):
+                amplitude = (
+                    seeded_fraction(f"amplitude {place % _AMPLITUDES}", 0.1, 2)
+                    if self.limit.tail
+                    else sp.S.Zero
+                )
+                time = sp.ceiling(
+                    seeded_fraction(f"time {turn} {place}", 1, 1.1) * sp.Rational(6, 5) ** place * 10**decades
+                )
                 trials.append(Trial(2 * body + turn, highest, amplitude, self.excess, time, precision))
         return trials
 

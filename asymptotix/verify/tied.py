@@ -4,9 +4,9 @@ Such a constant is written as a plain symbol. It is not a free parameter: it tak
 sample, so two forms of a coefficient that agree by the constant's defining equation both pass.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import sympy as sp
@@ -14,6 +14,7 @@ import sympy as sp
 from asymptotix.numerics.formula import Opaque
 from asymptotix.verify.limit import Limit
 from asymptotix.verify.question import Question, Range, Survey
+from asymptotix.verify.report import Row
 
 
 class Tied(Opaque):
@@ -22,9 +23,20 @@ class Tied(Opaque):
     written: sp.Symbol
 
     def _sympystr(self, printer: Any) -> str:
-        return printer._print(self.written)
+        return self.name
 
-    _latex = _sympystr
+    @property
+    def name(self) -> str:
+        return self.written.name
+
+
+def untied(rows: Iterable[Row]) -> tuple[Row, ...]:
+    """The rows of a check, with each constant written as its symbol again."""
+
+    def written(expression: sp.Expr) -> sp.Expr:
+        return expression.xreplace({node: node.written for node in expression.atoms(Tied)})
+
+    return tuple(replace(r, coefficient=written(r.coefficient), monomial=written(r.monomial)) for r in rows)
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,13 @@
 """Concrete laws on (0, ∞), with their moments and the value of an expression in each.
 
-The distribution function F of a trial law is a seeded polynomial up to some time before s = 1. From s = 1
-on it is exp(-x/κ), with x = B s^-κ, so that F'/F = B/s^(1+κ); a law without a tail has B = 0. The moments of
+The distribution function F of a trial law is a seeded polynomial up to s = 1. From there on
+it is exp(-x/κ), with x = B s^-κ, so that F'/F = B/s^(1+κ); a law without a tail has B = 0. The moments of
 the polynomial are exact. Those of the tail may diverge: their finite parts are integrals round |x| = B.
 """
 
 import random
 from functools import lru_cache
+from operator import mul
 from typing import NamedTuple
 
 import sympy as sp
@@ -14,6 +15,7 @@ from flint import acb, fmpq, fmpq_poly
 
 from asymptotix.numerics import Value, evaluate
 from asymptotix.numerics.formula import Scope
+from asymptotix.numerics.gauss import gauss_rule
 from asymptotix.numerics.value import to_exact
 from asymptotix.runtime.precision import bits_for, working_precision
 from asymptotix.verify.decimals import ball_of
@@ -38,21 +40,13 @@ def seeded_fraction(seed: str, low: float, high: float) -> sp.Rational:
 
 
 @lru_cache(maxsize=1024)
-def _body(seed: int, degree: int) -> tuple[fmpq_poly, fmpq]:
-    """A polynomial that rises to 1, and the time at which it gets there."""
-    chance = random.Random(seed)
-    end = fmpq(chance.randint(_GRAIN // 3, _GRAIN), _GRAIN)
-    rising, falling = fmpq_poly([0, 1 / end]), fmpq_poly([1, -1 / end])
-    bumps = [rising**k * falling ** (degree - k) for k in range(degree + 1)]
-    shares = [fmpq(chance.randint(1, 100) ** 3) for _ in range(degree + 2)]
-    masses = (
-        bump.integral() * share / bump.integral()(end) for bump, share in zip(bumps, shares[1:], strict=True)
-    )
-    return sum(masses, fmpq_poly([shares[0]])) / sum(shares), end
-
-
-def _rational(number: fmpq) -> sp.Rational:
-    return sp.Rational(int(number.p), int(number.q))
+def _body(seed: int, degree: int) -> fmpq_poly:
+    """A polynomial that rises to 1 at s = 1: a mass at 0 and a random mixture of Bernstein's bumps."""
+    chance, rising = random.Random(seed), fmpq_poly([0, 1])
+    ramps = [(rising**k * (1 - rising) ** (degree - k)).integral() for k in range(degree + 1)]
+    parts = [fmpq_poly([1]), *(ramp / ramp(1) for ramp in ramps)]
+    mixture = sum((chance.randint(1, 100) ** 6 * part for part in parts), fmpq_poly([]))
+    return mixture / mixture(1)
 
 
 def _ball(number: sp.Expr, digits: int) -> acb:
@@ -69,10 +63,13 @@ class _Tail(NamedTuple):
 
 # The caches let a product of two integrals share its values with each of them.
 @lru_cache(maxsize=4096)
-def _over_body(kernel: sp.Expr, seed: int, degree: int, digits: int) -> acb:
-    polynomial, end = _body(seed, degree)
-    density = sp.Add(*(_rational(c) * _s**k for k, c in enumerate(polynomial.derivative().coeffs())))
-    return _ball(sp.Integral(kernel * density, (_s, 0, _rational(end))), digits)
+def _against_powers(kernel: sp.Expr, time: sp.Rational, degree: int, digits: int) -> list[acb]:
+    """∫₀¹ s^k kernel ds for k up to `degree`. The kernel is regular within the distance `time`, so each node of
+    a Gauss rule gains twice as many digits as the time has."""
+    count = 4 * ((degree // 2 + digits // (2 * len(str(int(time))) - 2)) // 4 + 2)
+    rule = gauss_rule(fmpq(0), fmpq(0), count, bits_for(digits + 10))
+    weighted = [(node, weight * Scope({_s: acb(node)}).ball(kernel)) for node, weight in rule]
+    return [sum(value * node**k for node, value in weighted) for k in range(degree + 1)]
 
 
 @lru_cache(maxsize=1024)
@@ -101,19 +98,20 @@ def measured(task: tuple[sp.Expr, sp.Symbol, type, Trial]) -> tuple[Value, list[
     """The value of (expression, time, law) under a trial law, and its moments from the first on."""
     expression, time, law, trial = task
     tail, digits = _Tail(trial.amplitude, trial.excess), trial.digits
-    polynomial, end = _body(trial.body, trial.highest)
-    with working_precision(bits_for(digits + 10)):
+    polynomial = _body(trial.body, trial.highest)
+    with working_precision(bits_for(digits + trial.highest + 10)):
         share = Scope().ball(tail.at(sp.S.One))
         values = {law(0): share * polynomial(0), law(time): Scope().ball(tail.at(trial.time))}
         for integral in expression.atoms(sp.Integral):
             (own,) = integral.variables
             kernel = (integral.function / sp.Derivative(law(own), own)).xreplace({own: _s, time: trial.time})
-            values[integral] = share * _over_body(kernel, trial.body, trial.highest, digits)
+            powers = _against_powers(kernel, trial.time, trial.highest, digits + trial.highest)
+            values[integral] = share * sum(map(mul, powers, polynomial.derivative().coeffs()))
             values[integral] += _over_tail(kernel, tail, trial.time, digits) if tail.amplitude else 0
         names = {part: sp.Symbol(f"part{index}") for index, part in enumerate(values)}
         scope = Scope({time: to_exact(trial.time)} | {names[part]: value for part, value in values.items()})
         moments = [
-            share * polynomial.derivative().left_shift(k).integral()(end)
+            share * polynomial.derivative().left_shift(k).integral()(1)
             + (_tail_moment(k, tail, digits) if tail.amplitude else 0)
             for k in range(1, trial.highest + 1)
         ]

@@ -171,6 +171,13 @@ def test_a_claim_may_use_the_equation_of_the_switch():
         f"2*(1 - q**2)*sqrt(z/pi)*{one}", "kovacs-rise", "K", values={"q": "1/2"}, digits=25
     )
     assert report.verdict == "verified"
+    assert report.rows[0].coefficient.free_symbols == {sp.Symbol("t1")}
+
+
+def test_a_series_with_a_measurement_of_its_own_takes_no_arithmetic():
+    for series in (glauber.nonlinear_response("rho", 1), glauber.kovacs_tail("K", 0)):
+        with pytest.raises(Undecided, match="no arithmetic"):
+            series * 2
 
 
 def test_the_output_says_what_the_moments_are(cli):
