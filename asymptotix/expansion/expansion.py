@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -102,14 +102,7 @@ class Expansion:
         return Verification.of(report, self.display(steps=True), self._caption.legend)
 
     def display(self, *, steps: bool = False) -> Display:
-        derivation = self._derived.derivation
-        shown = derivation.frame.shown
-        notes = (
-            Step(n.text, *(side if side is None else shown(side) for side in (n.left, n.right)))
-            for n in derivation.notes
-        )
-        closing = Step("Multiply out, and collect the terms of each order.")
-        story = (*self._caption.premise, *notes, closing) if steps else ()
+        story = (*self._caption.premise, *_steps_of(self._derived.derivation)) if steps else ()
         return self._caption.around(self._derived.definition, self.layout, method=self.method, steps=story)
 
     def latex(self, *, steps: bool = False, standalone: bool = False) -> str:
@@ -227,3 +220,12 @@ class Expansion:
         """The inverse function, as a series in `variable`. For the reciprocal, write 1/series."""
         symbol = variable if isinstance(variable, sp.Symbol) else sp.Symbol(read_name(variable))
         return Expansion(*algebra.inverted(self._derived, symbol), Caption(self._variable))
+
+
+def _steps_of(derivation: Derivation) -> Iterator[Step]:
+    previous = None
+    for note in derivation.notes:
+        sides = (side if side is None else derivation.frame.shown(side) for side in (note.left, note.right))
+        yield Step("Likewise," if note.text == previous else note.text, *sides)
+        previous = note.text
+    yield Step("Multiply out, and collect the terms of each order. That gives the series above.")

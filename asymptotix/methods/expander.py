@@ -170,7 +170,7 @@ class Expander:
 
     def _product(self, factors: Sequence[sp.Expr]) -> Series:
         parts, exponents = [], []
-        for factor in chain.from_iterable(map(self._opened, factors)):
+        for factor in chain(*map(self._opened, factors)):
             if isinstance(factor, Series):
                 parts.append(factor)
                 continue

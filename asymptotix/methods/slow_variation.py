@@ -132,7 +132,7 @@ class SlowExpander:
             METHOD,
             "The memory is short, so expand everything about the present time. To second order the exponent is",
             -sp.Integral(rate.subs(self.time, self.time - u), (u, 0, _LAG)),
-            sp.Add(*slopes),
+            sp.Add(*map(sp.expand, slopes)),
         )
         work.note(
             METHOD,

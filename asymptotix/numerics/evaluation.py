@@ -48,7 +48,7 @@ class NumericFunction:
         proved = (certify or self._exact) and all(x.proved for x in args if isinstance(x, Value))
         goal = bits_for(digits) + _SPARE_BITS
         bits, most = goal + GUARD_BITS + 8, 20 * goal + 20_000 if self._exact else 3 * goal + 1000
-        known = 0
+        known, stalls = 0, 0
         while True:
             with working_precision(bits):
                 ball = scope.ball(self._closed)
@@ -56,9 +56,10 @@ class NumericFunction:
             if value.digits > digits + 1 or ball == 0 or ball.rel_accuracy_bits() >= goal:
                 return value
             earlier, known = known, ball.rel_accuracy_bits()
-            if bits >= most or 0 < known <= earlier:
+            stalls += 0 < known <= earlier
+            if bits >= most or stalls > 1:
                 raise Undecided(_shortfall(ball, value, digits), value)
-            bits = min(most, bits + goal - known + 24 if known > 0 else 2 * bits + 64)
+            bits = min(most, bits + goal - known + 24 if known > 0 and not stalls else 2 * bits + 64)
 
 
 def evaluate(expression: sp.Expr, digits: int, *, certify: bool = False) -> Value:

@@ -23,6 +23,8 @@ from asymptotix.series.truncation import Group, Truncation, groups_of
 from asymptotix.series.zeros import vanishes
 
 SMALL = sp.Symbol("<small>", positive=True)
+# Stands for the base on the way back, so that √(1/x) becomes 1/√x.
+_POSITIVE = sp.Dummy(positive=True)
 
 
 @dataclass(frozen=True)
@@ -54,7 +56,8 @@ class Frame:
 
     def shown(self, expr: sp.Expr) -> sp.Expr:
         """An expression in SMALL and internal symbols, in the user's symbols."""
-        return expr.xreplace({SMALL: self.base**self.exponent, **self._logs, **self.names})
+        written = expr.xreplace({SMALL: _POSITIVE**self.exponent}).xreplace({_POSITIVE: self.base})
+        return written.xreplace({**self._logs, **self.names})
 
     def on_whole_numbers(self, wave: sp.Expr) -> sp.Expr:
         """cos(πn) as (-1)^n and sin(πn) as 0, if the variable is a whole number."""

@@ -25,7 +25,7 @@ from asymptotix.reading import read_claim
 from asymptotix.reading.formula import Source
 from asymptotix.verify import Limit, SlowLimit
 
-_PREMISE = "The memory of the start is lost, so by equation (4.14), with the lag ε = t - s,"
+_PREMISE = "The memory of the start is lost, so by equation (4.14), with the lag ε = t − s,"
 _BELOW_ONE = (-sp.oo, sp.S.One)
 
 

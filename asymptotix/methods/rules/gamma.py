@@ -10,6 +10,7 @@ c off the poles.
 
 import math
 from fractions import Fraction
+from functools import cache
 
 import sympy as sp
 from flint import fmpq
@@ -45,6 +46,20 @@ def bernoulli_values(shift: Coefficient, count: int) -> list[Coefficient]:
     return values
 
 
+@cache
+def _stirling_formula() -> tuple[sp.Expr, sp.Expr]:
+    w, h, k = sp.symbols("w h k")
+    tail = sp.Sum((-1) ** k * sp.bernoulli(k, h) / (k * (k - 1) * w ** (k - 1)), (k, 2, sp.oo))
+    return sp.loggamma(w + h), (w + h - sp.S.Half) * sp.log(w) - w + sp.log(2 * sp.pi) / 2 + tail
+
+
+@cache
+def _taylor_formula() -> tuple[sp.Expr, sp.Expr]:
+    c, u, k = sp.symbols("c u k")
+    tail = sp.Sum(sp.zeta(k, c, evaluate=False) * (-u) ** k / k, (k, 2, sp.oo))
+    return sp.loggamma(c + u), sp.loggamma(c) + sp.polygamma(0, c) * u + tail
+
+
 def _stirling(work: Expander, z: sp.Expr) -> Series:
     series = work.series(z)
     shift = dict(series.terms()).get(UNIT, ZERO)
@@ -56,7 +71,8 @@ def _stirling(work: Expander, z: sp.Expr) -> Series:
 
     work.note(
         "Stirling's series",
-        "Expand the logarithm of each Γ function of a large argument by Stirling's series.",
+        "Expand each Γ function by Stirling's series, with the Bernoulli polynomials B:",
+        *_stirling_formula(),
     )
     return work.series(
         (w + h - sp.S.Half) * sp.log(w) - w + sp.log(2 * sp.pi) / 2 + work.compose(tail, 1 / w)
@@ -94,7 +110,8 @@ def _gamma_power(work: Expander, z: sp.Expr, power: Fraction) -> tuple[Series, S
 
     work.note(
         "Taylor series of log Γ",
-        "Expand the logarithm of each Γ function about its limit, in values of ψ and ζ.",
+        "Expand each Γ function about the limit c of its argument:",
+        *_taylor_formula(),
     )
     prefactor = functions.power(work.series(sp.gamma(centre) / sp.Mul(*divisors)), power, work.order)
     return prefactor, work.series(work.power_series(coefficient, z - point)).scaled(rational(power))
