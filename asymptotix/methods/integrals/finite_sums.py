@@ -76,8 +76,10 @@ def _of_product(product: sp.Expr, k: sp.Symbol, start: int) -> sp.Expr | None:
         return None
     y = sp.Dummy()  # k^a as a polynomial in a linear base
     weights = sp.Poly(((y - base.xreplace({k: 0})) / base.diff(k)) ** a, y).terms() if a else [((0,), 1)]
-    values = [(weight, _of_one_base(base, power + j, k, start, ratio)) for (j,), weight in weights]
-    return None if any(value is None for _, value in values) else constant * sum(w * v for w, v in values)
+    values = [_of_one_base(base, power + j, k, start, ratio) for (j,), _ in weights]
+    if None in values:
+        return None
+    return constant * sp.Add(*(sp.Mul(w, value) for (_, w), value in zip(weights, values, strict=True)))
 
 
 def _geometric(ratio: sp.Expr, a: sp.Expr, logs: int) -> sp.Expr | None:

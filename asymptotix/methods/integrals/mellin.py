@@ -239,5 +239,8 @@ def polylogarithm(s: sp.Expr, ratio: sp.Expr) -> sp.Expr:
     """Σ ratio^m m^(-s) over m ≥ 1."""
     if ratio in (1, -1):
         return sp.zeta(s) * (1 if ratio == 1 else 2 ** (1 - s) - 1)
-    y = sp.Dummy()
-    return sp.expand_func(sp.polylog(s, y)).xreplace({y: ratio})
+    if s.is_Integer and s <= 1:
+        y = sp.Dummy()
+        return sp.expand_func(sp.polylog(s, y, evaluate=False)).xreplace({y: ratio})
+    # To evaluate it, SymPy would try to prove the ratio equal to 1, which is slow.
+    return sp.polylog(s, ratio, evaluate=bool(ratio.is_Rational))
