@@ -88,7 +88,7 @@ def _geometric(ratio: sp.Expr, a: sp.Expr, logs: int) -> sp.Expr | None:
         if a == -1 and not logs and isinstance(ratio, sp.exp) and (angle := ratio.exp / sp.I).is_comparable:
             angle -= 2 * sp.pi * sp.floor(angle / (2 * sp.pi))
             return sp.I * (sp.pi - angle) / 2 - sp.log(2 * sp.sin(angle / 2))
-        return polylogarithm(-a, ratio) if is_natural(a) and not logs else None
+        return polylogarithm(-a, sp.expand_complex(ratio)) if is_natural(a) and not logs else None
     if ratio not in (1, -1) and sign(1 - ratio**2) != 1:
         return None
     return derivative_at(lambda z: polylogarithm(-z, ratio), a, logs)

@@ -11,6 +11,7 @@ from functools import lru_cache
 
 import sympy as sp
 from sympy import gamma, pi
+from sympy.functions.combinatorial.numbers import stirling
 
 from asymptotix.errors import Undecided
 from asymptotix.methods.euler_integrals import powers_in
@@ -239,8 +240,10 @@ def polylogarithm(s: sp.Expr, ratio: sp.Expr) -> sp.Expr:
     """Σ ratio^m m^(-s) over m ≥ 1."""
     if ratio in (1, -1):
         return sp.zeta(s) * (1 if ratio == 1 else 2 ** (1 - s) - 1)
-    if s.is_Integer and s <= 1:
-        y = sp.Dummy()
-        return sp.expand_func(sp.polylog(s, y, evaluate=False)).xreplace({y: ratio})
+    if s == 1:
+        return -sp.log(1 - ratio)
+    if s.is_Integer and s <= 0:
+        odds, count = ratio / (1 - ratio), 1 - int(s)
+        return sp.Add(*(math.factorial(k) * stirling(count, k + 1) * odds ** (k + 1) for k in range(count)))
     # To evaluate it, SymPy would try to prove the ratio equal to 1, which is slow.
     return sp.polylog(s, ratio, evaluate=bool(ratio.is_Rational))
