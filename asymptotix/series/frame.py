@@ -93,11 +93,15 @@ class _Writer:
             if self.frame.base == 1 and omitted:
                 remainder = next((term.monomial for term in self.order(omitted, end, outside)), remainder)
         return Block(
-            self.scale(group.scale) + self.power(outside), tuple(orders.values()), remainder, tuple(orders)
+            self.scale(group.scale) + _unsigned(self.power(outside))[1],
+            tuple(orders.values()),
+            remainder,
+            tuple(orders),
         )
 
     def order(self, group: Group, power: Fraction, outside: Fraction) -> Iterator[Term]:
         flip, own = _unsigned(self.power(power - outside))
+        flip *= _unsigned(self.power(outside))[0]
         for wave, coefficient in self.waves(group, power):
             try:
                 parts = collect(coefficient, self.is_shape)

@@ -41,6 +41,8 @@ KNOWN = [
     ("LambertW(x)", "oo", 2, "log(x) - log(log(x)) + log(log(x))/log(x)", "log(log(x))**2/log(x)**2"),
     ("LambertW(x - 1/E)", "0", 1, "-1 + sqrt(2*E*x) - 2*E*x/3", "x**(3/2)"),
     ("li(x)", "oo", 2, "x/log(x) + x/log(x)**2 + 2*x/log(x)**3", "x/log(x)**4"),
+    ("li(x)", "0", 1, "x/log(x) + x/log(x)**2", "x/log(x)**3"),
+    ("exp(x)/(1 - x)", "-oo", 1, "-exp(x)*(1/x + 1/x**2)", "exp(x)/x**3"),
     ("besselj(0, x)", "oo", 1, "(cos(x) + sin(x) + (sin(x) - cos(x))/(8*x))/sqrt(pi*x)", "x**(-5/2)"),
     ("besselk(0, x)", "0", 1, "log(2) - log(x) - EulerGamma", "x**2*log(x)"),
     ("besseli(1/2, x)", "oo", 3, "(exp(x) - exp(-x))/sqrt(2*pi*x)", "0"),
