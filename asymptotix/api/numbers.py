@@ -12,7 +12,7 @@ from asymptotix.api.problems import with_values
 from asymptotix.errors import InputError, unknown_name
 from asymptotix.numerics import Value
 from asymptotix.numerics.recognition import MIN_DIGITS, Guess, recognise
-from asymptotix.reading import read_formula, read_name
+from asymptotix.reading import listed, read_formula, read_values
 from asymptotix.reading.formula import Source
 from asymptotix.runtime.deadline import run_within
 from asymptotix.runtime.limits import (
@@ -45,7 +45,7 @@ def integrate(
     """
     whole_number("digits", digits, 1, _MAX_QUADRATURE_DIGITS)
     expression = read_formula(integral)
-    fixed = {read_name(name): read_formula(value) for name, value in (values or {}).items()}
+    fixed = read_values(values)
     names = sorted(symbol.name for symbol in expression.free_symbols)
     if names and not expression.has(sp.Integral, sp.Sum) and not set(names) <= set(fixed):
         raise InputError(f"give the variable and its limits too, as in Integral(f, ({names[0]}, 0, 1))")
@@ -77,28 +77,11 @@ def identify(
 
 
 def _read_basis(basis: str | Iterable[Source]) -> list[sp.Expr]:
-    entries = [basis] if isinstance(basis, str) else basis
-    constants = [
-        read_formula(part)
-        for entry in entries
-        for part in (_split(entry) if isinstance(entry, str) else [entry])
-    ]
+    constants = [read_formula(part) for entry in listed(basis) for part in listed(entry)]
     for constant in constants:
         if constant.free_symbols:
             raise InputError(f"the basis must hold numbers, not {constant}")
     return constants
-
-
-def _split(text: str) -> list[str]:
-    """The parts between the commas that stand outside all brackets."""
-    parts, depth = [""], 0
-    for character in text:
-        depth += (character in "([{") - (character in ")]}")
-        if character == "," and not depth:
-            parts.append("")
-        else:
-            parts[-1] += character
-    return parts
 
 
 def _measured(number: Source | mpmath.mpf | Value, digits: int | None) -> Value:

@@ -7,7 +7,7 @@ import typer
 
 from asymptotix.cli.options import Digits, Format, Jobs, Output, OutputFormat, Plot, Settings, Standalone
 from asymptotix.cli.output import Destination, destination, note
-from asymptotix.errors import InputError
+from asymptotix.errors import InputError, Undecided
 from asymptotix.runtime.limits import DEFAULT_DIGITS
 
 if TYPE_CHECKING:
@@ -33,6 +33,13 @@ Model = Annotated[
 ]
 Interpolation = Annotated[
     str | None, typer.Option("--interpolation", metavar="linear|step", help="Between rows. Default: linear.")
+]
+Column = Annotated[
+    str | None, typer.Option("--column", metavar="NAME", help="The quantity to use, if a table has several.")
+]
+Start = Annotated[
+    str | None,
+    typer.Option("--start", metavar="hold|shift", help="How a table whose first time is not 0 begins."),
 ]
 Separations = Annotated[
     list[str] | None, typer.Option("--correlation", metavar="N,...", help="Add C_n at these separations.")
@@ -61,6 +68,8 @@ def evaluate(
     time: Times = None,
     model: Model = None,
     interpolation: Interpolation = None,
+    column: Column = None,
+    start: Start = None,
     settings: Settings = None,
     separations: Separations = None,
     wavenumbers: Wavenumbers = None,
@@ -92,10 +101,10 @@ def evaluate(
 
     if plot is not None:
         plots.plot_format(plot)
-    values = protocols.read_values(read_settings(settings or []))
+    values = read_settings(settings or [])
     protocol = protocols.read_protocol(
         mu2=mu2, gamma=gamma, temperature=temperature, table=table,
-        model=model, interpolation=interpolation, values=values,
+        interpolation=interpolation, column=column, start=start, model=model, values=values,
     )  # fmt: skip
     observables = evaluation.read_observables(
         ",".join(separations or []) or (), ",".join(wavenumbers or []) or (), protocol.model, values
@@ -106,8 +115,14 @@ def evaluate(
         if order is not None:
             layouts = {name: glauber.adiabatic(name, order).layout for name in ("rho", "chi", "Pi")}
             series = {name: slow.adiabatic_curve(name, x, protocol, moments) for name, x in layouts.items()}
-        with process_pool(jobs) as pool:
-            found = evaluation.states(protocol, moments, digits, observables, stationary, executor=pool)
+        try:
+            with process_pool(jobs) as pool:
+                found = evaluation.states(protocol, moments, digits, observables, stationary, executor=pool)
+        except Undecided as shortfall:
+            # What is good is shown, but a failed run leaves files alone.
+            if isinstance(shortfall.best, list) and output is None:
+                target.write(_printed(Evaluation(protocol, shortfall.best, stationary), target))
+            raise
         result = Evaluation(protocol, found, stationary)
     else:
         result = Evaluation(protocol, [balance.equilibrium_of(protocol, digits, observables)])

@@ -98,8 +98,8 @@ def _real_call(step: Step, fixed: list[acb], argument: Span, scope: Scope) -> Ra
         return argument.exp()
     if function is sp.log and argument.low >= 0:
         return argument.log()
-    if function in (sp.sin, sp.cos) and not argument.width < 7:
-        return _WAVE
+    if function in (sp.sin, sp.cos):
+        return _wave(argument, function is sp.cos)
     if function in (sp.cosh, sp.sinh) and not argument.width < 1:
         down = argument.negated().exp()
         return argument.exp().plus(down if function is sp.cosh else down.negated()).times(Span.of(0.5))
@@ -124,6 +124,18 @@ def _real_call(step: Step, fixed: list[acb], argument: Span, scope: Scope) -> Ra
         if _roughly(step.operation, [*fixed, centre.mid()], ROUGH_BITS).imag == 0
         else values
     )
+
+
+def _wave(argument: Span, is_cosine: bool) -> Span:
+    """Arb's ball overshoots near a turning point, and would let 1 + cos x seem to change its sign."""
+    if not argument.width < 7:
+        return _WAVE
+    sine, cosine = argument.ball().real.sin_cos()
+    values, slopes = (cosine, sine) if is_cosine else (sine, cosine)
+    if abs(values) < 1 or slopes.contains(0):
+        return Span.of(values).meet(_WAVE)
+    first, last = (Span.of(end.cos() if is_cosine else end.sin()) for end in argument)
+    return first.hull(last).meet(_WAVE)
 
 
 def _at_end(step: Step, fixed: list[acb], end: arb, argument: Span) -> acb:

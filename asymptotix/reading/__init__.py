@@ -2,13 +2,21 @@
 
 from asymptotix.reading.formula import read_claim, read_formula, read_name
 from asymptotix.reading.names import BigO
-from asymptotix.reading.options import Condition, read_conditions, read_point, read_settings
+from asymptotix.reading.options import (
+    Condition,
+    listed,
+    read_conditions,
+    read_point,
+    read_settings,
+    read_values,
+)
 from asymptotix.reading.table import Table, read_table
 
 __all__ = [
     "BigO",
     "Condition",
     "Table",
+    "listed",
     "read_claim",
     "read_conditions",
     "read_formula",
@@ -16,4 +24,5 @@ __all__ = [
     "read_point",
     "read_settings",
     "read_table",
+    "read_values",
 ]

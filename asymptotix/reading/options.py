@@ -1,8 +1,9 @@
-"""The small languages of options: NAME=VALUE, limit points, and conditions on parameters."""
+"""The small languages of options: NAME=VALUE, lists, limit points, and conditions on parameters."""
 
 import re
-from collections.abc import Iterable
-from typing import NamedTuple
+from collections.abc import Iterable, Mapping
+from itertools import pairwise
+from typing import Any, NamedTuple
 
 import sympy as sp
 
@@ -41,6 +42,29 @@ def read_settings(settings: Iterable[str]) -> dict[str, sp.Expr]:
         if values.setdefault(name, value) != value:
             raise InputError(f"{name} is set twice, to different values")
     return values
+
+
+def read_values(values: Mapping[Any, Source] | None) -> dict[str, sp.Expr]:
+    """{"θ": "1/2"} or {theta: 0.5}, by the one spelling of each name."""
+    if values is not None and not isinstance(values, Mapping):
+        raise InputError(f"values are a dictionary, such as {{'a': '1/2'}}, not {type(values).__name__}")
+    return {read_name(name): read_formula(value) for name, value in (values or {}).items()}
+
+
+def listed(source: Any) -> list[Any]:
+    """The items of a collection, of a text with commas outside its brackets, or one item."""
+    if not isinstance(source, str):
+        is_collection = isinstance(source, Iterable) and getattr(source, "shape", None) != ()
+        return list(source) if is_collection else [source]
+    text = source.strip()
+    if text.startswith("[") and text.endswith("]"):
+        text = text[1:-1]
+    cuts, depth = [-1], 0
+    for place, character in enumerate(text):
+        depth += (character in "([{") - (character in ")]}")
+        if character == "," and not depth:
+            cuts.append(place)
+    return [text[start + 1 : end].strip() for start, end in pairwise([*cuts, len(text)])]
 
 
 def read_point(source: Source) -> tuple[sp.Expr, int]:

@@ -5,7 +5,7 @@ import csv
 import math
 import os
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
@@ -48,7 +48,10 @@ _WANTED = "a time column (t) and one of mu2, mu, gamma, T or beta"
 
 @dataclass(frozen=True)
 class Table:
-    """`quantity` is "mu2", "mu", "gamma", "T" or "beta". The times increase; T and β may be math.inf."""
+    """`quantity` is "mu2", "mu", "gamma", "T" or "beta"; T and β may be math.inf.
+
+    The times increase, except that two rows with one time write a jump.
+    """
 
     quantity: str
     times: tuple[Fraction, ...]
@@ -64,11 +67,14 @@ class _Header(NamedTuple):
     quantities: dict[int, str]
 
 
-def read_table(path: str | os.PathLike[str]) -> Table:
-    """The table in a text file, with exact numbers. An error names the file and the line."""
+def read_table(path: str | os.PathLike[str], column: str | None = None) -> Table:
+    """The table in a text file, with exact numbers. An error names the file and the line.
+
+    `column` chooses among several quantities, by its heading or by any name of the quantity.
+    """
     data = _bytes_of(Path(path))
     try:
-        return _table(data)
+        return _table(data, column)
     except InputError as error:
         raise InputError(f"{path}{', ' if str(error).startswith('line ') else ': '}{error}") from None
 
@@ -84,13 +90,13 @@ def _bytes_of(path: Path) -> bytes:
     return data
 
 
-def _table(data: bytes) -> Table:
+def _table(data: bytes, column: str | None) -> Table:
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")):
         raise InputError("this is a workbook or an archive; save the table as CSV")
     for encoding in _encodings(data):
         # The start of the file is enough to try a code page on.
         if header := _header(_lines(data[: 2**20], encoding)):
-            return _rows(_lines(data, encoding), header)
+            return _rows(_lines(data, encoding), _narrowed(header, column))
     if not data.strip():
         raise InputError("the file is empty")
     raise InputError(f"no line above the numbers names {_WANTED}")
@@ -162,13 +168,27 @@ def _delimiter_of_numbers(line: str, header: _Header) -> str | None:
     return None
 
 
-def _columns(header: _Header) -> tuple[int, int, str]:
-    for kind, columns in (("the time", header.times), ("the protocol", list(header.quantities))):
-        if len(columns) > 1:
-            names = " and ".join(repr(header.headings[column].strip()[:30]) for column in columns[:5])
-            raise InputError(f"line {header.line}: {names} could each be {kind}; rename all but one")
-    ((column, quantity),) = header.quantities.items()
-    return header.times[0], column, quantity
+def _narrowed(header: _Header, wanted: str | None) -> _Header:
+    """With one column of times and one of a quantity."""
+
+    def named(columns: Iterable[int]) -> str:
+        return " and ".join(repr(header.headings[column].strip()[:30]) for column in list(columns)[:5])
+
+    chosen = header.quantities
+    if wanted is not None:
+        meaning = "T" if wanted.strip() in ("t", "T") else meaning_of(wanted)
+        by_heading = {k: name for k, name in chosen.items() if tidied(header.headings[k]) == wanted.strip()}
+        chosen = by_heading or {k: name for k, name in chosen.items() if name == meaning}
+    if not chosen:
+        problem = f"the quantities are {named(header.quantities)}, not {str(wanted)[:30]!r}"
+    elif len(header.times) > 1:
+        problem = f"{named(header.times)} could each be the time; rename all but one"
+    elif len(chosen) > 1:
+        remedy = "choose one with --column" if len(set(chosen.values())) > 1 else "rename all but one"
+        problem = f"{named(chosen)} could each be the protocol; {remedy}"
+    else:
+        return header._replace(quantities=chosen)
+    raise InputError(f"line {header.line}: {problem}")
 
 
 def _records(lines: list[str], header: _Header) -> Iterator[tuple[int, list[str]]]:
@@ -238,7 +258,7 @@ def _require_aligned(number: int, cells: list[str], header: _Header, last_needed
 
 
 def _rows(lines: list[str], header: _Header) -> Table:
-    time_column, value_column, quantity = _columns(header)
+    (time_column,), ((value_column, quantity),) = header.times, header.quantities.items()
     pairs = list(_pairs(lines, header, (time_column, value_column)))
     mark = decimal_mark(((line, cell) for line, *cells in pairs for cell in cells), header.delimiter)
     times: list[Fraction] = []
@@ -247,15 +267,19 @@ def _rows(lines: list[str], header: _Header) -> Table:
         time = _number(line, "the time", time_text, mark)
         if not isinstance(time, Fraction):
             raise InputError(f"line {line}: the time must be finite")
-        if times and time <= times[-1]:
+        if times and time < times[-1]:
             above, earlier, _ = pairs[index - 1]
             raise InputError(
                 f"line {line}: the times must increase, but {time_text} follows {earlier} (line {above})"
             )
+        if times[-2:] == [time, time]:
+            raise InputError(f"line {line}: a third row has the time {time_text}; two make a jump")
         times.append(time)
         values.append(_in_range(line, quantity, value_text, _number(line, quantity, value_text, mark)))
-    if len(times) < 2:
-        raise InputError(f"line {header.line}: at least two rows of numbers must follow these headings")
+    if len(times) < 2 or times[0] == times[-1]:
+        raise InputError(
+            f"line {header.line}: at least two rows with different times must follow these headings"
+        )
     return Table(quantity, tuple(times), tuple(values), tuple(line for line, _, _ in pairs))
 
 

@@ -72,7 +72,7 @@ def test_capital_t_beside_t_is_the_temperature_and_may_be_infinite(read):
     ("content", "cause"),
     {
         "t,mu2\n0,1\n2,1\n1,1\n": "line 4: the times must increase",
-        "t,mu2\n0,1\n0,2\n": "line 3: the times must increase",
+        "t,mu2\n0,1\n1,1\n1,2\n1,3\n": "line 5: a third row has the time 1",
         "t,mu2\n0,1\n1,\n2,1\n": "line 3: there is a gap",
         "t,mu2\n0,1\n1\n2,1\n": "line 3: there is a gap",
         "t,mu2\nNaN,NaN\n1,1\n2,1\n": "line 2: there is a gap",

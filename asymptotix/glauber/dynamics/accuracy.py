@@ -24,29 +24,36 @@ _HALF_UNIT_OF_PRODUCT = math.log10(4)  # Π has the errors of both its factors
 def precise_means(
     rate: Rate, kernels: Scaling | Lattice, digits: int, stationary: bool, times: Sequence[fmpq]
 ) -> list[list[mpf]]:
-    """ρ, χ, Π and the other observables at each of the ascending times."""
+    """ρ, χ, Π and the other observables at each of the ascending times; nan for a correlation too small."""
     goal, most = _goals(rate, digits)
     found: dict[int, list[mpf]] = {}
-    waiting, bits = list(range(len(times))), bits_for(digits + 2)
+    waiting = list(range(len(times)))
     while True:
         rows = memory_means(rate, kernels, [times[k] for k in waiting], goal, stationary=stationary)
-        shortfalls = []
+        shortfalls = {}
         with working_precision(bits_for(goal + 10)):
             for index, means in zip(waiting, rows, strict=True):
-                reached = _digits(means)
-                if (missing := digits + _HALF_UNIT_OF_PRODUCT - min(reached)) > 0:
-                    shortfalls.append((missing, index, reached.index(min(reached))))
+                missing = [digits + _HALF_UNIT_OF_PRODUCT - reached for reached in _digits(means)]
+                needed = (
+                    x for x, floor in zip(missing, kernels.floors, strict=True) if goal < most or not floor
+                )
+                if (worst := max(needed)) > 0:
+                    shortfalls[index] = worst
                 else:
-                    rho, chi, *others = means.values
-                    found[index] = [_rounded(x, bits) for x in (rho, chi, rho * chi, *others)]
+                    found[index] = _row(means.values, missing, bits_for(digits + 2))
         if not shortfalls:
             return [found[index] for index in range(len(times))]
-        waiting = [index for _, index, _ in shortfalls]
-        missing, index, observable = max(shortfalls)
+        waiting, worst = list(shortfalls), max(shortfalls.values())
         if goal >= most:
-            raise Undecided(_shortfall(kernels, observable, times[index], digits, goal))
-        more = math.ceil(missing) + 4 if missing < digits else goal + 10
+            time = shown(times[waiting[0]])
+            raise Undecided(f"the error of the quadrature at t = {time} is too large for {digits} digits")
+        more = math.ceil(worst) + 4 if worst < digits else goal + 10
         goal = min(max(goal + more, DOUBLE_DIGITS + 1), most)
+
+
+def smallest_correlation(rate: Rate, digits: int) -> str:
+    """Roughly, for a message."""
+    return f"1e-{max(_goals(rate, digits)[1] - digits - 2, 0)}"
 
 
 def _goals(rate: Rate, digits: int) -> tuple[int, int]:
@@ -70,18 +77,15 @@ def _digits(means: Means) -> list[float]:
     ]
 
 
+def _row(values: Sequence[arb | float], missing: Sequence[float], bits: int) -> list[mpf]:
+    rho, chi, *others = (
+        mpmath.nan if short > 0 else _rounded(x, bits) for x, short in zip(values, missing, strict=True)
+    )
+    return [rho, chi, _rounded(values[0] * values[1], bits), *others]
+
+
 def _rounded(number: arb | float, bits: int) -> mpf:
     """The noise goes, so that a result hardly ever depends on how the times were shared out."""
     if isinstance(number, float):
         return mpmath.mp.make_mpf(libmp.from_float(number, bits, libmp.round_nearest))
     return mpf(to_mpf(number), prec=bits)
-
-
-def _shortfall(kernels: Scaling | Lattice, observable: int, time: fmpq, digits: int, goal: int) -> str:
-    if kernels.floors[observable]:
-        name, exponent = f"C_{kernels.separations[observable - 2]}", max(goal - digits - 2, 0)
-        return (
-            f"{name} at t = {shown(time)} is below about 1e-{exponent}, too small for {digits} digits; "
-            "leave out that separation or that time"
-        )
-    return f"the error of the quadrature at t = {shown(time)} is too large for {digits} digits"

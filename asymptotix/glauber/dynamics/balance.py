@@ -11,10 +11,11 @@ from mpmath import mpf
 from asymptotix.errors import InputError, Undecided
 from asymptotix.glauber.dynamics.controls import control_of
 from asymptotix.glauber.dynamics.evaluation import Observables, read_observables
-from asymptotix.glauber.dynamics.protocols import Protocol, Source, read_protocol, read_values
+from asymptotix.glauber.dynamics.protocols import Protocol, Source, read_protocol
 from asymptotix.glauber.dynamics.states import Equilibrium
 from asymptotix.numerics.formula import Scope
 from asymptotix.numerics.value import to_mpf
+from asymptotix.reading import read_values
 from asymptotix.runtime.limits import DEFAULT_DIGITS, checked_digits
 from asymptotix.runtime.precision import bits_for, working_precision
 

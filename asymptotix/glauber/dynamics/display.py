@@ -24,7 +24,7 @@ _FEW_POINTS = 25
 
 
 def _decimal(number: mpf, digits: int) -> str:
-    return "inf" if mpmath.isinf(number) else Value(number, mpf(0)).text(digits)
+    return Value(number, mpf(0)).text(digits) if mpmath.isfinite(number) else str(float(number))
 
 
 def _time(number: mpf, digits: int) -> str:

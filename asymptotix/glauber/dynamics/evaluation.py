@@ -2,7 +2,7 @@
 
 import math
 import os
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
 from functools import partial
@@ -14,18 +14,19 @@ import sympy as sp
 from flint import fmpq
 from mpmath import libmp, mpf
 
-from asymptotix.errors import InputError
-from asymptotix.glauber.dynamics.accuracy import precise_means
+from asymptotix.errors import InputError, Undecided
+from asymptotix.glauber.dynamics.accuracy import precise_means, smallest_correlation
 from asymptotix.glauber.dynamics.models import Lattice, Scaling
-from asymptotix.glauber.dynamics.protocols import Protocol, Source, read_protocol, read_values
+from asymptotix.glauber.dynamics.protocols import Protocol, Source, read_protocol
 from asymptotix.glauber.dynamics.states import State
-from asymptotix.glauber.dynamics.times import Values, listed, read_number, read_times
+from asymptotix.glauber.dynamics.times import Values, read_number, read_times
 from asymptotix.numerics.memory.rates import Rate, shown
+from asymptotix.reading import listed, read_values
 from asymptotix.runtime.limits import DEFAULT_DIGITS, whole_number
 from asymptotix.runtime.parallel import map_tasks
 from asymptotix.runtime.precision import bits_for, working_precision
 
-MAX_DIGITS = 300
+MAX_DIGITS = 1000
 MAX_OBSERVABLES = 1000  # separations, and wavenumbers
 _TASKS = 8  # on an executor; each repeats the walk into the past
 
@@ -75,24 +76,28 @@ def evaluate(
     wavenumbers: Any = (),
     stationary: bool = False,
     interpolation: str | None = None,
+    column: str | None = None,
+    start: str | None = None,
     breaks: Any = (),
     executor: Executor | None = None,
 ) -> list[State]:
     """The state at each of `times` of a chain that is disordered at t = 0.
 
     The protocol is one of `mu2`, `gamma` and `temperature`, each a formula in t (text or SymPy) or a
-    Python function, or the path of a `table`, with `interpolation` "linear" or "step". `model` is
+    Python function, or the path of a `table`, with `interpolation` "linear" or "step". `column` chooses
+    among its quantities. If it does not begin at t = 0, `start` is "hold" or "shift". `model` is
     "scaling" for μ and "lattice" otherwise, unless given. `values` fixes the parameters of a formula;
     `breaks` names the times at which a function jumps or a pulse begins and ends. `separations` and
     `wavenumbers` ask for C_n and the structure factor. With `stationary`, a periodic protocol has run
     forever.
 
-    Raises InputError for an unfit protocol, and Undecided if the digits are out of reach.
+    Raises InputError for an unfit protocol, and Undecided if the digits are out of reach. If only some
+    correlations are too small, its `best` holds the states, with nan for those.
     """
     known = read_values(values)
     protocol = read_protocol(
         mu2=mu2, gamma=gamma, temperature=temperature, table=table,
-        model=model, interpolation=interpolation, values=known,
+        interpolation=interpolation, column=column, start=start, model=model, values=known,
     )  # fmt: skip
     digits = checked_digits(digits)
     observables = read_observables(separations, wavenumbers, protocol.model, known)
@@ -116,9 +121,9 @@ def states(
     with working_precision(128):
         rate = protocol.rate(breaks, ordered)
         _check(rate, ordered, stationary)
+        first = _count_disordered(protocol, rate, ordered, stationary)
     model = Scaling if protocol.model == "scaling" else Lattice
     kernels = model(*(tuple(numbers.values()) for numbers in observables))
-    first = len(times) if _stays_disordered(protocol) else 0 if stationary else bisect_right(ordered, 0)
     size = len(times) if executor is None else math.ceil(len(times) / _TASKS)
     tasks = [ordered[start : start + size] for start in range(first, len(times), size)]
     work = partial(precise_means, rate, kernels, digits, stationary)
@@ -132,7 +137,18 @@ def states(
         rho, chi, pi, *others = rows[place]
         t = mpmath.mp.make_mpf(libmp.from_rational(int(time.p), int(time.q), bits, libmp.round_nearest))
         found.append(State(t, rho, chi, pi, digits, *observables.split(others)))
+    if lost := [(n, x) for x, s in zip(times, found, strict=True) for n in _lost_separations(s)]:
+        (separation, time), more = lost[0], f", as are {len(lost) - 1:,} more" * (len(lost) > 1)
+        raise Undecided(
+            f"C_{separation} at t = {shown(time)} is below about {smallest_correlation(rate, digits)}{more}: "
+            f"too small for {digits} digits; the other values are good",
+            best=found,
+        )
     return found
+
+
+def _lost_separations(state: State) -> list[Any]:
+    return [n for n, correlation in state.correlations.items() if mpmath.isnan(correlation)]
 
 
 def _check(rate: Rate, times: Sequence[fmpq], stationary: bool) -> None:
@@ -149,9 +165,17 @@ def _check(rate: Rate, times: Sequence[fmpq], stationary: bool) -> None:
         )
 
 
-def _stays_disordered(protocol: Protocol) -> bool:
-    hottest = 0 if protocol.quantity == "gamma" else sp.oo
-    return protocol.model == "lattice" and isinstance(protocol.source, sp.Expr) and protocol.source == hottest
+def _count_disordered(protocol: Protocol, rate: Rate, times: Sequence[fmpq], stationary: bool) -> int:
+    """How many of the times come before the chain first cools. Its correlations are then exactly zero."""
+    if stationary:
+        return 0
+    first = bisect_right(times, 0)
+    if protocol.model == "scaling" or first == len(times):
+        return first
+    hottest = 0 if protocol.quantity in ("gamma", "beta") else math.inf
+    if not rate.stays_at(hottest, times[first]):
+        return first
+    return bisect_left(times, True, first, key=lambda time: not rate.stays_at(hottest, time))
 
 
 def _at_start(kernels: Scaling | Lattice) -> list[mpf]:

@@ -2,8 +2,10 @@
 
 import os
 import warnings
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -15,14 +17,16 @@ from asymptotix.errors import InputError, unknown_name
 from asymptotix.glauber.dynamics.controls import SYMBOLS, chosen_model, control_of
 from asymptotix.glauber.dynamics.times import Values
 from asymptotix.numerics.memory.analytic import FormulaRate
-from asymptotix.numerics.memory.rates import Rate
+from asymptotix.numerics.memory.rates import Rate, shown
 from asymptotix.numerics.memory.sampled import CallableRate
 from asymptotix.numerics.memory.tabulated import TableRate
+from asymptotix.numerics.value import to_exact
 
 Source: TypeAlias = str | int | float | sp.Expr | Callable[[Any], Any]
 
 TIME = sp.Symbol("t")
 INTERPOLATIONS = ("linear", "step")
+STARTS = ("hold", "shift")
 
 
 @dataclass(frozen=True)
@@ -33,6 +37,7 @@ class Protocol:
     source: Any
     model: str
     interpolation: str | None = None
+    remarks: tuple[str, ...] = ()  # on how a table was understood
 
     @property
     def description(self) -> str:
@@ -40,7 +45,8 @@ class Protocol:
         if self.interpolation is None:
             return f"{symbol} = {self.source}".replace("**", "^")
         joined = "by steps" if self.interpolation == "step" else f"linear in {symbol}"
-        return f"{symbol} from a table of {len(self.source.times):,} rows, interpolation {joined}"
+        table = f"{symbol} from a table of {len(set(self.source.lines)):,} rows"
+        return ", ".join([table, f"interpolation {joined}", *self.remarks])
 
     def rate(self, breaks: Sequence[fmpq], times: Sequence[fmpq]) -> Rate:
         control, source = control_of(self.quantity, self.model), self.source
@@ -58,13 +64,6 @@ class Protocol:
         return CallableRate(control, source, breaks, times)
 
 
-def read_values(values: Mapping[Any, Any] | None) -> Values:
-    read = {reading.read_name(name): reading.read_formula(value) for name, value in (values or {}).items()}
-    if TIME.name in read:
-        raise InputError("t is the time, and cannot be set")
-    return read
-
-
 def read_protocol(
     *,
     mu2: Source | None = None,
@@ -73,23 +72,50 @@ def read_protocol(
     table: str | os.PathLike[str] | None = None,
     model: str | None = None,
     interpolation: str | None = None,
+    column: str | None = None,
+    start: str | None = None,
     values: Values,
 ) -> Protocol:
     sources = {"mu2": mu2, "gamma": gamma, "T": temperature, "table": table}
     given = [name for name, source in sources.items() if source is not None]
     if len(given) != 1:
         raise InputError("give exactly one protocol: mu2, gamma, temperature or table")
+    if TIME.name in values:
+        raise InputError("t is the time, and cannot be set")
     if table is not None:
-        if (interpolation := interpolation or "linear") not in INTERPOLATIONS:
-            raise unknown_name("interpolation", interpolation, INTERPOLATIONS)
-        rows = reading.read_table(Path(table))
-        return Protocol(rows.quantity, rows, chosen_model(rows.quantity, model), interpolation)
-    if interpolation is not None:
-        raise InputError("an interpolation is for a table")
+        return _tabulated(reading.read_table(Path(table), column), interpolation or "linear", start, model)
+    if interpolation or column or start:
+        raise InputError("an interpolation, a column and a start are for a table")
     quantity, source = given[0], sources[given[0]]
     if isinstance(source, sp.Basic) or not callable(source):
         source = _formula(source, SYMBOLS[quantity], values)
     return Protocol(quantity, source, chosen_model(quantity, model))
+
+
+def _tabulated(rows: reading.Table, interpolation: str, start: str | None, model: str | None) -> Protocol:
+    if interpolation not in INTERPOLATIONS:
+        raise unknown_name("interpolation", interpolation, INTERPOLATIONS)
+    if start is not None and start not in STARTS:
+        raise unknown_name("start", start, STARTS)
+    remarks, first = [], rows.times[0]
+    if jumps := sum(earlier == later for earlier, later in pairwise(rows.times)):
+        remarks.append(
+            f"{jumps:,} repeated time{'s' * (jumps > 1)} read as {'jumps' if jumps > 1 else 'a jump'}"
+        )
+    if first and start == "shift":
+        remarks.append(f"times counted from its first row, at {shown(to_exact(first))}")
+        rows = replace(rows, times=tuple(time - first for time in rows.times))
+    elif first > 0 and start == "hold":
+        remarks.append("its first value held from t = 0")
+        times, values, lines = (Fraction(0), *rows.times), rows.values, rows.lines
+        rows = replace(rows, times=times, values=values[:1] + values, lines=lines[:1] + lines)
+    elif first:
+        hold = "--start hold to keep its first value from t = 0, or " * (first > 0)
+        raise InputError(
+            f"line {rows.lines[0]}: the table starts at t = {shown(to_exact(first))}, but the chain at t = 0; "
+            f"give {hold}--start shift to count the time from that row"
+        )
+    return Protocol(rows.quantity, rows, chosen_model(rows.quantity, model), interpolation, tuple(remarks))
 
 
 def _formula(source: Any, symbol: str, values: Values) -> sp.Expr:

@@ -10,7 +10,7 @@ from flint import arb, fmpq
 
 from asymptotix.errors import InputError, Undecided
 from asymptotix.glauber.dynamics.controls import control_of
-from asymptotix.glauber.dynamics.protocols import TIME, Protocol, Source, read_protocol, read_values
+from asymptotix.glauber.dynamics.protocols import TIME, Protocol, Source, read_protocol
 from asymptotix.glauber.dynamics.times import read_times
 from asymptotix.numerics import Value
 from asymptotix.numerics.evaluation import closed_form
@@ -18,6 +18,7 @@ from asymptotix.numerics.memory.derivatives import left_derivatives
 from asymptotix.numerics.memory.profile import Profile
 from asymptotix.numerics.memory.rates import shown
 from asymptotix.numerics.value import to_mpf
+from asymptotix.reading import read_values
 from asymptotix.runtime.limits import DEFAULT_DIGITS, checked_digits
 from asymptotix.runtime.precision import bits_for, working_precision
 from asymptotix.series.layout import Layout

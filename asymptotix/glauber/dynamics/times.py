@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any
 
@@ -13,7 +13,7 @@ from mpmath import libmp
 from asymptotix.errors import InputError, Undecided
 from asymptotix.numerics import evaluate
 from asymptotix.numerics.value import to_exact
-from asymptotix.reading import read_formula
+from asymptotix.reading import listed, read_formula
 from asymptotix.runtime.limits import whole_number
 from asymptotix.runtime.precision import working_precision
 
@@ -22,20 +22,6 @@ _DECADES = 100  # a number other than 0 lies between 10^-100 and 10^100
 _RANGE_DIGITS = 12  # of the times of a logarithmic range, so that each can be printed in full
 
 Values = Mapping[str, sp.Expr]
-
-
-def listed(source: Any) -> list[Any]:
-    """The items of a list, of a text with commas between them, or one item."""
-    if isinstance(source, str):
-        items, depth = [""], 0
-        for character in source.strip().removeprefix("[").removesuffix("]"):
-            depth += (character in "([{") - (character in ")]}")
-            if character == "," and depth == 0:
-                items.append("")
-            else:
-                items[-1] += character
-        return [item.strip() for item in items]
-    return list(source) if isinstance(source, Iterable) and getattr(source, "shape", None) != () else [source]
 
 
 def read_number(source: Any, name: str, values: Values) -> sp.Expr:

@@ -6,6 +6,7 @@ averaged over the lag λ = t - s - κE, where κ is a constant, the drag.
 
     rates      r as pieces on which it is analytic: from a formula, a table or a callable
     walk       back from each time, r as polynomials on panels, until the older past no longer counts
+    trains     many periods under a slow envelope, from a few of them
     panels     Gauss rules on a panel, their orders chosen from a bound on the integrand
     masses     the distant past as point masses, merged as they recede
     sweep      forward through the times, carrying those masses

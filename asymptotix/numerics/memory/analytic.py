@@ -4,6 +4,7 @@ A panel is sampled only if Arb shows the formula analytic and of moderate size o
 A pulse, however narrow, is huge or singular just off the real axis, so the panels close in on it.
 """
 
+from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
@@ -13,25 +14,23 @@ from flint import acb, arb, fmpq
 from asymptotix.errors import InputError, Undecided
 from asymptotix.numerics.definitions import canonical
 from asymptotix.numerics.evaluation import closed_form
-from asymptotix.numerics.formula import Scope
-from asymptotix.numerics.memory.branches import Branch, period_of
+from asymptotix.numerics.memory.branches import Branch, period_of, to_rational, unfolded
+from asymptotix.numerics.memory.envelope import Envelope, envelope_of
 from asymptotix.numerics.memory.profile import Profile
 from asymptotix.numerics.memory.rates import Control, Goal, interpolate, shown
 from asymptotix.numerics.tanhsinh import tanh_sinh
-from asymptotix.numerics.value import magnitude, to_exact
+from asymptotix.numerics.value import magnitude
 
-# A Gaussian bump that matters, and stays below this in the box, is wider than the gaps between the samples.
-_LARGEST_MASS_IN_BOX = 1e7
 # The mass within d of an integrable singularity, over d times the rate at d: 1/(1 - θ) for a power.
 _EDGE_MARGIN = 1000
 
 
 class FormulaRate:
-    trials = 40_000
+    most_panels = 40_000
 
     def __init__(self, control: Control, expression: sp.Expr, time: sp.Symbol) -> None:
         self.control, self._source, self._time = control, expression, time
-        self._expression = canonical(closed_form(expression))
+        self._expression = canonical(unfolded(closed_form(expression)))
         self._period = period_of(self._expression, time)
         self._profiles: dict[sp.Expr, Profile] = {}
 
@@ -49,14 +48,16 @@ class FormulaRate:
             profile.check_range(end)
             profile.check_poles(end)
 
+    def stays_at(self, level: float, end: fmpq) -> bool:
+        branch = Branch(self._expression, self._time, end, end / 2**100)
+        return branch.start == 0 and branch.expression == (sp.oo if level else 0)
+
     def period(self) -> fmpq | None:
-        if self._period is None:
-            return None
-        return (
-            to_exact(self._period)
-            if self._period.is_Rational
-            else Scope().ball(self._period).real.mid().fmpq()
-        )
+        return None if self._period is None else to_rational(self._period)
+
+    @cached_property
+    def envelope(self) -> Envelope | None:
+        return envelope_of(self.control, self._expression, self._time)
 
     def piece_before(self, end: fmpq, resolution: fmpq) -> "_Stretch":
         branch = Branch(self._expression, self._time, end, resolution)
@@ -83,7 +84,7 @@ class _Stretch:
             return [(bounds.low + bounds.high) * width / 4]
         if not self.branch.settled or middle * width > 2 * goal.heaviest:
             return None
-        if not profile.largest_nearby(start, end) * width < _LARGEST_MASS_IN_BOX:
+        if not profile.hides_no_pulse(start, end):
             return None
         return interpolate(profile.rate, start, end, goal.order, goal)
 

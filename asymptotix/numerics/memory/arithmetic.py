@@ -4,12 +4,12 @@ Both use NumPy arrays. Arb serves as plain floating point here; radii are droppe
 """
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from flint import arb, arb_mat, ctx
+from flint import acb, arb, arb_mat, ctx
 from numpy.typing import NDArray
 
 from asymptotix.numerics.memory.kernels import Kernels
@@ -18,6 +18,7 @@ Array = NDArray[Any]
 
 # A kernel is analytic in the right half-plane, so on an octave of lags each term gains a factor of 5.8.
 _TERMS_PER_OCTAVE = 19
+_LARGEST_MATRIX = 160  # in rows; for many digits a matrix would fill the memory
 _OCTAVES = 1100  # of a double, on either side of 1
 
 
@@ -35,16 +36,37 @@ def _gauss(order: int, bits: int) -> tuple[list[arb], list[arb]]:
 
 
 @lru_cache(maxsize=64)
-def _chebyshev(order: int, bits: int) -> tuple[list[arb], arb_mat]:
-    cosines = [(arb(k) / (2 * order)).cos_pi() for k in range(4 * order)]
-    scaled = [2 * cosine / order for cosine in cosines]
+def _cosines(order: int, bits: int) -> list[arb]:
+    return [(arb(k) / (2 * order)).cos_pi() for k in range(4 * order)]
+
+
+@lru_cache(maxsize=64)
+def _transform(order: int, bits: int) -> arb_mat:
+    """From the values at the zeros of T_order to Chebyshev coefficients."""
+    scaled = [2 * cosine / order for cosine in _cosines(order, bits)]
     rows = [[scaled[k * (2 * j + 1) % (4 * order)] for j in range(order)] for k in range(1, order)]
-    return cosines[1 : 2 * order : 2], arb_mat([[arb(1) / order] * order, *rows])
+    return arb_mat([[arb(1) / order] * order, *rows])
 
 
-def chebyshev_rule(order: int) -> tuple[list[arb], arb_mat]:
-    """The zeros of T_order, and the matrix from values there to Chebyshev coefficients."""
-    return _chebyshev(order, ctx.prec)
+def _cosine_sums(numbers: Sequence[arb], given: slice, wanted: slice) -> list[arb]:
+    """2/n Σ x_j cos(πjk/2n) by the fast Fourier transform, for n numbers at the places j and for those k."""
+    padded = [arb(0)] * (4 * len(numbers))
+    padded[given] = numbers
+    return [(2 * total.real / len(numbers)).mid() for total in acb.dft(padded)[wanted]]
+
+
+def chebyshev_nodes(order: int) -> list[arb]:
+    """The zeros of T_order."""
+    return _cosines(order, ctx.prec)[1 : 2 * order : 2]
+
+
+def chebyshev_coefficients(values: Sequence[arb]) -> list[arb]:
+    """Of the polynomial with these values at the nodes."""
+    order = len(values)
+    if order <= _LARGEST_MATRIX:
+        return (_transform(order, ctx.prec) * arb_mat(order, 1, values)).mid().entries()
+    first, *others = _cosine_sums(values, slice(1, 2 * order, 2), slice(order))
+    return [first / 2, *others]
 
 
 def chebyshev_rows(points: Array, factors: Array, count: int) -> Iterator[Array]:
@@ -67,6 +89,7 @@ class Balls:
     number: Callable[[Any], Any] = arb
     dtype: type = object
     shortest = 0.0  # panel
+    largest_array = 100_000  # numbers
     spare_masses = 0  # so many cost less to keep than to gather
 
     def array(self, numbers: Iterable[Any]) -> Array:
@@ -95,14 +118,18 @@ class Balls:
             self._rules["gauss", order] = self.array(nodes), self.array(weights)
         return self._rules["gauss", order]
 
-    def chebyshev(self, order: int) -> tuple[Array, Array]:
+    def chebyshev(self, moments: Array) -> tuple[Array, Array]:
+        """The Chebyshev nodes, and the weights there whose sums against T_0, T_1, … are these."""
+        order = len(moments)
+        if order > _LARGEST_MATRIX:
+            halved = [arb(moments[0]) / 2, *map(arb, moments[1:])]
+            weights = _cosine_sums(halved, slice(order), slice(1, 2 * order, 2))
+            return self.array(chebyshev_nodes(order)), self.array(weights)
         if ("chebyshev", order) not in self._rules:
-            nodes, matrix = chebyshev_rule(order)
-            self._rules["chebyshev", order] = (
-                self.array(nodes),
-                self.array(matrix.entries()).reshape(order, -1),
-            )
-        return self._rules["chebyshev", order]
+            matrix = self.array(_transform(order, ctx.prec).entries()).reshape(order, -1)
+            self._rules["chebyshev", order] = self.array(chebyshev_nodes(order)), matrix
+        nodes, matrix = self._rules["chebyshev", order]
+        return nodes, self.dot(moments[None], matrix)[0]
 
 
 class Doubles(Balls):
@@ -111,6 +138,7 @@ class Doubles(Balls):
     number = float
     dtype = float
     shortest = 1e-200
+    largest_array = 10_000_000
     spare_masses = 500
 
     def __init__(self, kernels: Kernels, nats: float) -> None:
@@ -137,7 +165,7 @@ class Doubles(Balls):
         return np.where(mantissas > 0, values, np.nan)
 
     def _fit(self, octaves: Array) -> None:
-        nodes, _ = self.chebyshev(_TERMS_PER_OCTAVE)
+        nodes = self.array(chebyshev_nodes(_TERMS_PER_OCTAVE))
         powers = np.vander(nodes, increasing=True)
         for octave in octaves:
             lags = np.ldexp((nodes + 3) / 4, octave - _OCTAVES) - self.kernels.offset

@@ -1,9 +1,10 @@
 """The shape of a formula in time: its period, and the analytic branch that it follows up to a given time."""
 
+import math
 from functools import lru_cache, reduce
 
 import sympy as sp
-from flint import acb, arb, fmpq
+from flint import acb, arb, ctx, fmpq
 
 from asymptotix.numerics.enclosure import SWITCHES, Enclosure, derivative
 from asymptotix.numerics.features import zeros
@@ -14,6 +15,26 @@ from asymptotix.numerics.value import magnitude, to_exact
 from asymptotix.runtime.precision import working_precision
 
 _ROLLE_DEPTH = 2
+_SEARCHES_IN_A_PERIOD = 60
+
+
+def unfolded(expression: sp.Expr) -> sp.Expr:
+    """Triangle and sawtooth waves written as acos(cos x), asin(sin x) or atan(tan x), by their kinks and jumps."""
+
+    def sawtooth(x: sp.Expr, period: sp.Expr) -> sp.Expr:
+        return x - period * sp.floor(x / period + sp.S.Half, evaluate=False)
+
+    def rewritten(call: sp.Expr) -> sp.Expr:
+        (inner,) = call.args
+        if call.func is sp.atan and inner.func in (sp.tan, sp.cot):
+            return sawtooth(inner.args[0] if inner.func is sp.tan else sp.pi / 2 - inner.args[0], sp.pi)
+        if call.func is sp.atan or inner.func not in (sp.sin, sp.cos):
+            return call
+        phase = inner.args[0] if inner.func is sp.cos else inner.args[0] - sp.pi / 2
+        angle = sp.Abs(sawtooth(phase, 2 * sp.pi), evaluate=False)
+        return angle if call.func is sp.acos else sp.pi / 2 - angle
+
+    return expression.replace(lambda e: e.func in (sp.asin, sp.acos, sp.atan), rewritten)
 
 
 def period_of(expression: sp.Expr, time: sp.Symbol) -> sp.Expr | None:
@@ -23,6 +44,11 @@ def period_of(expression: sp.Expr, time: sp.Symbol) -> sp.Expr | None:
         return None
     ratios = [period / periods[0] for period in periods]
     return periods[0] * reduce(sp.lcm, ratios) if all(ratio.is_Rational for ratio in ratios) else None
+
+
+def to_rational(period: sp.Expr) -> fmpq:
+    """Exactly, or to the current precision."""
+    return to_exact(period) if period.is_Rational else Scope().ball(period).real.mid().fmpq()
 
 
 def _drift(e: sp.Expr, time: sp.Symbol, periods: list[sp.Expr]) -> sp.Expr:
@@ -88,6 +114,11 @@ class Branch:
 
     def _sign(self, switch: sp.Expr) -> int:
         """The sign just before `end`; `start` moves up to where it was last different."""
+        # Factor by factor, a pole is a zero like any other.
+        if switch.is_Mul:
+            return math.prod(map(self._sign, switch.args))
+        if switch.is_Pow and switch.exp.is_Integer:
+            return self._sign(switch.base) ** abs(int(switch.exp))
         if (line := _line(switch, self._time)) is not None:
             slope, value = line[0], line[0] * self.end + line[1]
             if slope and (crossing := -line[1] / slope) < self.end:
@@ -104,6 +135,10 @@ class Branch:
 
     def _last_zero(self, switch: sp.Expr) -> fmpq:
         """Just after it, or as far back as there is seen to be none."""
+        if (cycle := _zeros_in_a_period(switch, self._time, ctx.prec - ctx.prec % -128)) is not None:
+            period, places = cycle
+            latest = (x + ((self.end - x) / period).mid().floor() * period for x in places)
+            return max([self.start, *(x.upper().fmpq() + self._resolution for x in latest)])
         width = self.end - self.start - self._resolution
         while width > 2 * self._resolution:
             stretch = Span.between(arb(self.end - width), arb(self.end))
@@ -112,6 +147,27 @@ class Branch:
                 return found[-1]().real.upper().fmpq() + self._resolution if found else self.end - width
             width /= 2
         return self.end - 2 * self._resolution
+
+
+@lru_cache(maxsize=64)
+def _zeros_in_a_period(switch: sp.Expr, time: sp.Symbol, bits: int) -> tuple[arb, list[arb]] | None:
+    """The period and the zeros, if the switch has a period and they are quickly found."""
+    if (period := period_of(switch, time)) is None:
+        return None
+    with working_precision(bits):
+        length = Scope().ball(period).real
+        # No round number is an end of a stretch.
+        stretches, places = [Span.between(length / arb(7).sqrt(), length / arb(7).sqrt() + length)], []
+        for _ in range(_SEARCHES_IN_A_PERIOD):
+            low, high = stretch = stretches.pop()
+            if (found := zeros(switch, time, Scope(), stretch, _ROLLE_DEPTH)) is None:
+                middle = ((low + high) / 2).mid()
+                stretches += [Span(low, middle), Span(middle, high)]
+            else:
+                places += [zero().real for zero in found]
+            if not stretches:
+                return length, places
+    return None
 
 
 @lru_cache(maxsize=4096)

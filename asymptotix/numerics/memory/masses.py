@@ -45,9 +45,9 @@ def gathered(masses: Masses, arithmetic: Arithmetic, distance: Any = 0) -> Masse
     order = ladder(2 + arithmetic.nats / math.acosh(0.9 * float(reach / radius)))
     if len(lags) <= order:
         return masses
-    nodes, transform = arithmetic.chebyshev(order)
     moments = np.array([row.sum() for row in chebyshev_rows((lags - centre) / radius, weights, order)])
-    return Masses(nodes * radius + centre, arithmetic.dot(moments[None], transform)[0])
+    nodes, weights = arithmetic.chebyshev(moments)
+    return Masses(nodes * radius + centre, weights)
 
 
 def by_octaves(masses: Masses, arithmetic: Arithmetic) -> list[Masses]:

@@ -59,7 +59,7 @@ def _means(
     period = _period(rate, max(-times[0], times[-1]), bits)
     count = 0 if stationary else len(times) if period is None else bisect_right(times, 2 * period)
     if early := times[:count]:
-        runs = Walk(rate, early, arithmetic.nats, bits).runs
+        runs = Walk(rate, early, arithmetic, bits).runs
         swept = (sweep(run, start_mass(arithmetic), _within(run, early), arithmetic) for run in runs)
         yield from enumerate(chain.from_iterable(swept))
     if period is not None and (late := times[count:]):
@@ -107,11 +107,11 @@ def _two_periods(
     """The walk, the first period if it counts, and how many periods do. `skipped` is None for all time."""
     repeats = 2**10 if skipped is None else skipped + 2
     while True:
-        walk = Walk(rate, times, arithmetic.nats, bits, repeats, stop=period)
+        walk = Walk(rate, times, arithmetic, bits, repeats, stop=period)
         if walk.runs[0][0].start > 0:
             return walk, [], 0
         first = [panel for panel in walk.runs[0] if panel.end <= period]
-        enough = _periods_within(walk.cutoff, sum((panel.exposure for panel in first), arb(0)))
+        enough = _periods_within(walk.cutoff, sum((p.exposure * p.weight for p in first), arb(0)))
         if skipped is not None or enough <= repeats:
             return walk, first, enough
         if repeats >= _MOST_PERIODS:

@@ -32,6 +32,7 @@ class Panel(NamedTuple):
     exposure: arb  # across the panel
     depth: arb  # the exposure from its end to the end of its run
     nats: float  # its mass may be off by exp(-nats)
+    weight: arb | int = 1  # how many periods it stands for, if it is sampled from a train
 
 
 class Densities:
@@ -43,6 +44,7 @@ class Densities:
         padded = (x for p in panels for x in (*p.coefficients, *[0] * (count + 1 - len(p.coefficients))))
         rates = arithmetic.array(padded).reshape(len(panels), -1)
         self.widths = arithmetic.array(panel.end - panel.start for panel in panels)
+        self._weights = arithmetic.array(panel.weight for panel in panels)
         if not self.widths.min() > arithmetic.shortest:
             raise FloatingPointError("a panel is too short for machine numbers")
         self.rates = rates[:, :-1]
@@ -65,10 +67,11 @@ class Densities:
     def at(self, rows: Any, x: Array) -> tuple[Array, Array]:
         """The rates and the exposures of the panels `rows`, at each of the points."""
         stacked = np.concatenate([self.rates[rows], self.exposures[rows]])
-        ones = np.full(x.size, self.arithmetic.number(1))
-        values = self.arithmetic.dot(
-            stacked, np.array(list(chebyshev_rows(x.ravel(), ones, stacked.shape[1])))
-        )
+        count, one = stacked.shape[1], self.arithmetic.number(1)
+        points, size = x.ravel(), 1 + self.arithmetic.largest_array // count
+        parts = (points[first : first + size] for first in range(0, x.size, size))
+        polynomials = (np.array(list(chebyshev_rows(part, np.full(part.size, one), count))) for part in parts)
+        values = np.concatenate([self.arithmetic.dot(stacked, part) for part in polynomials], axis=1)
         rates, exposures = values.reshape(2, -1, *x.shape)
         return rates, exposures
 
@@ -86,7 +89,7 @@ class Densities:
             spans = self.widths[rows, None] * ((1 - x) / 2)
             if kernels.drag:
                 spans -= within * kernels.drag
-            densities = rates * np.exp(-within - exposures[rows, None])
+            densities = rates * np.exp(-within - exposures[rows, None]) * self._weights[rows, None]
             parts.append(Masses((spans + lags[rows, None]).ravel(), (densities * weights).ravel()))
         return joined(parts)
 

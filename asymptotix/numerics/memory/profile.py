@@ -19,6 +19,8 @@ _RANGE_TRIALS = 150
 _POLE_TRIALS = 1000
 _POLE_BITS = 110  # to which a pole is located
 _MOST_BITS = 200_000
+# A Gaussian bump that matters, and stays below this in the box, is wider than the gaps between the samples.
+_LARGEST_MASS_IN_BOX = 1e7
 
 
 def _with_half_angles(expression: sp.Expr) -> sp.Expr:
@@ -40,9 +42,11 @@ def _with_half_angles(expression: sp.Expr) -> sp.Expr:
 class Profile:
     """`expression` is the control as a function of `time`."""
 
-    def __init__(self, control: Control, expression: sp.Expr, time: sp.Symbol) -> None:
+    def __init__(
+        self, control: Control, expression: sp.Expr, time: sp.Symbol, scope: Scope | None = None
+    ) -> None:
         self.control, self.expression = control, expression
-        self._formula, self._scope = compiled(_with_half_angles(expression), time), Scope()
+        self._formula, self._scope = compiled(_with_half_angles(expression), time), scope or Scope()
         self._tools: dict[int, tuple[Callable[[acb], list[acb]], Enclosure]] = {}
 
     def _at_precision(self) -> tuple[Callable[[acb], list[acb]], Enclosure]:
@@ -91,12 +95,12 @@ class Profile:
         ]
         return Span.of(ends[0]).hull(Span.of(ends[1]))
 
-    def largest_nearby(self, start: fmpq, end: fmpq) -> arb:
-        """A bound on the rate in a complex box round the interval; not finite unless it is analytic there."""
+    def hides_no_pulse(self, start: fmpq, end: fmpq) -> bool:
+        """Whether the rate is analytic and of moderate size in a complex box round the interval."""
         width = arb(end - start)
         box = acb(arb((start + end) / 2) + arb(0, 0.75 * width), arb(0, 0.375 * width))
         values = self._at_precision()[1].box(box, Span.between(arb(start), arb(end)))
-        return self.control.rate(values).abs_upper() if values.is_finite() else INF
+        return values.is_finite() and self.control.rate(values).abs_upper() * width < _LARGEST_MASS_IN_BOX
 
     def check_range(self, end: fmpq) -> None:
         """Look for a time at which the control leaves its range, where its bounds leave most room for one."""

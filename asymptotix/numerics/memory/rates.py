@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
 import mpmath
-from flint import acb, arb, arb_mat, fmpq
+from flint import acb, arb, fmpq
 
 from asymptotix.errors import InputError
-from asymptotix.numerics.memory.arithmetic import chebyshev_rule, ladder
+from asymptotix.numerics.memory.arithmetic import chebyshev_coefficients, chebyshev_nodes, ladder
 from asymptotix.numerics.value import to_mpf
 
 # The coefficients of a panel fall by at least this factor a term, or the panel is halved.
@@ -63,6 +63,19 @@ class Piece(Protocol):
         """The Chebyshev coefficients of r ds/dx on a part of the piece, or None if it must be shorter."""
 
 
+class Modulation(Protocol):
+    """A rate that nearly repeats."""
+
+    def period(self) -> fmpq:
+        """To the current precision."""
+
+    def smooth_since(self, end: fmpq, resolution: fmpq) -> fmpq:
+        """The last jump or kink before `end` that does not come back in every period."""
+
+    def is_gentle(self, start: fmpq, end: fmpq, resolution: fmpq, goal: Goal) -> bool:
+        """Whether a polynomial describes the change from period to period."""
+
+
 class Rate(Protocol):
     """It must pickle."""
 
@@ -70,11 +83,17 @@ class Rate(Protocol):
     def control(self) -> Control: ...
 
     @property
-    def trials(self) -> int:
-        """How many fits a walk may try before it gives up."""
+    def most_panels(self) -> float:
+        """How many a walk may make before it gives up."""
+
+    @property
+    def envelope(self) -> Modulation | None: ...
 
     def check(self, end: fmpq) -> None:
         """Raise InputError if the rate is unfit somewhere between 0 and `end`."""
+
+    def stays_at(self, level: float, end: fmpq) -> bool:
+        """Whether the control is seen to equal `level`, 0 or infinity, all the way from t = 0 to `end`."""
 
     def period(self) -> fmpq | None:
         """To the current precision."""
@@ -91,15 +110,14 @@ def interpolate(
     rate: Callable[[arb], arb], start: fmpq, end: fmpq, order: int, goal: Goal, ends: Sequence[arb] = ()
 ) -> list[arb] | None:
     """The coefficients that matter, if they are seen to die away and to meet the rates at any `ends`."""
-    nodes, transform = chebyshev_rule(order)
     centre, half = arb((start + end) / 2), arb((end - start) / 2)
-    samples = [rate(centre + half * x) * half for x in nodes]
+    samples = [rate(centre + half * x) * half for x in chebyshev_nodes(order)]
     if not all(sample.is_finite() for sample in samples):
         return None
     allowed = goal.absolute.max(goal.relative * max(sample.abs_lower() for sample in samples))
     if not 16 * max(sample.rad() for sample in samples) < allowed:
         raise PrecisionLost
-    coefficients = (transform * arb_mat(order, 1, samples)).mid().entries()
+    coefficients = chebyshev_coefficients(samples)
     kept = order
     while kept > 1 and abs(coefficients[kept - 1]) < allowed:
         kept -= 1
@@ -116,4 +134,4 @@ def interpolate(
 
 def shown(number: fmpq | arb) -> str:
     """For a message."""
-    return mpmath.nstr(to_mpf(arb(number)), 10).removesuffix(".0")
+    return mpmath.nstr(to_mpf(arb(number)), 10).replace(".0e", "e").removesuffix(".0")

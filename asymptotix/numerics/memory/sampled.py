@@ -26,7 +26,8 @@ _LEAST_PANELS = 32  # between 0 and a time
 class CallableRate:
     """`function` takes an mpf if it can. It is called on one side of each of `breaks` at a time."""
 
-    trials = 20_000
+    most_panels = 20_000
+    envelope = None
 
     def __init__(
         self, control: Control, function: Callable[[Any], Any], breaks: Sequence[fmpq], times: Sequence[fmpq]
@@ -51,6 +52,9 @@ class CallableRate:
             return  # an overflow this close to 0 says nothing
         if inner > outer * (1 - 1e-6):
             raise self.control.not_integrable(fmpq(0))
+
+    def stays_at(self, level: float, end: fmpq) -> bool:
+        return False
 
     def period(self) -> None:
         return None

@@ -1,5 +1,6 @@
 """A rate from a table, whose rows are joined by straight lines or by steps."""
 
+import math
 from bisect import bisect_left
 from collections.abc import Sequence
 from fractions import Fraction
@@ -40,7 +41,13 @@ class _Row(NamedTuple):
 
 
 class TableRate:
-    """The times ascend; `lines` says where each row stands in its file. With `steps`, a value holds on."""
+    """The times ascend from 0, and the values are in range. With `steps`, a value holds on.
+
+    `lines` says where each row stands in its file.
+    """
+
+    most_panels = math.inf  # the rows bound the work
+    envelope = None
 
     def __init__(
         self,
@@ -53,33 +60,34 @@ class TableRate:
         self.control, self._lines, self._steps = control, lines, steps
         self._times = [to_exact(time) for time in times]
         self._values = [value if isinstance(value, float) else to_exact(value) for value in values]
-        self.trials = 60_000 + 20 * len(times)
 
     def check(self, end: fmpq) -> None:
         times, lines = self._times, self._lines
-        if times[0] != 0:
-            raise InputError(
-                f"line {lines[0]}: the table starts at t = {shown(times[0])}, but the chain at t = 0; "
-                "add a row for t = 0, or shift the times"
-            )
         if end > times[-1]:
             last = f"t = {shown(times[-1])} on line {lines[-1]}"
             raise InputError(f"t = {shown(end)} is outside the table, which ends at {last}")
-        for line, before, value in zip(lines, [None, *self._values], self._values, strict=False):
-            if complaint := self._complaint(before, value):
+        for row, line in enumerate(lines):
+            if complaint := self._complaint(row):
                 raise InputError(f"line {line}: {complaint}")
 
-    def _complaint(self, before: fmpq | float | None, value: fmpq | float) -> str | None:
-        name, ball, is_infinite = self.control.name, arb(value), isinstance(value, float)
-        if before is not None and not self._steps and is_infinite != isinstance(before, float):
+    def _complaint(self, row: int) -> str | None:
+        """About the stretch that ends at this row."""
+        if not row or self._times[row] == self._times[row - 1]:
+            return None
+        name, before, value = self.control.name, self._values[row - 1], self._values[row]
+        if not self._steps and isinstance(value, float) != isinstance(before, float):
             return (
                 f"no straight line joins an infinite {name} to a finite one; "
                 "interpolate by steps, or tabulate a quantity that stays finite"
             )
-        lasts = is_infinite or (not value and (self._steps or before == 0))
-        if lasts and not self.control.real_rate(ball).is_finite():
-            return f"the rate is infinite while {name} = {value}"
-        return self.control.complaint(ball)
+        lasts = (self._steps or before == value) and (isinstance(before, float) or not before)
+        if lasts and not self.control.real_rate(arb(before)).is_finite():
+            return f"the rate is infinite while {name} = {before}, up to this row"
+        return None
+
+    def stays_at(self, level: float, end: fmpq) -> bool:
+        rows = range(bisect_left(self._times, end) + (not self._steps))
+        return all(isinstance(self._values[row], float) if level else not self._values[row] for row in rows)
 
     def period(self) -> None:
         return None

@@ -47,6 +47,12 @@ def table(tmp_path):
         ("t,T\n0,2\n20,0\n40,0", {}, {"temperature": "Max(0, 2 - t/10)"}),
         ("t,beta\n0,0\n40,4e7", {}, {"gamma": "tanh(2e6 t)"}),
         ("t,mu2\n0,0.01\n30,0.25\n40,9", {"interpolation": "step"}, {"mu2": JUMP}),
+        ("t,mu2\n0,0.01\n30,0.01\n30,0.25\n40,0.25", {}, {"mu2": JUMP}),
+        ("t,T\n0,inf\n30,inf\n30,0\n40,0", {}, {"gamma": "Heaviside(t - 30)"}),
+        ("t,mu2\n20,0.5\n40,0", {"start": "hold"}, {"mu2": "Min(1/2, 1 - t/40)"}),
+        ("t,mu2\n-10,1\n30,0", {"start": "shift"}, {"mu2": "1 - t/40"}),
+        ("t,T,γ\n0,5,0\n40,5,1", {"column": "gamma"}, {"gamma": "t/40"}),
+        ("t,T (K),γ\n0,5,0\n40,5,1", {"column": "T"}, {"temperature": 5}),
         ("t,T\n0,inf\n30,0\n40,0", {"interpolation": "step"}, {"gamma": "Heaviside(t - 30)"}),
     ],
 )
@@ -55,6 +61,13 @@ def test_a_table_agrees_with_its_formula(table, rows, options, formula):
     assert_same(
         glauber.evaluate(table=table(rows), times=times, **options), glauber.evaluate(**formula, times=times)
     )
+
+
+def test_nothing_is_correlated_before_the_chain_first_cools(table):
+    for protocol in ({"temperature": "If[t < 3, oo, 0]"}, {"table": table("t,beta\n0,0\n3,0\n4,1")}):
+        *hot, cold = glauber.evaluate(**protocol, times=[1, 3, 4], separations=1, digits=10)
+        assert [state.correlations[1] for state in hot] == [0, 0]
+        assert cold.correlations[1] > 0.1
 
 
 @pytest.mark.parametrize(("digits", "times"), [(10, "1:1000:500"), (25, "500,1000")])
@@ -75,7 +88,8 @@ def test_a_curve_from_a_table_stays_in_doubles(table, monkeypatch):
     ("rows", "words"),
     [
         ("t,mu2\n0,1\n1,1", "t = 2 is outside the table.* line 3"),
-        ("t,mu2\n1,1\n3,1", "line 2: the table starts at t = 1"),
+        ("t,mu2\n1,1\n3,1", "line 2: the table starts at t = 1.*--start hold"),
+        ("t,T,mu\n0,1,1\n3,1,1", "line 1: 'T' and 'mu'.*--column"),
         ("t,T\n0,inf\n3,1", "line 3: no straight line"),
         ("t,gamma\n0,0\n3,1.5", "line 3"),
     ],

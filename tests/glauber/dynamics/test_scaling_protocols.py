@@ -172,6 +172,59 @@ def test_skipping_periods_agrees_with_walking_through_them(periodic):
         assert_close(state, other.rho, other.chi)
 
 
+@pytest.mark.parametrize(("omega", "t", "digits"), [(1, 10**9, 8), (1000, 20, 20)])
+def test_fast_oscillation_under_a_slow_envelope(omega, t, digits):
+    """exp(M) = 1 + t + sin(ωt)/ω leads to incomplete gamma functions."""
+    (state,) = glauber.evaluate(
+        mu2="(1 + cos(w t))/(1 + t + sin(w t)/w)", values={"w": omega}, times=t, digits=digits
+    )
+
+    def mean(p):
+        wave = mpmath.expj(omega * t) * mpmath.mpc(0, omega) ** -p * mpmath.gammainc(p, 0, 1j * omega * t)
+        return (t ** (p - 1) + t**p / p + wave.real) / (1 + t + mpmath.sin(omega * t) / omega)
+
+    assert_close(state, mean(mpf(0.5)) / (2 * sqrt(pi)), 4 * mean(mpf(1.5)) / sqrt(pi))
+
+
+def test_a_pulse_is_not_lost_among_periods_that_are_skipped():
+    """So fast a modulation acts as its mean, to well within the digits asked for."""
+    pulse = "1e4 exp(-1e8 (t - 1.2345)^2)"
+    (state,) = glauber.evaluate(mu2=f"(1 + cos(1e15 t)) ({pulse} + 1/100)", times=3, digits=6)
+    (mean,) = glauber.evaluate(mu2=f"{pulse} + 1/100", times=3, digits=10)
+    assert_close(state, mean.rho, mean.chi)
+
+
+def test_kinks_on_the_lattice_in_periods_that_are_skipped():
+    wave = "1 - Mod(t, 1)/10^4"
+    (state,) = glauber.evaluate(gamma=f"Piecewise(({wave}, t < 10^5), (0, True))", times=5000.5, digits=12)
+    (doubled,) = glauber.evaluate(gamma=wave, times=5000.5, digits=15)
+    assert_close(state, doubled.rho, doubled.chi)
+
+
+@pytest.mark.parametrize(
+    ("folded", "plain"),
+    [("acos(cos(pi t))", "pi |Mod(t + 1, 2) - 1|"), ("asin(sin(pi t))^2", "pi^2 (Mod(t + 1/2, 1) - 1/2)^2")],
+)
+def test_triangle_waves_as_people_write_them(folded, plain):
+    (state,), (other,) = (glauber.evaluate(mu2=formula, times=1000.25) for formula in (folded, plain))
+    assert_close(state, other.rho, other.chi)
+
+
+def test_hundreds_of_digits():
+    with mpmath.workdps(1010):
+        (state,) = glauber.evaluate(mu2="1/4", times=4, digits=1000)
+        assert_close(state, (exp(-1) / sqrt(pi) + erf(1)) / 4, 4 * erf(1))
+
+
+def test_a_correlation_that_is_too_small_spares_the_rest():
+    with pytest.raises(Undecided, match="C_100 at t = 1 is below about 1e-148") as caught:
+        glauber.evaluate(mu2=0, times=[1, 10**4], separations=[1, 100])
+    early, late = caught.value.best
+    assert mpmath.isnan(early.correlations[100])
+    for correlation in (early.correlations[1], late.correlations[100]):
+        assert abs(correlation / mpmath.erfc(0.5) - 1) < 1e-30
+
+
 def test_a_curve_agrees_with_its_times_taken_singly():
     curve = glauber.evaluate(mu2="(1 + cos(t^2/50))/(10 + t)", times="0.1:100:1000", digits=10)
     for index in (0, 333, 999):
@@ -213,7 +266,7 @@ def test_the_start_is_the_limit_of_coarsening():
         ({"mu2": 1}, "1:2", "START:STOP:COUNT"),
         ({"mu2": 1}, "0:1:5:log", "positive ends"),
         ({"mu2": 1}, "1:2:10000000", "past the limit"),
-        ({"mu2": 1, "digits": 301}, 1, "past the limit"),
+        ({"mu2": 1, "digits": 1001}, 1, "past the limit"),
         ({"mu2": "1/(1 + t)", "stationary": True}, 1, "periodic"),
         ({"mu2": "Max(0, cos t - 2)", "stationary": True}, 1, "no state is stationary"),
         ({"gamma": 1, "separations": ["1/2"]}, 1, "whole number"),
@@ -228,8 +281,8 @@ def test_bad_input_is_named_and_located(protocol, t, words):
     ("arguments", "words"),
     [
         ({"mu2": "1/sqrt(5 - t)", "times": 5}, "too singular at t = 5"),
-        ({"mu2": "(1 + cos t)/(1 + t)", "times": 10**12, "digits": 5}, "varies too fast"),
-        ({"mu2": 0, "times": 1, "separations": [100]}, "C_100 .* too small"),
+        ({"mu2": "1 + sin(t^2)", "times": 10**6, "digits": 5}, "varies too fast"),
+        ({"mu2": "1 + sin(1/t)", "times": 1, "digits": 14}, "varies too fast"),
     ],
 )
 def test_what_is_out_of_reach_is_undecided(arguments, words):
