@@ -12,10 +12,10 @@ from asymptotix.api.problems import read_problem, with_values
 from asymptotix.errors import InputError
 from asymptotix.expansion import Expansion, Verification
 from asymptotix.expansion.deriving import derive_limit, derive_slow
-from asymptotix.expansion.expansion import Caption, read_values
+from asymptotix.expansion.expansion import Caption
 from asymptotix.export.display import Step
 from asymptotix.export.files import write_file
-from asymptotix.reading import read_claim, read_formula
+from asymptotix.reading import read_claim, read_formula, read_values
 from asymptotix.reading.formula import Source
 from asymptotix.runtime.deadline import run_within
 from asymptotix.runtime.limits import (
