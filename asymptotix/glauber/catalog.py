@@ -64,7 +64,7 @@ FAMILIES = {
             "coarsening",
             "mu^2 = B/t^theta with theta > 1, at long times",
             "4.6-4.12",
-            _up_to(30, 16),
+            _up_to(20, 14),
             ("B", "theta", "mu2", MOMENTS),
         ),
         Family("late-time", "long after a finite quench", "5.17, 5.19", _up_to(190), ("mu2", MOMENTS)),
@@ -75,7 +75,7 @@ FAMILIES = {
             _up_to(24, 12),
             ("a", "omega"),
         ),
-        Family("kovacs-rise", "the Kovacs hump, as z = t - t1 -> 0", "7.11", {"K": 100}, ("q",)),
+        Family("kovacs-rise", "the Kovacs hump, as z = t - t1 -> 0", "7.11", {"K": 60}, ("q",)),
         Family("kovacs-tail", "the Kovacs hump, as t -> oo", "7.10, 7.12", {"K": 100, "K0": 1000}, ("q",)),
         Family(
             "kovacs-small-q",
@@ -87,7 +87,7 @@ FAMILIES = {
             "kovacs-q-near-1",
             "the Kovacs effect, as q -> 1",
             "7.20-7.26",
-            {"t1": 16, "L": 16, "K": 12, "K_max": 6, "t_max": 6},
+            {"t1": 16, "L": 16, "K": 12, "K_max": 4, "t_max": 4},
             ("z",),
         ),
     )
