@@ -32,29 +32,15 @@ _PI, _LOG2, _LOG3, _ZETA3 = sp.pi, sp.log(2), sp.log(3), sp.zeta(3)
 _GAMMAS = (sp.gamma(sp.Rational(1, 4)), sp.gamma(sp.Rational(1, 3)))
 _COMMON = (_PI, _LOG2, _PI**2, sp.EulerGamma, _ZETA3, sp.sqrt(2), sp.sqrt(3), _LOG3, 1 / _PI, _LOG2**2)
 _RARE = (
-    *(sp.log(7), sp.sqrt(6), sp.sqrt(7)),
-    *(
-        sp.E,
-        1 / sp.E,
-        sp.sqrt(_PI),
-        sp.Catalan,
-        sp.log(_PI),
-        sp.log(5),
-        sp.sqrt(5),
-        _PI * _LOG2,
-        _PI * sp.sqrt(3),
-    ),
-    *(
-        _PI * sp.sqrt(2),
-        _PI**3,
-        _PI**4,
-        1 / _PI**2,
-        sp.zeta(5),
-        sp.zeta(7),
-        _PI**2 * _LOG2,
-        _LOG2**3,
-        sp.EulerGamma**2,
-    ),
+    *(sp.log(7), sp.sqrt(6), sp.sqrt(7), sp.E, 1 / sp.E, sp.sqrt(_PI), sp.Catalan, sp.log(_PI), sp.log(5)),
+    *(sp.sqrt(5), _PI * _LOG2, _PI * sp.sqrt(3), _PI * sp.sqrt(2), _PI**3, _PI**4, 1 / _PI**2, sp.zeta(5)),
+    *(sp.zeta(7), _PI**2 * _LOG2, _LOG2**3, sp.EulerGamma**2),
+)
+# These are tried one at a time only.
+_LONE = (
+    *(sp.log(unit) for unit in (1 + sp.sqrt(2), 2 + sp.sqrt(3), sp.GoldenRatio)),
+    *(sp.zeta(sp.Rational(k, 2)) for k in (-1, 1, 3, 5, 18, 22)),
+    *(sp.log(prime) for prime in (17, 19, 23, 29, 31)),
 )
 _WEIGHT_3 = (_LOG2, _PI**2, _LOG2**2, _ZETA3, _PI**2 * _LOG2, _LOG2**3)
 _FAMILIES = (
@@ -82,6 +68,7 @@ _FACTORS = (*_GAMMAS, sp.E, _ZETA3, _LOG2, sp.Catalan, sp.exp(sp.EulerGamma), sp
 _HIGHER_GAMMAS = (
     (sp.gamma(sp.Rational(1, 5)), sp.gamma(sp.Rational(2, 5)), sp.GoldenRatio),
     (sp.gamma(sp.Rational(1, 8)), _GAMMAS[0], 1 + sp.sqrt(2)),
+    (sp.Integer(7), *(sp.gamma(sp.Rational(k, 7)) for k in (1, 2, 3))),
 )
 
 
@@ -123,6 +110,8 @@ def _default_forms() -> Iterator[_Form]:
         for n in (2, -2, 4, -4, 6)
         for k in range(-4, 5)
     )
+    yield from (_Form((one, constant)) for constant in _LONE)
+    yield from (_Form((*_PRIMES[:2], _PI, constant), "product") for constant in _LONE)
     yield from (_Form((one, *pair)) for pair in combinations(single, 2))
     yield from (_Form((scale, scale * constant)) for scale in _PREFACTORS for constant in _COMMON)
     yield from (_Form((one, *triple)) for triple in combinations(_COMMON, 3))

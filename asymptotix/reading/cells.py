@@ -26,6 +26,8 @@ _HEADINGS = {
 # Such as (s), [K], / K, or the (t) of mu(t).
 UNIT = re.compile(r"\([^()]{0,40}\)|\[[^\[\]]{0,40}\]")
 _AFTER_SLASH = re.compile(r"(?<=[^\d\s])\s?/\s?[^\W\d]{1,10}\Z")
+# As in time_s or temperature_K. After a lone letter it would be a subscript, as in T_c.
+_AFTER_UNDERSCORE = re.compile(r"(?i)(?<=time|temp|ture)_(?:[munpμ]?s|sec|min|h|mcs|steps|sweeps|k|kelvin)\Z")
 _DECIMAL = re.compile(r"([-+]?)(?=\.?[0-9])([0-9]*)\.?([0-9]*)(?:[eEdD]([-+]?[0-9]+))?")
 _RATIO = re.compile(r"[-+]?[0-9]+/0*[1-9][0-9]*")
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9][0-9]{{0,2}}(?:[{mark}][0-9]{{3}})+") for mark in (".", ",", " '")}
@@ -37,12 +39,19 @@ _PLAIN = str.maketrans({"−": "-", "–": "-", "’": "'"}) | {0xFEE0 + c: c fo
 def meaning_of(heading: str) -> str | None:
     """A quantity, "time", or for a lone letter "t" or "capital t", which its neighbours must settle."""
     text = unicodedata.normalize("NFKC", heading[:LONGEST_CELL])
-    text = re.sub(r"[\s$\\{}^*_\"'\u200b\ufeff-]", "", _AFTER_SLASH.sub("", UNIT.sub("", text).strip()))
+    text = _AFTER_UNDERSCORE.sub("", _AFTER_SLASH.sub("", UNIT.sub("", text).strip()))
+    text = re.sub(r"[\s$\\{}^*_\"'\u200b\ufeff-]", "", text)
     if text in ("t", "T"):
         return "t" if text == "t" else "capital t"
     text = text.lower()
     # A word may be followed by its letter, as in "time t" or "temperature T".
     return _HEADINGS.get(text) or (_HEADINGS[text[:-1]] if text in ("timet", "temperaturet") else None)
+
+
+def quantity_named(name: str) -> str | None:
+    """For a name that cannot be the time, so that a lone T is the temperature."""
+    meaning = meaning_of(name)
+    return "T" if meaning == "capital t" else meaning
 
 
 def tidied(cell: str) -> str:

@@ -12,7 +12,15 @@ from pathlib import Path
 from typing import NamedTuple
 
 from asymptotix.errors import InputError
-from asymptotix.reading.cells import UNIT, decimal_mark, looks_numeric, meaning_of, number_in, tidied
+from asymptotix.reading.cells import (
+    UNIT,
+    decimal_mark,
+    looks_numeric,
+    meaning_of,
+    number_in,
+    quantity_named,
+    tidied,
+)
 
 MAX_BYTES = 200_000_000
 MAX_LINES_ABOVE = 1_000
@@ -176,7 +184,7 @@ def _narrowed(header: _Header, wanted: str | None) -> _Header:
 
     chosen = header.quantities
     if wanted is not None:
-        meaning = "T" if wanted.strip() in ("t", "T") else meaning_of(wanted)
+        meaning = quantity_named(wanted)
         by_heading = {k: name for k, name in chosen.items() if tidied(header.headings[k]) == wanted.strip()}
         chosen = by_heading or {k: name for k, name in chosen.items() if name == meaning}
     if not chosen:

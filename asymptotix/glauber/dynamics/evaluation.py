@@ -21,6 +21,7 @@ from asymptotix.glauber.dynamics.protocols import Protocol, Source, read_protoco
 from asymptotix.glauber.dynamics.states import State
 from asymptotix.glauber.dynamics.times import Values, read_number, read_times
 from asymptotix.numerics.memory.rates import Rate, shown
+from asymptotix.numerics.memory.sampled import works_in_floats
 from asymptotix.reading import listed, read_values
 from asymptotix.runtime.limits import DEFAULT_DIGITS, whole_number
 from asymptotix.runtime.parallel import map_tasks
@@ -28,6 +29,7 @@ from asymptotix.runtime.precision import bits_for, working_precision
 
 MAX_DIGITS = 1000
 MAX_OBSERVABLES = 1000  # separations, and wavenumbers
+_DIGITS_FROM_FLOATS = 10
 _TASKS = 8  # on an executor; each repeats the walk into the past
 
 
@@ -69,7 +71,7 @@ def evaluate(
     temperature: Source | None = None,
     table: str | os.PathLike[str] | None = None,
     times: Any,
-    digits: int = DEFAULT_DIGITS,
+    digits: int | None = None,
     model: str | None = None,
     values: Mapping[Any, Any] | None = None,
     separations: Any = (),
@@ -89,7 +91,7 @@ def evaluate(
     "scaling" for μ and "lattice" otherwise, unless given. `values` fixes the parameters of a formula;
     `breaks` names the times at which a function jumps or a pulse begins and ends. `separations` and
     `wavenumbers` ask for C_n and the structure factor. With `stationary`, a periodic protocol has run
-    forever.
+    forever. `digits` is 30 unless given, or 10 for a function that works in floats.
 
     Raises InputError for an unfit protocol, and Undecided if the digits are out of reach. If only some
     correlations are too small, its `best` holds the states, with nan for those.
@@ -99,12 +101,13 @@ def evaluate(
         mu2=mu2, gamma=gamma, temperature=temperature, table=table,
         interpolation=interpolation, column=column, start=start, model=model, values=known,
     )  # fmt: skip
-    digits = checked_digits(digits)
+    moments = read_times(times, known, DEFAULT_DIGITS if digits is None else checked_digits(digits))
+    if digits is None:
+        in_floats = protocol.is_function and works_in_floats(protocol.source, max(moments))
+        digits = _DIGITS_FROM_FLOATS if in_floats else DEFAULT_DIGITS
     observables = read_observables(separations, wavenumbers, protocol.model, known)
     edges = read_times(breaks, known, digits) if listed(breaks) else []
-    return states(
-        protocol, read_times(times, known, digits), digits, observables, stationary, edges, executor
-    )
+    return states(protocol, moments, checked_digits(digits), observables, stationary, edges, executor)
 
 
 def states(
@@ -160,8 +163,8 @@ def _check(rate: Rate, times: Sequence[fmpq], stationary: bool) -> None:
         rate.check(period)
     else:
         raise InputError(
-            "a stationary state needs a formula that is periodic through sin, cos, tan, Mod, frac or floor; "
-            "for a constant protocol, ask for the equilibrium"
+            "a stationary state needs a formula (not a function or a table) that is periodic through sin, "
+            "cos, tan, Mod, frac or floor; for a constant protocol, ask for the equilibrium"
         )
 
 

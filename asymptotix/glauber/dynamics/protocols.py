@@ -21,6 +21,7 @@ from asymptotix.numerics.memory.rates import Rate, shown
 from asymptotix.numerics.memory.sampled import CallableRate
 from asymptotix.numerics.memory.tabulated import TableRate
 from asymptotix.numerics.value import to_exact
+from asymptotix.reading.cells import quantity_named
 
 Source: TypeAlias = str | int | float | sp.Expr | Callable[[Any], Any]
 
@@ -40,6 +41,10 @@ class Protocol:
     remarks: tuple[str, ...] = ()  # on how a table was understood
 
     @property
+    def is_function(self) -> bool:
+        return not isinstance(self.source, sp.Expr | reading.Table)
+
+    @property
     def description(self) -> str:
         symbol = SYMBOLS[self.quantity]
         if self.interpolation is None:
@@ -50,7 +55,7 @@ class Protocol:
 
     def rate(self, breaks: Sequence[fmpq], times: Sequence[fmpq]) -> Rate:
         control, source = control_of(self.quantity, self.model), self.source
-        if breaks and (self.interpolation or isinstance(source, sp.Expr)):
+        if breaks and not self.is_function:
             raise InputError("breaks are for a Python function; those of a formula or a table are found")
         if self.interpolation is not None:
             return TableRate(control, source.times, source.values, source.lines, self.interpolation == "step")
@@ -88,7 +93,7 @@ def read_protocol(
         raise InputError("an interpolation, a column and a start are for a table")
     quantity, source = given[0], sources[given[0]]
     if isinstance(source, sp.Basic) or not callable(source):
-        source = _formula(source, SYMBOLS[quantity], values)
+        source = _formula(source, quantity, values)
     return Protocol(quantity, source, chosen_model(quantity, model))
 
 
@@ -118,16 +123,18 @@ def _tabulated(rows: reading.Table, interpolation: str, start: str | None, model
     return Protocol(rows.quantity, rows, chosen_model(rows.quantity, model), interpolation, tuple(remarks))
 
 
-def _formula(source: Any, symbol: str, values: Values) -> sp.Expr:
+def _formula(source: Any, quantity: str, values: Values) -> sp.Expr:
     if isinstance(source, sp.Lambda):
         source = source(TIME)
+    elif isinstance(source, str) and "=" in source and quantity_named(source.partition("=")[0]) == quantity:
+        source = source.partition("=")[2]  # as in T(t) = 1/t
     formula = reading.read_formula(source, symbols=values)
     formula = formula.xreplace({x: reading.read_formula(str(x)) for x in formula.atoms(sp.Float)})
     by_name = {**values, TIME.name: TIME}
     formula = formula.subs({x: by_name[x.name] for x in formula.free_symbols if x.name in by_name})
     if missing := sorted(x.name for x in formula.free_symbols - {TIME}):
         raise InputError(
-            f"{symbol} = {str(formula)[:60]} holds {' and '.join(missing)} with no value; the time is t, "
+            f"{SYMBOLS[quantity]} = {str(formula)[:60]} holds {' and '.join(missing)} with no value; the time is t, "
             f"and a parameter is fixed by --set {missing[0]}=VALUE (in Python, values=...)"
         )
     return formula

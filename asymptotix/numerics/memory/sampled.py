@@ -21,6 +21,30 @@ from asymptotix.runtime.precision import working_precision
 
 FLOAT_DIGITS = 12  # the most that a function in double precision can give
 _LEAST_PANELS = 32  # between 0 and a time
+_FAILURES = (ArithmeticError, ValueError, TypeError)
+_PROBES = 13
+_VISIBLE_ROUNDING = 2.0**-75
+_STEEPEST_BUMP = 10**6
+
+
+def works_in_floats(function: Callable[[Any], Any], latest: fmpq) -> bool:
+    """Whether it takes only floats, returns one, or shows their rounding, as t * math.exp(-t) does."""
+    with working_precision(256):
+        time = to_mpf(arb(latest * fmpq(618, 1001) or 1))
+        points = [time * (1 + k * mpmath.pi / 2**50) for k in range(_PROBES)]
+        try:
+            results = [_call(function, point) for point in points]
+        except (*_FAILURES, AttributeError):
+            return True
+        if not all(hasattr(result, "_mpf_") for result in results):
+            return any(map(_is_float, results))
+        values = [mpmath.mpf(result) for result in results]
+        return bool(abs(mpmath.difference(values, _PROBES - 1)) > abs(values[0]) * _VISIBLE_ROUNDING)
+
+
+def _call(function: Callable[[Any], Any], time: Any) -> Any:
+    result = function(time)
+    return result[()] if isinstance(result, np.ndarray) and not result.shape else result
 
 
 class CallableRate:
@@ -33,13 +57,7 @@ class CallableRate:
         self, control: Control, function: Callable[[Any], Any], breaks: Sequence[fmpq], times: Sequence[fmpq]
     ) -> None:
         self.control, self.function = control, function
-        with working_precision(64):
-            try:
-                self.in_floats = _is_float(self._call(to_mpf(arb(max(times) * fmpq(618, 1001) or 1))))
-            except (TypeError, AttributeError):
-                self.in_floats = True
-            except (ArithmeticError, ValueError):
-                self.in_floats = False  # `at` will say where it fails
+        self.in_floats = works_in_floats(function, max(times))
         # Doubles cannot locate a jump at one of the times closely enough, so it is taken to lie right there.
         edges = [*breaks, *times] if self.in_floats else breaks
         self.breaks = [fmpq(0), *sorted(edge for edge in edges if edge > 0)]
@@ -62,14 +80,10 @@ class CallableRate:
     def piece_before(self, end: fmpq, resolution: fmpq) -> "_Stretch":
         return _Stretch(self, self.breaks[bisect_left(self.breaks, end) - 1])
 
-    def _call(self, time: Any) -> Any:
-        result = self.function(time)
-        return result[()] if isinstance(result, np.ndarray) and not result.shape else result
-
     def at(self, time: arb) -> arb:
         try:
-            result = self._call(float(time) if self.in_floats else to_mpf(time))
-        except (ArithmeticError, ValueError) as error:
+            result = _call(self.function, float(time) if self.in_floats else to_mpf(time))
+        except _FAILURES as error:
             raise InputError(f"{self.control.name} fails at t = {shown(time)}: {error}") from error
         value = self._ball(result, time)
         if complaint := self.control.complaint(value):
@@ -107,12 +121,20 @@ class _Stretch(NamedTuple):
                 return self._between_floats(start, end, goal)
             nudge = nudge.max(spacing)
         ends = [rate.at(start + nudge), rate.at(end - nudge)]
+        samples = []
+
+        def sampled(time: arb) -> arb:
+            samples.append(rate.at(time))
+            return samples[-1]
+
         try:
-            return interpolate(rate.at, start, end, goal.order, goal, ends)
+            fitted = interpolate(sampled, start, end, goal.order, goal, ends)
         except PrecisionLost:
             if mpmath.mp.prec > 20 * goal.nats + 500 or rate.in_floats:
                 raise self._too_coarse(end) from None
             raise
+        # However small, a steep bump may be the foot of a pulse.
+        return None if max(samples) > _STEEPEST_BUMP * max(ends) else fitted
 
     def _between_floats(self, start: fmpq, end: fmpq, goal: Goal) -> list[arb]:
         """A jump, located as closely as doubles allow."""

@@ -41,6 +41,7 @@ def table(tmp_path):
     ("rows", "options", "formula"),
     [
         ("t,mu2\n0,1\n20,0.5\n40,0", {}, {"mu2": "1 - t/40"}),
+        ("time_s,temperature_K,T_c\n0,2,0\n40,2,0", {}, {"temperature": 2}),
         ("t,mu\n0,1\n40,0", {}, {"mu2": "(1 - t/40)^2"}),
         ("t,gamma\n0,0\n40,1", {}, {"gamma": "t/40"}),
         ("t,gamma\n0,0\n40,1", {"model": "scaling"}, {"mu2": "acosh(40/t)^2"}),
@@ -116,6 +117,27 @@ def test_a_function_agrees_with_its_formula(function, formula, digits):
     assert_same(found, glauber.evaluate(mu2=formula, times=[30, 31]))
 
 
+def test_a_function_in_floats_gets_the_digits_that_it_can_give():
+    def only_floats(t):
+        return 1 / (1 + np.array([t]).astype(float, casting="safe")[0])
+
+    for function, formula in [(lambda t: t * math.exp(-t), "t e^-t"), (only_floats, "1/(1 + t)")]:
+        found = glauber.evaluate(mu2=function, times=5)
+        assert found[0].digits == 10
+        assert_same(found, glauber.evaluate(mu2=formula, times=5))
+
+
+def test_the_foot_of_a_pulse_gives_it_away():
+    found = glauber.evaluate(mu2=lambda t: mpmath.exp(-(10**8) * (t - 5) ** 2), times=20, digits=10)
+    assert_same(found, glauber.evaluate(mu2="exp(-1e8 (t - 5)^2)", times=20))
+
+
+def test_a_formula_may_name_its_quantity():
+    assert glauber.evaluate(temperature="T(t) = 1/t", times=2) == glauber.evaluate(temperature="1/t", times=2)
+    with pytest.raises(InputError, match="not an equation"):
+        glauber.evaluate(mu2="mu = 1/(1 + t)", times=2)
+
+
 def test_breaks_show_a_function_its_pulse():
     found = glauber.evaluate(mu2=lambda t: 10**9 * (5 < t < 5 + mpf("1e-9")), times=9, breaks="5, 5+1e-9")
     assert_same(
@@ -125,13 +147,14 @@ def test_breaks_show_a_function_its_pulse():
 
 def test_what_a_function_cannot_give():
     with pytest.raises(Undecided, match="double precision, so 30 digits cannot be known"):
-        glauber.evaluate(mu2=math.exp, times=1)
+        glauber.evaluate(mu2=math.exp, times=1, digits=30)
     with pytest.raises(Undecided, match="double precision"):
         glauber.evaluate(mu2=lambda t: mpf(1) if t < 30 else 0.1, times=31)
     for function, words in [
         (lambda t: 1 / t, "from t = 0"),
         (lambda t: 1 - t, "negative"),
         (str, "not a real"),
+        (lambda t, a: a * t, "fails at t = .*argument"),
     ]:
         with pytest.raises(InputError, match=words):
             glauber.evaluate(mu2=function, times=3)
