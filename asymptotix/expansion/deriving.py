@@ -34,6 +34,12 @@ def _own_range(symbol: sp.Symbol) -> tuple[sp.Expr, sp.Expr]:
     return sp.S.Zero if symbol.is_positive else -sp.oo, sp.S.Zero if symbol.is_negative else sp.oo
 
 
+def time_in(limit: Limit) -> sp.Symbol:
+    """The t of a limit whose phase ωt is held fixed."""
+    assert limit.phase is not None
+    return next(symbol for symbol in limit.phase.free_symbols if symbol.name == "t")
+
+
 def approach_of(limit: Limit, units: sp.Expr = sp.S.One) -> Approach:
     """`units` is a product of parameters that comes with each power of the small parameter, as in ω/a."""
     parameters = parameters_of(limit)
@@ -42,7 +48,7 @@ def approach_of(limit: Limit, units: sp.Expr = sp.S.One) -> Approach:
     shapes = frozenset(parameters[symbol] for symbol in units.free_symbols)
     frame = replace(approach.frame, shapes=shapes, gauge=units, is_discrete=limit.integer)
     if limit.phase is not None:  # frequency × time stays fixed, so the time gives way to the phase
-        time = max(limit.phase.free_symbols - {limit.variable}, key=lambda symbol: symbol.name == "t")
+        time = time_in(limit)
         internal[time] = _PHASE / (limit.phase / time).xreplace(internal)
         frame = replace(frame, names={**frame.names, _PHASE: limit.phase}, shapes=shapes | {_PHASE})
     return Approach(internal, frame)

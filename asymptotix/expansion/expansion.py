@@ -48,8 +48,7 @@ class Caption:
             if isinstance(definition, Limit | MomentLimit)
             else None
         )
-        parts["steps"] = (*self.legend, *parts.get("steps", ()))
-        return Display(layout, self.label, self.title, limit, extra=self.keys, **parts)
+        return Display(layout, self.label, self.title, limit, extra=self.keys, legend=self.legend, **parts)
 
 
 class Expansion:
@@ -99,7 +98,7 @@ class Expansion:
         """Measure every coefficient from the definition, numerically, and compare."""
         definition, pairs = self._derived.definition, self.layout.pairs()
         report = verify(definition, pairs, digits, remainder=self.remainder, executor=executor)
-        return Verification.of(report, self.display(steps=True), self._caption.legend)
+        return Verification.of(report, self.display(steps=True))
 
     def display(self, *, steps: bool = False) -> Display:
         story = (*self._caption.premise, *_steps_of(self._derived.derivation)) if steps else ()

@@ -8,6 +8,7 @@ import mpmath
 import sympy as sp
 
 from asymptotix.errors import InputError, Undecided
+from asymptotix.expansion.deriving import time_in
 from asymptotix.expansion.values import order_sums
 from asymptotix.export.plots import Curve, Figure, Panel
 from asymptotix.numerics import NumericFunction
@@ -27,7 +28,13 @@ def figure_of(layout: Layout, definition: Definition, title: str, values: Mappin
         raise InputError("only the series of a formula in one variable can be drawn")
     variable = definition.variable
 
+    held = {}
+    if definition.phase is not None:
+        held = {time_in(definition): 1 / (definition.phase / time_in(definition))}
+        title += f", at {definition.phase} = 1"
+
     def fixed(expr: sp.Expr) -> sp.Expr:
+        expr = expr.xreplace(held)
         if missing := sorted(s.name for s in expr.free_symbols - {variable} if s.name not in values):
             raise InputError(f"a figure needs a value for {', '.join(missing)}; give one with --set")
         return expr.xreplace({symbol: values[symbol.name] for symbol in expr.free_symbols - {variable}})

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from asymptotix import export
-from asymptotix.export.display import Display, Step
+from asymptotix.export.display import Display
 from asymptotix.verify import Report
 
 
@@ -13,15 +13,14 @@ class Verification(Report):
     """`rows` has one row for each coefficient; `verdict` is the worst of their verdicts."""
 
     subject: Display = field(default=Display(None), compare=False)
-    legend: tuple[Step, ...] = field(default=(), compare=False)
 
     @staticmethod
-    def of(report: Report, subject: Display, legend: tuple[Step, ...] = ()) -> "Verification":
-        return Verification(report.rows, report.digits, report.notes, subject, legend)
+    def of(report: Report, subject: Display) -> "Verification":
+        return Verification(report.rows, report.digits, report.notes, subject)
 
     def display(self, *, steps: bool = False) -> Display:
         report = Report(self.rows, self.digits, self.notes)
-        return replace(self.subject, report=report, steps=self.subject.steps if steps else self.legend)
+        return replace(self.subject, report=report, steps=self.subject.steps if steps else ())
 
     def latex(self, *, steps: bool = False) -> str:
         """The series and the table of its coefficients."""

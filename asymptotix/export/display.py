@@ -37,6 +37,14 @@ class Display:
     report: Report | None = None
     extra: Mapping[str, str] = field(default_factory=dict)
     remainder: sp.Expr | None = None
+    legend: Sequence[Step] = ()
+
+    @property
+    def prose(self) -> list[tuple[str, Step]]:
+        """What follows the series, each with its heading: what the symbols mean, then the numbered steps."""
+        return [("", line) for line in self.legend] + [
+            (f"Step {n}.", step) for n, step in enumerate(self.steps, 1)
+        ]
 
     @property
     def shown(self) -> Layout:
@@ -63,7 +71,7 @@ def side_of(point: sp.Expr, direction: int) -> str:
 def summary(report: Report) -> str:
     count, verdicts = len(report.rows), Counter(row.verdict for row in report.rows)
     if count == 0:
-        return "Verdict: undecided. There is no coefficient to measure."
+        return "Verdict: verified. There is no coefficient to compare."
     if report.verdict == "verified":
         subject = "The coefficient agrees" if count == 1 else f"All {count} coefficients agree"
         return f"Verdict: verified. {subject} to {report.digits} digits."

@@ -52,8 +52,8 @@ def as_latex(result: Display | Report) -> str:
     heading = _heading(result)
     series = align(_label(result), _series(result), numbered=True)
     parts = [f"%% {heading}\n{series}" if heading else series]
-    if result.steps:
-        steps = "\n\n".join(_step(number, step) for number, step in enumerate(result.steps, 1))
+    if result.prose:
+        steps = "\n\n".join(_step(*line) for line in result.prose)
         parts.append(f"\\begingroup\\sloppy\n{steps}\n\\par\\endgroup")
     if result.report:
         parts.append(_report(result.report))
@@ -103,8 +103,8 @@ def align(left: str | None, right: str, numbered: bool = False) -> str:
     return f"\\begingroup\\allowdisplaybreaks\n{display}\n\\endgroup" if len(rows) > 3 else display
 
 
-def _step(number: int, step: Step) -> str:
-    prose = rf"\noindent\textit{{Step {number}.}} {paragraph(step.text)}"
+def _step(heading: str, step: Step) -> str:
+    prose = r"\noindent" + (heading and rf"\textit{{{heading}}}") + f" {paragraph(step.text)}"
     left, right = (None, step.left) if step.right is None else (step.left, step.right)
     if right is None:
         return prose

@@ -36,11 +36,12 @@ def as_record(result: Display | Report) -> dict[str, Any]:
         record |= {"verdict": report.verdict, "digits": report.digits, "notes": list(report.notes)}
     else:
         record["terms"] = [_term(term, notation) for term in terms]
-    if display.steps:
-        record["steps"] = [
-            {"text": step.text, "left": _side(step.left, notation), "right": _side(step.right, notation)}
-            for step in display.steps
-        ]
+    for key, lines in (("legend", display.legend), ("steps", display.steps)):
+        if lines:
+            record[key] = [
+                {"text": line.text, "left": _side(line.left, notation), "right": _side(line.right, notation)}
+                for line in lines
+            ]
     return record | dict(display.extra)
 
 

@@ -39,7 +39,7 @@ def as_text(result: Display | Report) -> str:
         terms.append(["+ ..."])
     label = "series" if result.label is None else text_expr(result.label)
     parts = [_heading(result), _equation(label, terms, "  ")]
-    parts += (_step(number, step) for number, step in enumerate(result.steps, 1))
+    parts += (_step(*line) for line in result.prose)
     if result.report:
         parts.append(_report(result.report))
     return "\n\n".join(filter(None, parts))
@@ -130,8 +130,8 @@ def _prose(text: str, first: str = "", later: str = "") -> str:
     )
 
 
-def _step(number: int, step: Step) -> str:
-    prose, margin = _prose(step.text, f"Step {number}. "), " " * 4
+def _step(heading: str, step: Step) -> str:
+    prose, margin = _prose(step.text, heading and f"{heading} "), " " * 4
     left, right = (None, step.left) if step.right is None else (step.left, step.right)
     if right is None:
         return prose

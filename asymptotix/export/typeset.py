@@ -69,7 +69,9 @@ def _name(name: str) -> str:
 
 
 def _word(word: str, font: str) -> str:
-    return "\\" + word if word in GREEK.values() else word if len(word) == 1 else rf"\{font}{{{word}}}"
+    if word in GREEK.values() or word == "ell":
+        return "\\" + word
+    return word if len(word) == 1 else rf"\{font}{{{word}}}"
 
 
 def juxtaposed(parts: Iterable[str]) -> str:

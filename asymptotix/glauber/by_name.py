@@ -114,4 +114,4 @@ def check(
     report = check_against(
         statement.definition, claim, caption, {**statement.aliases, **fixed}, digits, executor
     )
-    return replace(report, rows=untied(report.rows), legend=caption.legend)
+    return replace(report, rows=untied(report.rows))

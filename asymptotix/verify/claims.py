@@ -30,9 +30,9 @@ def adopted(own: Mapping[str, sp.Expr], expression: sp.Expr) -> sp.Expr:
     given = expression.free_symbols | expression.atoms(AppliedUndef)
     strangers = sorted(str(name) for name in given if str(name) not in own)
     if strangers:
-        raise InputError(
-            f"the claim holds {', '.join(strangers)}, but the quantity is in {', '.join(sorted(own))}"
-        )
+        names = sorted(own, key=lambda name: (len(name), name))
+        known = ", ".join(names if len(names) <= 10 else [*names[:8], "..."])
+        raise InputError(f"the claim holds {', '.join(strangers)}, but the quantity is in {known}")
     changes = {name: own[str(name)] for name in given if name != own[str(name)]}
     return expression.xreplace(changes | {x: sp.Rational(str(x)) for x in expression.atoms(sp.Float)})
 
