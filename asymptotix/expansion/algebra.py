@@ -14,8 +14,8 @@ from asymptotix.methods.derivation import Approach, Derivation, log_scale
 from asymptotix.methods.expander import Expander
 from asymptotix.series import calculus, functions
 from asymptotix.series.constants import exact
-from asymptotix.series.exact import to_sympy
 from asymptotix.series.frame import SMALL, Frame
+from asymptotix.series.parts import to_sympy
 from asymptotix.series.scales import NeedsLogScale, NeedsMoreTerms
 from asymptotix.series.series import SMALL_SERIES, Series
 from asymptotix.series.truncation import Truncation

@@ -18,8 +18,9 @@ import sympy as sp
 from asymptotix.errors import Undecided
 from asymptotix.series import functions
 from asymptotix.series.constants import exact, fraction
-from asymptotix.series.exact import ONE, Coefficient, to_sympy
+from asymptotix.series.exact import ONE, Coefficient
 from asymptotix.series.frame import SMALL
+from asymptotix.series.parts import to_sympy
 from asymptotix.series.scales import UNIT, NeedsLogScale, NeedsMoreTerms, compare
 from asymptotix.series.series import SMALL_SERIES, Series
 

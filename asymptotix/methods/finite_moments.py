@@ -12,7 +12,8 @@ import sympy as sp
 
 from asymptotix.methods.integrals.finite_parts import finite_part
 from asymptotix.methods.moments import TailTerm
-from asymptotix.series.exact import ONE, to_sympy
+from asymptotix.series.exact import ONE
+from asymptotix.series.parts import to_sympy
 
 
 class Piece(NamedTuple):

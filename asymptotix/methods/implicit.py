@@ -10,7 +10,8 @@ import sympy as sp
 from asymptotix.errors import Undecided
 from asymptotix.methods.expander import Expander
 from asymptotix.series.constants import exact
-from asymptotix.series.exact import ZERO, Coefficient, collect
+from asymptotix.series.exact import ZERO, Coefficient
+from asymptotix.series.parts import collect
 from asymptotix.series.powers import PowerSeries
 from asymptotix.series.scales import PLAIN, Growth, NeedsMoreTerms
 from asymptotix.series.series import Series

@@ -23,8 +23,9 @@ from asymptotix.methods.derivation import in_gamma_functions
 from asymptotix.methods.expander import Expander, series_below
 from asymptotix.series import functions
 from asymptotix.series.constants import exact
-from asymptotix.series.exact import ONE, Atom, Coefficient, atom_power, to_sympy
+from asymptotix.series.exact import ONE, Atom, Coefficient, atom_power
 from asymptotix.series.frame import SMALL
+from asymptotix.series.parts import to_sympy
 from asymptotix.series.powers import PowerSeries
 from asymptotix.series.scales import LOG, Growth, Scale, compare
 from asymptotix.series.series import Series

@@ -12,17 +12,9 @@ import sympy as sp
 from flint import fmpq
 
 from asymptotix.errors import Undecided
-from asymptotix.series.exact import (
-    ONE,
-    ZERO,
-    Atom,
-    Coefficient,
-    Exact,
-    atom_power,
-    rational,
-    to_sympy,
-)
+from asymptotix.series.exact import ONE, ZERO, Atom, Coefficient, Exact, atom_power, rational
 from asymptotix.series.parameters import sign
+from asymptotix.series.parts import to_sympy
 from asymptotix.series.zeros import vanishes
 
 _LARGEST_TRIAL_PRIME = 10**5

@@ -15,9 +15,10 @@ from sympy.core.function import AppliedUndef
 from asymptotix.errors import Undecided
 from asymptotix.runtime.collector import collector_paused
 from asymptotix.series.constants import exact, fraction
-from asymptotix.series.exact import ZERO, Coefficient, atoms_of, collect, fraction_parts
+from asymptotix.series.exact import ZERO, Coefficient
 from asymptotix.series.layout import Block, Factors, Layout, Polynomial, Term, factors_expr
 from asymptotix.series.parameters import sign
+from asymptotix.series.parts import atoms_of, collect, fraction_parts
 from asymptotix.series.scales import LOGS, PLAIN, Growth, Scale, largest, log_parts, scale_of, split_phase
 from asymptotix.series.truncation import Group, Truncation, groups_of
 from asymptotix.series.zeros import vanishes

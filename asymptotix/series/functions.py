@@ -14,8 +14,9 @@ from flint import fmpq
 from asymptotix.errors import Undecided
 from asymptotix.series import dense
 from asymptotix.series.constants import LARGEST_POWER, exact, fraction, raised
-from asymptotix.series.exact import ONE, ZERO, Coefficient, Exact, in_one_ring, rational, to_sympy
+from asymptotix.series.exact import ONE, ZERO, Coefficient, Exact, in_one_ring, rational
 from asymptotix.series.parameters import sign
+from asymptotix.series.parts import to_sympy
 from asymptotix.series.powers import MOST_POWERS, PowerSeries
 from asymptotix.series.scales import (
     LOG,

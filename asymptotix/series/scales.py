@@ -17,8 +17,9 @@ import sympy as sp
 
 from asymptotix.errors import Undecided
 from asymptotix.series.constants import exact
-from asymptotix.series.exact import ONE, Coefficient, collect, to_sympy
+from asymptotix.series.exact import ONE, Coefficient
 from asymptotix.series.parameters import required_sign
+from asymptotix.series.parts import collect, to_sympy
 from asymptotix.series.zeros import vanishes
 
 Scale: TypeAlias = frozenset[tuple["Growth", sp.Expr]]

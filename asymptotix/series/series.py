@@ -15,8 +15,9 @@ import sympy as sp
 
 from asymptotix.errors import Undecided
 from asymptotix.series.constants import exact
-from asymptotix.series.exact import ONE, Coefficient, atoms_of, conjugate, to_sympy
+from asymptotix.series.exact import ONE, Coefficient
 from asymptotix.series.parameters import required_sign
+from asymptotix.series.parts import atoms_of, conjugate, to_sympy
 from asymptotix.series.powers import PowerSeries, Precision
 from asymptotix.series.scales import (
     LOG,

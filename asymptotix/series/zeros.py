@@ -13,8 +13,9 @@ from sympy.core.function import AppliedUndef
 
 from asymptotix.errors import Undecided
 from asymptotix.runtime.precision import bits_for, working_precision
-from asymptotix.series.exact import Coefficient, Exact, atoms_of, to_sympy
+from asymptotix.series.exact import Coefficient, Exact
 from asymptotix.series.parameters import approximate, generic_point
+from asymptotix.series.parts import atoms_of, to_sympy
 
 _DIGITS = 30
 _SUSPICIOUS_CANCELLATION = 1e-18

@@ -24,8 +24,8 @@ from asymptotix.numerics.roots import root
 from asymptotix.numerics.value import to_exact, to_mpf
 from asymptotix.series.calculus import substitute
 from asymptotix.series.constants import exact
-from asymptotix.series.exact import to_sympy
 from asymptotix.series.frame import SMALL, Frame
+from asymptotix.series.parts import to_sympy
 from asymptotix.verify import Limit
 from asymptotix.verify.tied import Tied, TiedLimit
 

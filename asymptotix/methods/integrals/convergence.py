@@ -23,9 +23,9 @@ from asymptotix.methods.integrals.ends import (
 from asymptotix.methods.integrals.finite_parts import tail_of
 from asymptotix.methods.integrals.stretches import Stretch, leading_motion, moves
 from asymptotix.methods.integrals.widths import Part, logarithmic_step
-from asymptotix.series.exact import to_sympy
 from asymptotix.series.frame import SMALL
 from asymptotix.series.parameters import Parameter, required_sign
+from asymptotix.series.parts import to_sympy
 from asymptotix.series.scales import NeedsLogScale, NeedsMoreTerms, largest, split_phase
 from asymptotix.series.series import Series
 from asymptotix.series.zeros import vanishes

@@ -14,9 +14,10 @@ import sympy as sp
 from asymptotix.errors import Undecided
 from asymptotix.methods.expander import Expander
 from asymptotix.series import calculus
-from asymptotix.series.exact import Coefficient, to_sympy
+from asymptotix.series.exact import Coefficient
 from asymptotix.series.frame import SMALL
 from asymptotix.series.parameters import Parameter, required_sign
+from asymptotix.series.parts import to_sympy
 from asymptotix.series.scales import (
     LOG,
     LOGS,

@@ -30,9 +30,10 @@ from asymptotix.methods.integrals.primitives import primitive, rational_primitiv
 from asymptotix.methods.integrals.stretches import Shapes, ranging
 from asymptotix.methods.integrals.zeros import between, zeros
 from asymptotix.series.constants import exact
-from asymptotix.series.exact import ZERO, Coefficient, to_sympy
+from asymptotix.series.exact import ZERO, Coefficient
 from asymptotix.series.frame import SMALL
 from asymptotix.series.parameters import Parameter, sign
+from asymptotix.series.parts import to_sympy
 from asymptotix.series.scales import UNIT
 from asymptotix.series.series import Series
 

@@ -27,8 +27,8 @@ from asymptotix.methods.integrals.finite_sums import INFINITY
 from asymptotix.methods.integrals.peaks import peaks
 from asymptotix.methods.integrals.stretches import Stretch, leading_motion, moves
 from asymptotix.methods.integrals.widths import size_of
-from asymptotix.series.exact import to_sympy
 from asymptotix.series.parameters import required_sign
+from asymptotix.series.parts import to_sympy
 from asymptotix.series.scales import UNIT, Growth, compare, split_phase
 
 _STEP = Growth(power=Fraction(-1))

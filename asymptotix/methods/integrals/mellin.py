@@ -16,9 +16,10 @@ from sympy.functions.combinatorial.numbers import stirling
 from asymptotix.errors import Undecided
 from asymptotix.methods.euler_integrals import powers_in
 from asymptotix.methods.expander import series_below
-from asymptotix.series.exact import ZERO, to_sympy
+from asymptotix.series.exact import ZERO
 from asymptotix.series.frame import SMALL
 from asymptotix.series.parameters import Parameter, required_sign, sign
+from asymptotix.series.parts import to_sympy
 
 Transform = Callable[[sp.Expr], sp.Expr]
 Kernel = dict[sp.Expr, sp.Expr]

@@ -22,9 +22,10 @@ from asymptotix.methods.integrals.features import (
     without_kinks,
 )
 from asymptotix.methods.integrals.zeros import MOST_ZEROS, between, zeros
-from asymptotix.series.exact import Coefficient, Exact, collect, to_sympy
+from asymptotix.series.exact import Coefficient, Exact
 from asymptotix.series.layout import factors_expr
 from asymptotix.series.parameters import Parameter, required_sign, sign
+from asymptotix.series.parts import collect, to_sympy
 from asymptotix.series.scales import UNIT, Growth, Scale, compare, largest, log_parts
 from asymptotix.series.series import Series
 

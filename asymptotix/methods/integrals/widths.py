@@ -25,9 +25,10 @@ from asymptotix.methods.integrals.ends import (
 )
 from asymptotix.methods.integrals.features import ARGUMENT, RATE
 from asymptotix.methods.integrals.stretches import Stretch, moves, shapes_of
-from asymptotix.series.exact import Coefficient, to_sympy
+from asymptotix.series.exact import Coefficient
 from asymptotix.series.frame import SMALL
 from asymptotix.series.parameters import required_sign
+from asymptotix.series.parts import to_sympy
 from asymptotix.series.scales import (
     LOG,
     UNIT,
