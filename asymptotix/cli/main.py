@@ -7,9 +7,11 @@ import sys
 import unicodedata
 import warnings
 from collections.abc import Sequence
+from typing import Annotated
 
 import typer
 
+import asymptotix
 from asymptotix.cli import check, evaluate, numbers, paper, series
 from asymptotix.cli.output import BAD_INPUT, UNDECIDED, note
 from asymptotix.cli.progress import progress_bar
@@ -18,11 +20,26 @@ from asymptotix.errors import InputError, Undecided
 _INTERRUPTED = 130
 
 # Rich's help pages would double the start-up time.
-app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
+app = typer.Typer(
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"asymptotix {asymptotix.__version__}")
+        raise typer.Exit
 
 
 @app.callback()
-def _program() -> None:
+def _program(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
     """Derive asymptotic series exactly, and confirm every coefficient by quadrature.
 
     Exit status: 0 done, 1 a claim is refuted, 2 bad input, 3 undecided.
@@ -46,7 +63,7 @@ def _protect_formulas(arguments: Sequence[str]) -> list[str]:
     protected = []
     for previous, argument in zip(["", *arguments], arguments, strict=False):
         is_formula = (
-            argument.startswith("-") and not argument.startswith("--") and argument not in ("-", "-o")
+            argument.startswith("-") and not argument.startswith("--") and argument not in ("-", "-o", "-h")
         )
         is_file = previous in ("-o", "--output", "--plot", "--table")
         protected.append(f" {argument}" if is_formula and not is_file else argument)

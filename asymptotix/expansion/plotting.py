@@ -111,7 +111,7 @@ def _sampled(expr: sp.Expr, variable: sp.Symbol, places: list[sp.Expr]) -> list[
     origin = places[0]
     function = NumericFunction(expr.subs(variable, origin + step), [step])
     values = []
-    for place in tracked(places, "drawing", len(places)):
+    for place in tracked(places, "Drawing", len(places)):
         try:
             value = function([place - origin], _DIGITS).value
         except (Undecided, InputError):

@@ -98,7 +98,7 @@ class Memory:
                 log_slope(in_rate),
                 log_slope(dict.fromkeys(functions, sp.S.One)),
             )
-            for n in tracked(range(order), "deriving", order):
+            for n in tracked(range(order), "Deriving", order):
                 self.rows.append(self._next_row(n, *slopes))
 
     def _lifted(self, expr: sp.Expr) -> fmpq_mpoly:

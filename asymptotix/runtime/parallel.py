@@ -17,6 +17,10 @@ Result = TypeVar("Result")
 MAX_JOBS = 61  # the most that a process pool takes on Windows
 
 
+class _OwnPool(ProcessPoolExecutor):
+    """A pool that `process_pool` ends at once after a failure, so its tasks need no cancelling."""
+
+
 def map_tasks(
     work: Callable[[Task], Result], tasks: Sequence[Task], activity: str, executor: Executor | None = None
 ) -> list[Result]:
@@ -30,7 +34,8 @@ def map_tasks(
     try:
         return [future.result() for future in tracked(futures, activity, len(futures))]
     finally:
-        for future in futures:
+        # Before Python 3.12, a pool whose workers are ended prints a traceback for each cancelled future.
+        for future in () if isinstance(executor, _OwnPool) else futures:
             future.cancel()
 
 
@@ -51,7 +56,7 @@ def process_pool(jobs: int) -> Iterator[Executor | None]:
         yield None
         return
     context = multiprocessing.get_context("spawn")
-    with ProcessPoolExecutor(jobs, context, initializer=_leave_interrupts_to_the_parent) as pool:
+    with _OwnPool(jobs, context, initializer=_leave_interrupts_to_the_parent) as pool:
         try:
             yield pool
         except BaseException:
