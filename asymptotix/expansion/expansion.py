@@ -25,7 +25,7 @@ from asymptotix.reading.formula import Source
 from asymptotix.runtime.limits import DEFAULT_DIGITS, checked_digits
 from asymptotix.series.layout import Layout
 from asymptotix.series.truncation import Truncation
-from asymptotix.verify import Definition, Limit, verify
+from asymptotix.verify import Definition, Limit, checked_term_count, verify
 from asymptotix.verify.moments import MomentLimit
 
 
@@ -96,6 +96,7 @@ class Expansion:
 
     def verify(self, digits: int = DEFAULT_DIGITS, *, executor: Executor | None = None) -> Verification:
         """Measure every coefficient from the definition, numerically, and compare."""
+        checked_term_count(sum(1 for _ in self.layout.terms()))
         definition, pairs = self._derived.definition, self.layout.pairs()
         report = verify(definition, pairs, digits, remainder=self.remainder, executor=executor)
         return Verification.of(report, self.display(steps=True))

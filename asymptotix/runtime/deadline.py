@@ -9,6 +9,7 @@ import ctypes
 import math
 import threading
 from collections.abc import Callable
+from contextvars import ContextVar
 from typing import TypeVar
 
 from asymptotix.errors import InputError, Undecided
@@ -18,9 +19,16 @@ Result = TypeVar("Result")
 # Long enough for `finally` blocks to run, in case some bare `except` swallowed the first interruption.
 _REPEAT_SECONDS = 0.5
 
+_limited = ContextVar("limited", default=False)
+
 
 class TimedOut(Undecided):
     """The time allowed ran out."""
+
+
+def is_limited() -> bool:
+    """Whether a caller has set a time limit, to which a default one should give way."""
+    return _limited.get()
 
 
 def run_within(seconds: float | None, activity: str, work: Callable[[], Result]) -> Result:
@@ -43,14 +51,17 @@ def run_within(seconds: float | None, activity: str, work: Callable[[], Result])
             ctypes.pythonapi.PyThreadState_SetAsyncExc(worker, ctypes.py_object(Expired))
             delay = _REPEAT_SECONDS
 
-    watchdog = threading.Thread(target=watch, daemon=True)
+    watchdog, outer = threading.Thread(target=watch, daemon=True), _limited.get()
     try:
         try:
+            _limited.set(True)
             watchdog.start()
             return work()
         finally:
             finished.set()
+            _limited.set(outer)
             watchdog.join()
     except Expired:
         finished.set()
+        _limited.set(outer)
         raise TimedOut(f"{activity} did not finish within the timeout of {seconds:g} s") from None

@@ -5,7 +5,7 @@ from asymptotix.verify.limit import Limit
 from asymptotix.verify.question import Definition
 from asymptotix.verify.report import Comparison, Report, Row, Verdict
 from asymptotix.verify.slow import SlowLimit
-from asymptotix.verify.verdicts import check, verify
+from asymptotix.verify.verdicts import check, checked_term_count, verify
 
 __all__ = [
     "Comparison",
@@ -16,6 +16,7 @@ __all__ = [
     "SlowLimit",
     "Verdict",
     "check",
+    "checked_term_count",
     "compare",
     "verify",
 ]

@@ -67,6 +67,10 @@ class Approach:
         if self.phase is not None:
             rate = self.phase.diff(self.clock)
             expression = expression.subs(self.clock, (ANGLE - self.phase.subs(self.clock, 0)) / rate)
+            expression = expression.replace(
+                lambda node: isinstance(node, sp.cos | sp.sin) and node.has(ANGLE),
+                lambda wave: wave.func(sp.expand_mul(wave.args[0])),
+            )
         start, sign = (0, sp.sign(self.point)) if self.point.is_infinite else (self.point, self.direction)
         return _substituted(expression, self.variable, start + sign * _DISTANCE)
 

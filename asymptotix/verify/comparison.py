@@ -1,8 +1,9 @@
 """Two numbers side by side: to how many digits they agree, or the first digit that differs."""
 
 import re
+import unicodedata
 from dataclasses import replace
-from decimal import Decimal
+from decimal import Decimal, DecimalTuple
 from itertools import takewhile
 
 import mpmath
@@ -16,19 +17,26 @@ from asymptotix.verify.decimals import decimal, digits_within, error_text, is_ze
 from asymptotix.verify.report import Comparison
 
 _GUARD_DIGITS = 5
-_PRINTED = re.compile(r"[-+−]?((?:\d+\.\d*|\.\d+)(?:e[-+]?\d+)?|\d+e-\d+)(?:\.\.\.|…)?", re.IGNORECASE)
+_PRINTED = re.compile(r"[-+]?((?:\d+\.\d*|\.\d+)(?:e[-+]?\d+)?|\d+e-\d+)", re.IGNORECASE)
+_POWER_OF_TEN = re.compile(r"(?:[*×·⋅]|\\times|\\cdot| )\s*10\s*(?:\^|\*\*)\s*[({]?\s*([-+]?\d+)\s*[)}]?$")
 
 
 def compare(
-    claim: sp.Expr, against: sp.Expr | Value, digits: int = DEFAULT_DIGITS, printed: str | None = None
+    claim: sp.Expr,
+    against: sp.Expr | Value,
+    digits: int = DEFAULT_DIGITS,
+    printed: str | None = None,
+    printed_against: str | None = None,
 ) -> Comparison:
     """Compare `claim` with `against`, a formula without symbols or a value already computed.
 
     `printed` is the text of the claim. If it is a decimal, the claim is about the digits printed, all of them
     and no more, and they may have been rounded or cut off. Any other claim must hold to `digits` digits.
+    If only `printed_against` is a decimal, that is taken for the claim.
     """
-    match = _PRINTED.fullmatch(printed.strip()) if printed else None
-    layout = Decimal(match[1]).as_tuple() if match else None
+    layout = _layout(printed)
+    if layout is None and _layout(printed_against) and not isinstance(against, Value):
+        return compare(against, claim, digits, printed_against)
     wanted = checked_digits(len(layout.digits) if layout else digits)
     shown = max(checked_digits(digits), wanted + 3) if layout else wanted
     claimed = value_of(claim, shown + 2 * _GUARD_DIGITS)
@@ -45,6 +53,14 @@ def compare(
         if layout:
             return _as_printed(claimed, value, wanted, int(layout.exponent), open_case)
         return _as_exact(claimed, value, wanted, open_case)
+
+
+def _layout(text: str | None) -> DecimalTuple | None:
+    """The digits and the exponent of a decimal such as 4.54e-5, 4.54 × 10^-5 or 3.14159…"""
+    raised = re.sub("[⁺⁻]?[⁰¹²³⁴-⁹]+", r"^\g<0>", text or "")
+    plain = unicodedata.normalize("NFKC", raised).replace("−", "-").replace("...", "").strip()
+    match = _PRINTED.fullmatch(_POWER_OF_TEN.sub(r"e\1", plain).replace(" ", ""))
+    return Decimal(match[1]).as_tuple() if match else None
 
 
 def _as_exact(claimed: Value, value: Value, digits: int, open_case: Comparison) -> Comparison:

@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from asymptotix.errors import Undecided
 from asymptotix.verify.fitting.pattern import Pattern
 from asymptotix.verify.fitting.peeling import HIDDEN, Series, Wish
+from asymptotix.verify.fitting.plan import MAX_TERMS
 from asymptotix.verify.fitting.terms import HELD, Growth, Term
 
 
@@ -43,8 +45,10 @@ class Horizon:
     def _wish(self, terms: set[Term], edge: Term | None, held_phase: bool) -> Wish:
         if edge is not None and not terms:
             terms = {edge}
-        if held_phase and not any(term.phase for term in terms):
+        if held_phase and not any(term.phase == HELD for term in terms):
             terms = terms | {max(terms)._replace(phase=HELD)}
+        if len(terms) > MAX_TERMS:
+            raise Undecided(f"{len(terms)} terms of one scale are too many to fit; the limit is {MAX_TERMS}")
         pattern = Pattern(frozenset(terms))
         if edge is None:  # with a remainder on another scale, this block is said to end: look further
             beyond = 0 if self.edges is None else 2

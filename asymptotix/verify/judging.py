@@ -81,6 +81,8 @@ def _finding(coefficient: sp.Expr, reading: Reading, digits: int) -> _Finding:
 
 def _closed_form(readings: Sequence[Reading], samples: Sequence[Sample]) -> sp.Expr | None:
     """A recognised number, times powers of the parameters if the readings vary with them."""
+    if len(samples) == 1 and samples[0]:
+        return None
     unit = sp.S.One if is_constant(readings) else power_law(readings, samples, list(samples[0]))
     value = None if unit is None else separated(readings, samples, [unit])[0][0].value
     number = guess(value) if value and not is_zero(value) else None

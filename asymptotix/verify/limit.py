@@ -7,19 +7,19 @@ from dataclasses import dataclass, field, replace
 import sympy as sp
 
 from asymptotix.errors import InputError, Undecided
-from asymptotix.runtime.parallel import map_tasks
+from asymptotix.runtime.progress import tracked
 from asymptotix.verify.approach import Approach, Sampled, Sampler, clock_of
 from asymptotix.verify.fitting.monomials import as_terms
 from asymptotix.verify.fitting.source import Cost, Source
+from asymptotix.verify.fitting.substitution import eased
 from asymptotix.verify.fitting.terms import ZERO, Term
 from asymptotix.verify.question import Question, Range, Sample, Survey
 from asymptotix.verify.samples import generic_samples, range_of
-from asymptotix.verify.substitution import eased
 from asymptotix.verify.survey import survey_of
 from asymptotix.verify.vocabulary import Vocabulary
 
-# With this many samples, each is a task; with fewer, each value of the function is.
-_SAMPLES_TO_SHARE_OUT = 4
+# So many samples show whether anything lies between the last term and the remainder.
+_SAMPLES_WITH_REMAINDER = 3
 
 
 @dataclass(frozen=True)
@@ -81,12 +81,16 @@ class Limit:
         return monomial.as_independent(*self.variables(), as_Add=False)
 
     def measure(self, question: Question, executor: Executor | None) -> list[Survey]:
-        if len(question.samples) < _SAMPLES_TO_SHARE_OUT:
-            return [self._survey(question, sample, executor) for sample in question.samples]
-        # Two generic samples show whether anything lies between the last term and the remainder.
-        shorter = replace(question, remainder=None)
-        tasks = [(self, question if i < 2 else shorter, sample) for i, sample in enumerate(question.samples)]
-        return map_tasks(_survey_alone, tasks, "Measuring at each value of the parameters", executor)
+        surveys: list[Survey] = []
+        samples = question.samples
+        for sample in tracked(samples, "Measuring at each value of the parameters", len(samples)):
+            if len(surveys) == _SAMPLES_WITH_REMAINDER:
+                question = replace(question, remainder=None)
+            surveys.append(self._survey(question, sample, executor))
+            if all(reading.reason for reading in surveys[0].asked.values()):
+                reason = next(iter(surveys[0].asked.values())).reason
+                return surveys + [Survey.failed(question.shapes, str(reason))] * (len(samples) - 1)
+        return surveys
 
     @property
     def _clock(self) -> sp.Symbol | None:
@@ -144,15 +148,10 @@ class Limit:
             symbols = [*sample, *self.variables() - {self.variable}]
             values = tuple((s.name, approach.restated(s).xreplace(sample)) for s in symbols)
             variable = approach.restated(self.variable).xreplace(sample)
-            source, expression = replace(source, factors=(Sampled(self.sampler, variable, values),)), None
+            source, expression = replace(source, products=((Sampled(self.sampler, variable, values),),)), None
         if approach.logarithmic and (source.cost is not Cost.FORMULA or self.point not in (0, sp.oo, -sp.oo)):
             source = replace(source, cost=Cost.GROWING)  # the point itself takes X digits to write down
         return source, expression
-
-
-def _survey_alone(task: tuple[Limit, Question, Sample]) -> Survey:
-    limit, question, sample = task
-    return limit._survey(question, sample, None)
 
 
 def _open_readings(survey: Survey) -> int:

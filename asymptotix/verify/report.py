@@ -45,7 +45,7 @@ class Report:
         verdicts = {row.verdict for row in self.rows}
         if "refuted" in verdicts:
             return "refuted"
-        return "verified" if verdicts == {"verified"} else "undecided"
+        return "undecided" if "undecided" in verdicts else "verified"
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,10 @@ from asymptotix.verify.question import Range, Sample
 
 _REACH = 2  # how far values go into a range that is open on one side
 
+# A series may take another form near the low end of a range, or below zero. This sample goes there.
+LOW_SAMPLE = 2
+_LOW_POSITION = 0.22
+
 
 def range_of(symbol: sp.Symbol, ranges: Mapping[sp.Symbol, Range]) -> Range:
     """The range given under the symbol's name, narrowed by the symbol's own assumptions."""
@@ -37,10 +41,19 @@ def generic_samples(parameters: Mapping[sp.Expr, Range], wanted: int) -> tuple[S
                 values[parameter] = _whole(parameter, low, high, index + place * (index + 1))
             else:
                 fraction = 0.2 + 0.7 * ((0.3 * place + (index + 1) * math.sqrt(sp.prime(place + 1))) % 1)
+                if index in (1, LOW_SAMPLE) and has_both_signs(low, high):
+                    low, high = (low, sp.S.Zero) if index == LOW_SAMPLE else (sp.S.Zero, high)
+                elif index == LOW_SAMPLE:
+                    fraction = _LOW_POSITION
                 values[parameter] = _fraction(low, high, fraction, next(primes))
         if values not in samples:
             samples.append(values)
     return tuple(samples)
+
+
+def has_both_signs(low: sp.Expr, high: sp.Expr) -> bool:
+    """Whether zero lies inside a range that was stated."""
+    return bool(low.is_extended_negative and high.is_extended_positive) and (low, high) != (-sp.oo, sp.oo)
 
 
 def sample_text(sample: Sample) -> str:
@@ -57,7 +70,7 @@ def degree_bound(coefficient: sp.Expr, parameter: sp.Expr) -> int:
             return (max if e.is_Add else sum)(map(bound, e.args))
         return int(e == parameter)
 
-    return bound(coefficient.as_numer_denom()[0]) if coefficient.has(parameter) else 0
+    return bound(sp.together(coefficient).as_numer_denom()[0]) if coefficient.has(parameter) else 0
 
 
 def _in_order_of_dependence(parameters: Mapping[sp.Expr, Range]) -> list[sp.Expr]:

@@ -93,8 +93,12 @@ class SlowLimit:
             for piece in pieces
             for i in range(0, len(jets), _PROTOCOLS_PER_TASK)
         ]
-        results = map_tasks(_values, runs, "Integrating along slow protocols", executor)
-        values = (value for result in results for value in result)
+        memory = {run: _memory(run) for run in runs}
+        fresh = [run for run, known in memory.items() if not known]
+        results = map_tasks(_values, fresh, "Integrating along slow protocols", executor)
+        for run, result in zip(fresh, results, strict=True):
+            memory[run][:] = result
+        values = (value for run in runs for value in memory[run])
         found = []
         with working_precision(passes[0][0].bits):
             for sample in question.samples:
@@ -136,7 +140,12 @@ class _Run(NamedTuple):
     jets: tuple[Jet, ...]
 
 
-@lru_cache(maxsize=512)  # a product of two integrals shares its values with each of them
+@lru_cache(maxsize=512)
+def _memory(run: _Run) -> list[Value]:
+    """The values of a run, once found. They stay in this process, for a product of two integrals to share."""
+    return []
+
+
 def _values(run: _Run) -> list[Value]:
     sample: Sample = dict(run.sample)
     present = {call.name: value for call, value in sample.items() if not call.is_Symbol}

@@ -8,22 +8,30 @@ from itertools import product
 import sympy as sp
 
 from asymptotix.errors import Undecided
-from asymptotix.runtime.deadline import run_within
+from asymptotix.runtime.deadline import is_limited, run_within
 from asymptotix.runtime.limits import DEFAULT_DIGITS, checked_digits
 from asymptotix.runtime.precision import bits_for, working_precision
 from asymptotix.verify.claims import Claim, adopted, names_of, terms_of
+from asymptotix.verify.jets import MAX_MONOMIALS
 from asymptotix.verify.judging import EXTRA_DIGITS, TOO_SMALL, judged
-from asymptotix.verify.question import Definition, Question, Reading, Sample, Survey
+from asymptotix.verify.question import Definition, Question, Range, Reading, Sample, Survey
 from asymptotix.verify.report import Report, Row
-from asymptotix.verify.samples import degree_bound, generic_samples
+from asymptotix.verify.samples import LOW_SAMPLE, degree_bound, generic_samples, has_both_signs
 from asymptotix.verify.units import power_law, separated
 
-TIME_LIMIT = 900.0  # seconds
+# The time allowed by default, in seconds: for a dozen terms at 30 digits, and for any question.
+_USUAL_PATIENCE, _LONGEST_PATIENCE = 90, 3600
 
 # Fewer digits would not settle a refutation, nor name the term that is missing.
 _FEWEST_DIGITS = 16
 _MOST_MEASUREMENTS = 4
 _MOST_SAMPLES = 200
+
+
+def checked_term_count(count: int) -> None:
+    """Refuse at once a series that is too long for any measurement."""
+    if count > MAX_MONOMIALS:
+        raise Undecided(f"{count} coefficients are too many to measure; the limit is {MAX_MONOMIALS}")
 
 
 def check(
@@ -33,12 +41,12 @@ def check(
     *,
     remainder: sp.Expr | None = None,
     executor: Executor | None = None,
-    timeout: float | None = TIME_LIMIT,
+    timeout: float | None = None,
 ) -> Report:
     """`verify` for a series written as one expression, which may end in SymPy's O-term."""
     if claim.getO() is not None:
         claim, remainder = claim.removeO(), sp.Add(*(order.expr for order in sp.Add.make_args(claim.getO())))
-    terms = terms_of(definition, claim)
+    terms = [] if claim == 0 else terms_of(definition, claim)
     return verify(definition, terms, digits, remainder=remainder, executor=executor, timeout=timeout)
 
 
@@ -49,15 +57,19 @@ def verify(
     *,
     remainder: sp.Expr | None = None,
     executor: Executor | None = None,
-    timeout: float | None = TIME_LIMIT,
+    timeout: float | None = None,
 ) -> Report:
     """Measure what multiplies each monomial of `terms`, and compare it with the coefficient beside it.
 
     A term left out is claimed to be zero if it is larger than `remainder` or, without one, no smaller than
-    the last term of its scale. A remainder of 0 says that the series is exact.
+    the last term of its scale. A remainder of 0 says that the series is exact. The default `timeout` grows
+    with the terms and the digits, and gives way to a limit that the caller runs under.
     """
     digits = checked_digits(digits)
-    terms = [(sp.sympify(c, strict=True), sp.sympify(m, strict=True)) for c, m in terms or [(0, 1)]]
+    checked_term_count(len(terms))
+    if not terms:
+        return _verify_nothing_above(definition, remainder or sp.S.Zero, digits, executor, timeout)
+    terms = [(sp.sympify(c, strict=True), sp.sympify(m, strict=True)) for c, m in terms]
     own = names_of(definition)
     claims = [Claim(adopted(own, c), *definition.split(adopted(own, m))) for c, m in terms]
     horizon = None if remainder is None else adopted(own, sp.sympify(remainder, strict=True))
@@ -75,10 +87,30 @@ def verify(
         else:
             break
     notes = list(dict.fromkeys(note for survey in surveys for note in survey.notes))
+    if unbounded := [str(p) for p, r in definition.parameters().items() if _is_taken_positive(p, r)]:
+        notes.append(f"With no range given, {', '.join(sorted(unbounded))} took positive values only.")
     if len(rows) == len(terms) and all(row.verdict == "verified" for row in rows):
         where = "down to the last one given" if remainder is None else "above the remainder"
         notes.append(f"No term is missing {where}." if remainder != 0 else "No further term was found.")
     return Report(tuple(rows), digits, tuple(notes))
+
+
+def _verify_nothing_above(
+    definition: Definition, remainder: sp.Expr, digits: int, executor: Executor | None, timeout: float | None
+) -> Report:
+    """A series without terms. The remainder's own coefficient has to settle, but it may be anything."""
+    edge = sp.Add.make_args(remainder or sp.S.One)[0]
+    report = verify(
+        definition, [(sp.S.Zero, edge)], digits, remainder=remainder, executor=executor, timeout=timeout
+    )
+    if remainder == 0 or report.rows[0].verdict == "undecided":
+        return report
+    notes = report.notes if report.rows[1:] else (*report.notes, "No term is missing above the remainder.")
+    return Report(report.rows[1:], digits, tuple(dict.fromkeys(notes)))
+
+
+def _is_taken_positive(parameter: sp.Expr, bounds: Range) -> bool:
+    return bool(parameter.is_Symbol) and tuple(bounds) == (-sp.oo, sp.oo)
 
 
 def _sample_count(definition: Definition, claims: Sequence[Claim]) -> int:
@@ -86,6 +118,10 @@ def _sample_count(definition: Definition, claims: Sequence[Claim]) -> int:
     counts = [len(group) for group in _by_shape(claims).values() if len(group) > 1]
     for parameter, coefficient in product(definition.parameters(), (claim.coefficient for claim in claims)):
         counts += [max(1, degree_bound(coefficient, parameter))] if coefficient.has(parameter) else []
+    for parameter, bounds in definition.parameters().items():
+        in_exponent = parameter.is_Symbol and any(claim.shape.has(parameter) for claim in claims)
+        if parameter not in definition.variables() and (in_exponent or has_both_signs(*bounds)):
+            counts.append(LOW_SAMPLE)
     return 1 + min(max(counts, default=0), _MOST_SAMPLES)
 
 
@@ -99,6 +135,11 @@ def _by_shape(claims: Sequence[Claim]) -> dict[sp.Expr, list[int]]:
 def _measured(
     definition: Definition, question: Question, executor: Executor | None, timeout: float | None
 ) -> list[Survey]:
+    if timeout is None and not is_limited():
+        size = max(1, len(question.shapes) / 12) * max(
+            1, question.digits / (DEFAULT_DIGITS + EXTRA_DIGITS + 1)
+        )
+        timeout = min(round(_USUAL_PATIENCE * size**2), _LONGEST_PATIENCE)
     try:
         return run_within(timeout, "the measurement", lambda: definition.measure(question, executor))
     except Undecided as failure:

@@ -16,11 +16,12 @@ from asymptotix.verify.fitting.monomials import as_terms
 from asymptotix.verify.fitting.peeling import Series, Wish, peel
 from asymptotix.verify.fitting.scouting import Scout
 from asymptotix.verify.fitting.source import Source
-from asymptotix.verify.fitting.terms import FLAT, Growth, Term
+from asymptotix.verify.fitting.terms import FLAT, Growth, Real, Term
 from asymptotix.verify.question import Sample
 from asymptotix.verify.rebasing import Monomial
 
 _MODELS_FOR_A_NAME = 8
+_MULTIPLES = [sp.Rational(sign * k, 2) for k in (2, 4, 1, 6, 3, 8) for sign in (1, -1)]
 
 
 @dataclass(frozen=True)
@@ -74,7 +75,18 @@ class Vocabulary:
                 shape = sp.powsimp(first.shape * step).as_independent(self.approach.variable, as_Add=False)[1]
                 if list(self._terms(shape)) == [size]:
                     return shape
-        return self.approach.name(size)
+        rates = Growth(tuple((a, b, self._in_parameters(c)) for a, b, c in size.scale.parts))
+        return self.approach.name(size._replace(scale=rates, power=self._in_parameters(size.power)))
+
+    def _in_parameters(self, exponent: Real) -> Real:
+        """With a = 22/23, the exponent 45/23 is a + 1: each parameter has a prime denominator of its own."""
+        rest, symbolic = exponent.expr, sp.S.Zero
+        for parameter, value in self.sample.items():
+            prime = max(sp.primefactors(value.q), default=1)
+            if rest.is_Rational and prime > 1 and rest.q % prime == 0:
+                multiple = next((k for k in _MULTIPLES if (rest - k * value).q % prime), 0)
+                rest, symbolic = rest - multiple * value, symbolic + multiple * parameter
+        return Real(exponent.rank, rest + symbolic) if rest.is_Rational and rest.q <= 12 else exponent
 
     def _restated(self, shape: sp.Expr) -> sp.Expr:
         return self.approach.restated(shape).xreplace(self.sample)

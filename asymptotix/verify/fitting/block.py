@@ -49,7 +49,8 @@ def measure_block(
             fitter, fit = search.attempt()
         except Undecided as failure:
             doubt = doubt if best else str(failure)
-            if not search.retreat():
+            allowed = min(allowed, _SEARCH_SECONDS + 2 * (time.monotonic() - started))
+            if time.monotonic() - started > allowed or not search.retreat():
                 break
         else:
             lacking = _lacking(fit, lowest, digits)
@@ -77,6 +78,7 @@ class _Search:
         self.source, self.known, self.lowest, self.digits = source, known, lowest, digits
         self.confirmed = self.pattern = pattern
         self.push, self.guard, self.reach = 0, 2, math.inf
+        self.least_short = math.inf
         self.farthest: float | None = None
         # Where a large X is dear, a few near points come first: they suffice for a series that ends.
         self.hopeful = bool(known) or source.cost is Cost.GROWING
@@ -112,9 +114,12 @@ class _Search:
         if missing and not beyond and self.additions[missing[0].power] < _MOST_ADDITIONS:
             self.additions[missing[0].power] += 1
             self.confirmed = self.pattern = self.pattern.including(missing)
-            self.guesses = None
+            self.guesses, self.least_short = None, math.inf
             return True
-        if (beyond or short < self.digits - 3) and self.push < 2 * self.digits:
+        # A wider fit that gained next to nothing lacks a term, and a still wider one would only cost more.
+        gains, self.least_short = short < self.least_short - 4, min(short, self.least_short)
+        promising = short < self.digits - 3 and (gains or self.source.cost is Cost.FORMULA)
+        if (beyond or promising) and self.push < 2 * self.digits:
             self.push += short + 6
             if beyond and missing[0] not in _first_beyond(self.pattern, fitter.plan.terms[-1].power):
                 self.confirmed = self.pattern = self.pattern.including(missing)
@@ -155,9 +160,10 @@ def _widenings(pattern: Pattern, source: Source, raised: bool) -> Iterator[Patte
     if raised:
         yield pattern
     waves = pattern.with_phases(source.phases)
-    if waves != pattern and any(term.phase for term in waves.seen):
-        yield waves
-    yield pattern.subdivided(2)
+    likeliest = [waves] if waves != pattern and any(term.phase for term in waves.seen) else []
+    has_its_waves = source.phases <= {term.phase * sign for term in pattern.seen for sign in (1, -1)}
+    likeliest.insert(0 if has_its_waves and source.cost is not Cost.FORMULA else 1, pattern.subdivided(2))
+    yield from likeliest
     yield pattern.with_more_logarithms()
     if any(term.phase for term in waves.seen):
         yield waves.subdivided(2)

@@ -79,7 +79,7 @@ def _options(
             # Strides that differ by powers of 2 let different fits share their nodes.
             stride = span / 24 / 2 ** math.ceil(math.log2(max(len(terms), 24 if span > 2 else 6) / 24))
             plan = Plan(list(terms), max(nearest, source.onset + middle - stride * len(terms) / 2), stride)
-            work = _work(source, known, plan, digits, depth) if plan.last <= reach else math.inf
+            work = _work(source, known, plan, digits, depth, step) if plan.last <= reach else math.inf
             if work < cheapest:
                 cheapest = work
                 yield work, plan
@@ -96,7 +96,9 @@ def _distance(wanted: float, gap: float, logs: float, digits: float) -> float:
     return ((digits + 6 + 3 * logs) * _LN10 + growth) / gap
 
 
-def _work(source: Source, known: Sequence[Term], plan: Plan, digits: float, depth: float) -> float:
+def _work(
+    source: Source, known: Sequence[Term], plan: Plan, digits: float, depth: float, step: float
+) -> float:
     count = len(plan.terms) + len(known) + 2
     precision = in_values = digits + depth * plan.last / _LN10 + count / 2
     if known:
@@ -105,7 +107,8 @@ def _work(source: Source, known: Sequence[Term], plan: Plan, digits: float, dept
         )
     if in_values > _MOST_DIGITS[source.cost]:
         return math.inf
-    products = 1000.0 if source.cost is Cost.FORMULA else 300 * (in_values + 50) * (1 + plan.last / 100)
+    remoteness = 1 + ((plan.last - source.onset) * step / 40) ** 2  # an integrand then spans many scales
+    products = 1000.0 if source.cost is Cost.FORMULA else 300 * (in_values + 50) * remoteness
     if source.cost is Cost.GROWING:
         products += 100 * math.exp(plan.last)
     return count * (products * (in_values + 200) ** 1.6 + count**2 * (precision + 2 * count + 200) ** 1.6)

@@ -9,8 +9,9 @@ from asymptotix.errors import Undecided
 from asymptotix.runtime.precision import bits_for, working_precision
 from asymptotix.verify.fitting.parts import Assembly, parts_of
 from asymptotix.verify.fitting.peeling import HIDDEN, Series, Wish, peel
-from asymptotix.verify.fitting.source import Source, grows
-from asymptotix.verify.fitting.terms import ONE, Growth, Term, X
+from asymptotix.verify.fitting.source import Source
+from asymptotix.verify.fitting.substitution import tails_apart
+from asymptotix.verify.fitting.terms import ONE, Growth, Term
 from asymptotix.verify.readings import is_settled
 
 _GUARD_DIGITS = 5
@@ -23,11 +24,12 @@ def measure_series(
     """The series, and whether it rests on the convention of `parts`. `expression` is the source's formula."""
     if expression is None:
         return peel(source, wishes, digits), False
-    pieces = _tails_apart(expression) if len(wishes) > 1 else expression
+    pieces = tails_apart(expression) if len(wishes) > 1 else expression
     integrals = sum(factor.has(sp.Integral, sp.Sum) for factor in sp.Mul.make_args(expression))
     logarithms = sum(bool(term.log) for wish in wishes.values() for term in wish.terms)
-    # Alone, an integral needs neither the digits that larger scales cancel nor the logarithms beside it.
-    if integrals and parts_of(pieces) and (len(wishes) > 1 or logarithms > 2):
+    # Alone, a part needs neither the digits that larger scales cancel nor the logarithms beside it.
+    pays = (len(wishes) > 1 or logarithms > 2) if integrals else (len(wishes) > 1 and expression.is_Add)
+    if pays and parts_of(pieces):
         for trusting in (False, True) if integrals > 1 else (False,):
             series = _assembled(pieces, source, wishes, digits, trusting)
             if series and _answers(series, wishes):
@@ -66,14 +68,3 @@ def _seen_only(series: Series, wishes: Mapping[Growth, Wish]) -> Series:
 def _answers(series: Series, wishes: Mapping[Growth, Wish]) -> bool:
     lowest = (Term(scale, wish.lowest) for scale, wish in wishes.items() if wish.lowest is not None)
     return series.doubt in (None, HIDDEN) and all(map(series.covers, lowest))
-
-
-def _tails_apart(expression: sp.Expr) -> sp.Expr:
-    """An integral up to X as one up to infinity, less its tail. If those diverge, measuring them fails."""
-    changes = {}
-    for integral in expression.atoms(sp.Integral):
-        (variable, low, high), *outer = integral.limits
-        if not outer and not sp.Tuple(integral.function, low).has(X) and high.has(X) and high.is_positive:
-            whole, tail = (sp.Integral(integral.function, (variable, end, sp.oo)) for end in (low, high))
-            changes[integral] = whole - tail if integral.function.has(sp.exp) and grows(high) else integral
-    return expression.xreplace(changes)

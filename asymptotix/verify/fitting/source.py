@@ -65,15 +65,16 @@ class Formula:
 
 @dataclass(frozen=True)
 class Source:
-    """The product of `factors`. `spread` is the logarithm of its largest constant over its smallest."""
+    """The sum of `products`. `spread` is the logarithm of its largest constant over its smallest."""
 
-    factors: tuple[Evaluator, ...]
+    products: tuple[tuple[Evaluator, ...], ...]
     cost: Cost
     spread: float = 0.0
     phases: frozenset[Growth] = frozenset()  # of the oscillations that its formula suggests
     powers: frozenset[Real] = frozenset()  # the irrational exponents in its formula
     integer: bool = False
     executor: Executor | None = None
+    whole: Evaluator | None = None  # the formula of a sum of integrals, for when they cancel
 
     @property
     def onset(self) -> float:
@@ -82,11 +83,12 @@ class Source:
 
     def of(self, expression: sp.Expr) -> "Source":
         """The source for `expression`, with the same kind of variable and the same executor."""
-        light, heavy = expression.as_independent(sp.Integral, sp.Sum, as_Add=False)
-        factors = [light, *sp.Mul.make_args(heavy)] if heavy != 1 else [expression]
+        summands = sp.Add.make_args(expression)
+        is_shared = all(summand.has(sp.Integral) for summand in summands)
         return replace(
             self,
-            factors=tuple(map(Formula, factors)),
+            products=tuple(map(_factors, summands if is_shared else [expression])),
+            whole=Formula(expression) if is_shared and len(summands) > 1 else None,
             cost=_cost(expression),
             spread=_spread(expression),
             phases=_phases(expression),
@@ -112,11 +114,18 @@ class Source:
         return points
 
     def values(self, points: Sequence[Point], digits: Sequence[int]) -> list[acb]:
-        memory = {factor: _memory(factor) for factor in self.factors}
+        values = self._sums(points, digits)
+        cancels = any(v.rel_accuracy_bits() < d * math.log2(10) for v, d in zip(values, digits, strict=True))
+        if self.whole is not None and cancels:
+            return replace(self, products=((self.whole,),))._sums(points, digits)
+        return values
+
+    def _sums(self, points: Sequence[Point], digits: Sequence[int]) -> list[acb]:
+        memory = {factor: _memory(factor) for factors in self.products for factor in factors}
         tasks = [
             (factor, point, -(-needed // 8) * 8)
             for point, needed in zip(points, digits, strict=True)
-            for factor in self.factors
+            for factor in memory
             if memory[factor].get(point, (0,))[0] < needed
         ]
         executor = None if self.cost is Cost.FORMULA else self.executor
@@ -124,11 +133,13 @@ class Source:
             tasks, map_tasks(_evaluate, tasks, "Sampling the function", executor), strict=True
         ):
             memory[factor][point] = (reached, value)
-        values = [[memory[factor][point][1] for factor in self.factors] for point in points]
         if any(len(known) > _REMEMBERED_POINTS for known in memory.values()):
             _memory.cache_clear()
         with working_precision(bits_for(max(digits) + 20)):
-            return [math.prod(map(ball_of, factors)) for factors in values]
+            return [
+                sum(math.prod(ball_of(memory[f][point][1]) for f in factors) for factors in self.products)
+                for point in points
+            ]
 
     def aliased(self, term: Term) -> Term:
         return term.on_integers() if self.integer and term.phase else term
@@ -147,6 +158,11 @@ def grows(expression: sp.Expr) -> bool:
     return bool(near.is_Number and far.is_Number and far > 30 * near)
 
 
+def _factors(expression: sp.Expr) -> tuple[Formula, ...]:
+    light, heavy = expression.as_independent(sp.Integral, sp.Sum, as_Add=False)
+    return tuple(map(Formula, [light, *sp.Mul.make_args(heavy)] if heavy != 1 else [expression]))
+
+
 def _evaluate(task: tuple[Evaluator, Point, int]) -> Value:
     factor, point, digits = task
     return factor(point, digits)
@@ -159,7 +175,7 @@ def _compiled(expression: sp.Expr) -> NumericFunction:
 
 @lru_cache(maxsize=128)
 def _memory(factor: Evaluator) -> dict[Point, tuple[int, Value]]:
-    """The values found so far, and their digits: a product of two integrals shares them with each."""
+    """The values found so far, and their digits: a sum or product of integrals shares them with each."""
     return {}
 
 

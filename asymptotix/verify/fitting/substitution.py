@@ -2,6 +2,7 @@
 
 A range (0, L) that moves with X is mapped to (0, 1). And with u = c y^b, ∫ y^a exp(-c y^b) dy over (0, ∞) is
 c^-s / b times ∫ u^(s-1) exp(-u) du, where s = (a + 1)/b: the new integrand has no cliff, however large b is.
+A range (c, exp X) is taken in the logarithm, and an exponential tail beyond X from its own start.
 """
 
 import sympy as sp
@@ -10,15 +11,44 @@ from asymptotix.verify.fitting.source import grows
 from asymptotix.verify.fitting.terms import X
 
 _U = sp.Dummy("u", positive=True, dummy_index=3)
+_S = sp.Dummy("s", real=True, dummy_index=4)
 
 
 def eased(expression: sp.Expr) -> sp.Expr:
     return expression.xreplace({integral: _eased(integral) for integral in expression.atoms(sp.Integral)})
 
 
+def tails_apart(expression: sp.Expr) -> sp.Expr:
+    """An integral up to X as one up to infinity, less its tail. If those diverge, measuring them fails."""
+    changes = {}
+    for integral in expression.atoms(sp.Integral):
+        (variable, low, high), *outer = integral.limits
+        moves = not sp.Tuple(integral.function, low).has(X) and high.has(X) and high.is_positive
+        if moves and not outer and integral.function.has(sp.exp) and grows(high):
+            whole = sp.Integral(integral.function, (variable, low, sp.oo))
+            changes[integral] = whole - _tail(integral.function.xreplace({variable: high + _U}))
+    return expression.xreplace(changes)
+
+
+def _tail(integrand: sp.Expr) -> sp.Expr:
+    """The integral over (0, ∞), with exp(-X) kept apart from exp(-u), which it would swamp."""
+    outside, inside = sp.S.One, sp.S.One
+    for factor in sp.Mul.make_args(integrand):
+        if isinstance(factor, sp.exp):
+            fixed, moving = sp.expand(factor.exp).as_independent(_U, as_Add=True)
+            outside, factor = outside * sp.exp(fixed), sp.exp(moving)
+        inside *= factor
+    return outside * sp.Integral(inside, (_U, 0, sp.oo))
+
+
 def _eased(integral: sp.Integral) -> sp.Expr:
     (variable, *ends), *outer = integral.limits
-    if outer or len(ends) != 2 or ends[0] != 0 or not integral.function.has(X):
+    if outer or len(ends) != 2:
+        return integral
+    if ends[0].is_positive and isinstance(ends[1], sp.exp) and ends[1].has(X):
+        logarithmic = sp.exp(_S) * integral.function.xreplace({variable: sp.exp(_S)})
+        return sp.Integral(logarithmic, (_S, sp.log(ends[0]), ends[1].exp))
+    if ends[0] != 0 or not integral.function.has(X):
         return integral
     if ends[1] == sp.oo:
         return _without_cliff(integral.function.xreplace({variable: _U})) or integral
