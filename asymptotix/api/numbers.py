@@ -8,11 +8,10 @@ import mpmath
 import sympy as sp
 
 from asymptotix import numerics
-from asymptotix.api.problems import with_values
 from asymptotix.errors import InputError, unknown_name
 from asymptotix.numerics import Value
 from asymptotix.numerics.recognition import MIN_DIGITS, Guess, recognise
-from asymptotix.reading import listed, read_formula, read_values
+from asymptotix.reading import listed, read_formula, read_values, with_values
 from asymptotix.reading.formula import Source
 from asymptotix.runtime.deadline import run_within
 from asymptotix.runtime.limits import (

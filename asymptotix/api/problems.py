@@ -7,22 +7,11 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from asymptotix.errors import InputError
-from asymptotix.reading import read_conditions, read_formula, read_name, read_point
+from asymptotix.reading import read_conditions, read_formula, read_name, read_point, with_values
 from asymptotix.reading.formula import Source
 from asymptotix.verify import Limit, SlowLimit
 
 SLOW = "slow"
-
-
-def with_values(expr: sp.Expr, values: Mapping[str, sp.Expr]) -> sp.Expr:
-    """The expression with these symbols fixed, and with SymPy's floats read as the decimals that they print as."""
-    expr = expr.xreplace(
-        {number: read_formula(sp.sstr(number, full_prec=False)) for number in expr.atoms(sp.Float)}
-    )
-    fixed = expr.subs({s: values[s.name] for s in expr.free_symbols if s.name in values}, simultaneous=True)
-    if fixed.has(sp.nan, sp.zoo):
-        raise InputError("the formula is infinite or undefined at the values given")
-    return fixed
 
 
 def read_problem(

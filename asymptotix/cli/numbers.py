@@ -28,7 +28,7 @@ def integrate(
     from asymptotix.api import numbers
     from asymptotix.export.records import json_text
     from asymptotix.export.values import value_latex, value_record, value_text
-    from asymptotix.reading import read_formula, read_settings
+    from asymptotix.reading import read_formula, read_settings, with_values
 
     target = destination(chosen, output, standalone)
     values = read_settings(settings or [])
@@ -37,7 +37,7 @@ def integrate(
     if target.format == Format.json:
         target.write(json_text([value_record(value, digits)]))
     elif target.format == Format.latex:
-        _write_latex(target, value_latex(value, digits, numbers.with_values(expression, values)))
+        _write_latex(target, value_latex(value, digits, with_values(expression, values)))
     else:
         target.write(value_text(value, digits))
 

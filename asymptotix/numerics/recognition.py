@@ -39,7 +39,7 @@ _RARE = (
 # These are tried one at a time only.
 _LONE = (
     *(sp.log(unit) for unit in (1 + sp.sqrt(2), 2 + sp.sqrt(3), sp.GoldenRatio)),
-    *(sp.zeta(sp.Rational(k, 2)) for k in (-1, 1, 3, 5, 18, 22)),
+    *(sp.zeta(sp.Rational(k, 2)) for k in (1, 3, 5, 18, 22)),
     *(sp.log(prime) for prime in (17, 19, 23, 29, 31)),
 )
 _WEIGHT_3 = (_LOG2, _PI**2, _LOG2**2, _ZETA3, _PI**2 * _LOG2, _LOG2**3)

@@ -9,6 +9,7 @@ from asymptotix.reading.options import (
     read_point,
     read_settings,
     read_values,
+    with_values,
 )
 from asymptotix.reading.table import Table, read_table
 
@@ -25,4 +26,5 @@ __all__ = [
     "read_settings",
     "read_table",
     "read_values",
+    "with_values",
 ]

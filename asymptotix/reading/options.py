@@ -51,6 +51,17 @@ def read_values(values: Mapping[Any, Source] | None) -> dict[str, sp.Expr]:
     return {read_name(name): read_formula(value) for name, value in (values or {}).items()}
 
 
+def with_values(expr: sp.Expr, values: Mapping[str, sp.Expr]) -> sp.Expr:
+    """The expression with these symbols fixed, and with SymPy's floats read as the decimals that they print as."""
+    expr = expr.xreplace(
+        {number: read_formula(sp.sstr(number, full_prec=False)) for number in expr.atoms(sp.Float)}
+    )
+    fixed = expr.subs({s: values[s.name] for s in expr.free_symbols if s.name in values}, simultaneous=True)
+    if fixed.has(sp.nan, sp.zoo):
+        raise InputError("the formula is infinite or undefined at the values given")
+    return fixed
+
+
 def listed(source: Any) -> list[Any]:
     """The items of a collection, of a text with commas outside its brackets, or one item."""
     if not isinstance(source, str):

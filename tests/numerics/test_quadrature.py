@@ -105,6 +105,17 @@ def test_integrals_beyond_proof_say_so(text):
             integrate(integral(text), 10, certify=True)
 
 
+@pytest.mark.parametrize(
+    ("text", "truth"),
+    [
+        ("floor(t); 0; 10**9", "10**9*(10**9 - 1)/2"),
+        ("Abs(sin(t))*exp(-t/10**6); 0; oo", "coth(pi/(2*10**6))/(1 + 10**-12)"),
+    ],
+)
+def test_kinks_and_jumps_over_very_many_periods(text, truth):
+    assert_encloses(integrate(integral(text), 8), truth, 8)
+
+
 def test_jumps_without_end():
     assert_encloses(integrate(integral("(t - floor(t))/t**2; 1; oo"), 8), "1 - EulerGamma", 8)
 

@@ -128,10 +128,7 @@ def _formula(source: Any, quantity: str, values: Values) -> sp.Expr:
         source = source(TIME)
     elif isinstance(source, str) and "=" in source and quantity_named(source.partition("=")[0]) == quantity:
         source = source.partition("=")[2]  # as in T(t) = 1/t
-    formula = reading.read_formula(source, symbols=values)
-    formula = formula.xreplace({x: reading.read_formula(str(x)) for x in formula.atoms(sp.Float)})
-    by_name = {**values, TIME.name: TIME}
-    formula = formula.subs({x: by_name[x.name] for x in formula.free_symbols if x.name in by_name})
+    formula = reading.with_values(reading.read_formula(source, symbols=values), {**values, TIME.name: TIME})
     if missing := sorted(x.name for x in formula.free_symbols - {TIME}):
         raise InputError(
             f"{SYMBOLS[quantity]} = {str(formula)[:60]} holds {' and '.join(missing)} with no value; the time is t, "

@@ -5,7 +5,7 @@ and gentle, each period is like its neighbours, and no pulse hides in a period t
 """
 
 import sympy as sp
-from flint import acb, arb, fmpq
+from flint import arb, fmpq
 
 from asymptotix.errors import InputError
 from asymptotix.numerics.enclosure import SWITCHES, Enclosure
@@ -17,6 +17,7 @@ from asymptotix.numerics.memory.rates import Control, Goal, interpolate
 from asymptotix.numerics.span import as_ball
 
 _MOST_CYCLES = 60  # of the fastest part, within the period that it shares with others
+_SLICES = 24
 _SOME_PHASE = fmpq(382, 1001)
 
 
@@ -57,18 +58,24 @@ class Envelope:
         branch = Branch(self.expression, self._time, end, resolution)
         if not branch.settled:
             return False
-        period, phase = arb(self.period()), acb(self.period() * _SOME_PHASE)
-        formulas = {name: compiled(cycle, self._time) for cycle, name in self.cycles.items()}
-        ranges = {name: as_ball(Enclosure(f, Scope()).span(arb(0), period)) for name, f in formulas.items()}
-        frozen = {name: f.function(Scope())(phase)[-1] for name, f in formulas.items()}
-        anywhere, somewhere = (
-            Profile(self._control, branch.expression, self._time, Scope(values))
-            for values in (ranges, frozen)
-        )
+
+        def profile(first: fmpq, last: fmpq) -> Profile:
+            """Between these fractions of a period."""
+            phases = arb(first * self.period()), arb(last * self.period())
+            ranges = {
+                name: as_ball(Enclosure(compiled(cycle, self._time), Scope()).span(*phases))
+                for cycle, name in self.cycles.items()
+            }
+            return Profile(self._control, branch.expression, self._time, Scope(ranges))
+
+        # Bounds over a whole period may be too loose.
+        if not any(
+            all(profile(fmpq(k, n), fmpq(k + 1, n)).hides_no_pulse(start, end) for k in range(n))
+            for n in (1, _SLICES)
+        ):
+            return False
         try:
-            return anywhere.hides_no_pulse(start, end) and bool(
-                interpolate(somewhere.rate, start, end, goal.order, goal)
-            )
+            return bool(interpolate(profile(_SOME_PHASE, _SOME_PHASE).rate, start, end, goal.order, goal))
         except InputError:
             return False  # the protocol itself may never reach this phase at this time
 
@@ -76,7 +83,7 @@ class Envelope:
 def envelope_of(control: Control, formula: sp.Expr, time: sp.Symbol) -> Envelope | None:
     """None unless the formula has periodic parts, and no switch that moves from one period to the next."""
     waves = (call.args[0] - call if call.func is sp.floor else call for call in formula.atoms(sp.Function))
-    periods = {period_of(wave, time) for wave in waves if wave.func in (sp.sin, sp.cos, sp.Add)} - {None}
+    periods = {p for wave in waves if wave.func in (sp.sin, sp.cos, sp.Add) and (p := period_of(wave, time))}
     if not periods:
         return None
     shortest, count = min(periods), 1

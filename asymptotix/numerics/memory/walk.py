@@ -133,23 +133,27 @@ class Walk:
             return False
         with working_precision(2 * self._bits):
             period = envelope.period()
-        if self._run[-1].end - self._run[-1].start > _WIDEST_RIPPLE * period:
-            return False
-        floor = max(self._floor(), envelope.smooth_since(end, self._resolution), *self._waiting[-1:])
-        lag = self._next_time - end - (self._depth - self._next_depth) * self._kernels.drag
-        room = min(end - floor, (lag + self._kernels.offset).mid().fmpq())
-        count = 2 ** int((room / period).floor()).bit_length() // 2
-        count = min(count, 2 * self._periods or count)
-        while (
-            count
-            >= LEAST_PERIODS_PER_SAMPLE * (goal := self._goal(end - count * period, count * period)).order
-        ):
+        count = self._longest_train(envelope, period)
+        while True:
+            goal = self._goal(end - count * period, count * period)
+            if count < LEAST_PERIODS_PER_SAMPLE * goal.order:
+                self._periods, self._next_train = 0, end - goal.order * period / 2
+                return False
             if self._add_train(envelope, period, count, goal):
                 self._periods = count
                 return True
             count //= 2
-        self._periods, self._next_train = 0, end - goal.order * period / 2
-        return False
+
+    def _longest_train(self, envelope: Modulation, period: fmpq) -> int:
+        """In periods: a power of two, so that rules are shared, and at most twice the last."""
+        end, last = self._end, self._run[-1]
+        if last.end - last.start > _WIDEST_RIPPLE * period:
+            return 0
+        floor = max(self._floor(), envelope.smooth_since(end, self._resolution), *self._waiting[-1:])
+        lag = self._next_time - end - (self._depth - self._next_depth) * self._kernels.drag
+        room = min(end - floor, (lag + self._kernels.offset).mid().fmpq())
+        count = 2 ** max(0, int((room / period).floor())).bit_length() // 2
+        return min(count, 2 * self._periods or count)
 
     def _add_train(self, envelope: Modulation, period: fmpq, count: int, goal: Goal) -> bool:
         end, start = self._end, self._end - count * period

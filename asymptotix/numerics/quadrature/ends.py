@@ -13,12 +13,13 @@ from flint import acb, arb, ctx
 from asymptotix.errors import Undecided
 from asymptotix.numerics.quadrature.adaptive import UNBOUNDED, Divergent, Integrand, Interior, Work
 from asymptotix.numerics.quadrature.branches import branch
+from asymptotix.numerics.quadrature.fading import fade_tail, fading_length
 from asymptotix.numerics.quadrature.growth import diverges
 from asymptotix.numerics.quadrature.oscillation import Wave, WavyPanel, decay_needed, split_into_waves
 from asymptotix.numerics.quadrature.outlook import Outlook
 from asymptotix.numerics.quadrature.rewriting import U, inverted, without_roots
 from asymptotix.numerics.quadrature.separation import periodic_parts
-from asymptotix.numerics.quadrature.tails import WaveTail, fade, fading_length
+from asymptotix.numerics.quadrature.tails import WaveTail
 from asymptotix.numerics.span import ZERO, Span, as_ball, modulus, sign_of
 from asymptotix.numerics.tanhsinh import tanh_sinh
 from asymptotix.numerics.value import magnitude
@@ -108,9 +109,8 @@ class End:
             if outlook.edge < fading_length(integrand, parts.period, work.goal) / 2:
                 self._move(work, 1)
             else:
-                work.add(
-                    End(Outlook(fade(outlook, parts, self.interior, work), outlook.edge, True), self.interior)
-                )
+                mean = fade_tail(outlook, parts, self.interior, work)
+                work.add(End(Outlook(mean, outlook.edge, True), self.interior))
         elif self.term is not None and self.term.growth.power.high < -work.goal / 12:
             self._move(work)
         else:

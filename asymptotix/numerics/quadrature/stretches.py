@@ -18,6 +18,7 @@ from asymptotix.numerics.features import Zero, zeros
 from asymptotix.numerics.quadrature.adaptive import OFF_CENTRE, Integrand, Work, cut
 from asymptotix.numerics.quadrature.branches import Hazard, branch
 from asymptotix.numerics.quadrature.ends import End, add_sliver
+from asymptotix.numerics.quadrature.fading import fade_stretch
 from asymptotix.numerics.quadrature.oscillation import WavyPanel
 from asymptotix.numerics.quadrature.outlook import Outlook
 from asymptotix.numerics.quadrature.rewriting import U, shifted
@@ -60,7 +61,7 @@ class Stretch:
                 raise Undecided(
                     f"the integrand is singular or undefined near {self.integrand.where(low)}"
                 ) from None
-            else:
+            elif not fade_stretch(self.integrand, low, high, Stretch, work):
                 middle = cut(low, high)
                 work.add(Stretch(self.integrand, low, middle), Stretch(self.integrand, middle, high))
             return

@@ -1,21 +1,15 @@
-"""Tails that oscillate for ever: a wave A·exp(iφ), or periodic factors times smooth ones.
+"""Tails that oscillate for ever, as a wave A·exp(iφ)."""
 
-In the second case f = Σ p·A has the local mean g = Σ mean(p)·A. Fading f - g out with an error function
-many periods wide changes its integral only by the Fourier transform of a Gaussian at the first harmonic.
-"""
-
-import sympy as sp
 from flint import acb, arb
 
 from asymptotix.errors import Undecided
 from asymptotix.numerics.enclosure import derivative
-from asymptotix.numerics.quadrature.adaptive import UNBOUNDED, Divergent, Integrand, Interior, Work
+from asymptotix.numerics.quadrature.adaptive import UNBOUNDED, Divergent, Work
 from asymptotix.numerics.quadrature.growth import Term
 from asymptotix.numerics.quadrature.oscillation import Wave, add_detour, decay_needed
 from asymptotix.numerics.quadrature.outlook import Outlook
 from asymptotix.numerics.quadrature.panels import Panel
 from asymptotix.numerics.quadrature.rewriting import U
-from asymptotix.numerics.quadrature.separation import Periodic
 from asymptotix.numerics.span import Span, modulus, sign_of
 
 
@@ -71,32 +65,3 @@ class WaveTail:
         if not (sign_of(turns) and modulus(turns).low > 2 * decay_needed(goal)):
             return None
         return None if self.outlook.steps_to_settle() else self.wave.height(edge, (edge * 1.25).mid(), goal)
-
-
-def fading_length(integrand: Integrand, period: sp.Expr, goal: int) -> arb:
-    return (abs(integrand.scope.ball(period)) * decay_needed(goal) * 2 / arb.pi()).mid()
-
-
-def fade(outlook: Outlook, parts: Periodic, interior: Interior, work: Work) -> Integrand:
-    """Add the integral of f - g beyond the edge, and return g."""
-    integrand, edge = outlook.integrand, outlook.edge
-    if not all(outlook.decays(amplitude) for amplitude in parts.amplitudes.values()):
-        raise Undecided(f"the integral seems to diverge: it oscillates without decay towards {outlook.place}")
-    period = abs(integrand.scope.ball(parts.period)).mid()
-    local_mean = sp.S.Zero
-    for factor, amplitude in parts.amplitudes.items():
-        cycle = Work(work.goal + 8)
-        cycle.add(interior(integrand.rewritten(factor), edge, (edge + period).mid()))
-        if not (total := cycle.run()).contains(0):
-            integrand, mean = integrand.with_parameter((total / period).mid())
-            local_mean += mean * amplitude
-    length = fading_length(integrand, parts.period, work.goal)
-    integrand, centre = integrand.with_parameter(acb(edge + length / 2).mid())
-    integrand, steepness = integrand.with_parameter(acb(2 * decay_needed(work.goal).sqrt() / length).mid())
-    window = sp.erfc(steepness * (U - centre)) / 2
-    work.add(
-        interior(
-            integrand.rewritten((integrand.expression - local_mean) * window), edge, (edge + length).mid()
-        )
-    )
-    return integrand.rewritten(local_mean)

@@ -1,0 +1,78 @@
+"""Periodic factors times smooth ones, over many periods or for ever.
+
+Such an f = Σ p·A has the local mean g = Σ mean(p)·A. Fading f - g out with an error function many periods
+wide changes its integral only by the Fourier transform of a Gaussian at the first harmonic. So the kinks
+and jumps of p need to be met only next to the ends of a stretch.
+"""
+
+import sympy as sp
+from flint import acb, arb, ctx
+
+from asymptotix.errors import Undecided
+from asymptotix.numerics.quadrature.adaptive import Integrand, Interior, Work
+from asymptotix.numerics.quadrature.oscillation import decay_needed
+from asymptotix.numerics.quadrature.outlook import Outlook
+from asymptotix.numerics.quadrature.rewriting import U
+from asymptotix.numerics.quadrature.separation import Periodic, periodic_parts
+from asymptotix.numerics.value import magnitude
+from asymptotix.runtime.precision import working_precision
+
+_LONG = 4  # in fading lengths
+_TAME = 2**28  # the growth of an amplitude off the real axis that the spare decay absorbs
+
+
+def fading_length(integrand: Integrand, period: sp.Expr, goal: int) -> arb:
+    return (abs(integrand.scope.ball(period)) * decay_needed(goal) * 2 / arb.pi()).mid()
+
+
+def fade_tail(outlook: Outlook, parts: Periodic, interior: Interior, work: Work) -> Integrand:
+    """Add the integral of f - g beyond the edge, and return g."""
+    integrand, edge = outlook.integrand, outlook.edge
+    if not all(outlook.decays(amplitude) for amplitude in parts.amplitudes.values()):
+        raise Undecided(f"the integral seems to diverge: it oscillates without decay towards {outlook.place}")
+    local_mean = sp.S.Zero
+    for factor, amplitude in parts.amplitudes.items():
+        if not (mean := _mean(integrand.rewritten(factor), parts.period, edge, interior, work)).contains(0):
+            integrand, name = integrand.with_parameter(mean.mid())
+            local_mean += name * amplitude
+    length = fading_length(integrand, parts.period, work.goal)
+    _add_fading(integrand.rewritten(integrand.expression - local_mean), edge, length, interior, work)
+    return integrand.rewritten(local_mean)
+
+
+def fade_stretch(integrand: Integrand, low: arb, high: arb, interior: Interior, work: Work) -> bool:
+    """Add the integral from `low` to `high`, if it has many periods and no amplitude hides a peak."""
+    if integrand.scope.certify or not (parts := periodic_parts(integrand.formula.canonical, U)):
+        return False
+    length = fading_length(integrand, parts.period, work.goal)
+    if not high - low > _LONG * length:
+        return False
+    strip = acb(low.union(high), arb(0, length / 2))
+    for amplitude in map(integrand.rewritten, parts.amplitudes.values()):
+        size = max(amplitude.at(acb(point)).abs_lower() for point in (low, (low + high) / 2, high))
+        if not amplitude.enclosure.box(strip).abs_upper() < _TAME * size:
+            return False
+    local_mean = sp.S.Zero
+    for factor, amplitude in parts.amplitudes.items():
+        mean = _mean(integrand.rewritten(factor), parts.period, low, interior, work)
+        integrand, name = integrand.with_parameter(mean)
+        local_mean += name * amplitude
+    for edge, reach in ((low, length), (high, -length)):
+        _add_fading(integrand.rewritten(integrand.expression - local_mean), edge, reach, interior, work)
+    work.add(interior(integrand.rewritten(local_mean), low, high))
+    return True
+
+
+def _mean(factor: Integrand, period: sp.Expr, start: arb, interior: Interior, work: Work) -> acb:
+    with working_precision(ctx.prec + max(0, magnitude(start / factor.scope.ball(period)))):
+        length, cycle = abs(factor.scope.ball(period)), Work(work.goal + 8)
+        cycle.add(interior(factor, start, (start + length).mid()))
+        return cycle.run() / length
+
+
+def _add_fading(ripple: Integrand, edge: arb, reach: arb, interior: Interior, work: Work) -> None:
+    """`ripple` in full at `edge`, and gone `reach` further on."""
+    ripple, centre = ripple.with_parameter(acb(edge + reach / 2).mid())
+    ripple, steepness = ripple.with_parameter(acb(2 * decay_needed(work.goal).sqrt() / reach).mid())
+    window = sp.erfc(steepness * (U - centre)) / 2
+    work.add(interior(ripple.rewritten(ripple.expression * window), *sorted((edge, (edge + reach).mid()))))
