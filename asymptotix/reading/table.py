@@ -82,7 +82,7 @@ def read_table(path: str | os.PathLike[str], column: str | None = None) -> Table
     """
     data = _bytes_of(Path(path))
     try:
-        return _table(data, column)
+        return _table(data, None if column is None else str(column))
     except InputError as error:
         raise InputError(f"{path}{', ' if str(error).startswith('line ') else ': '}{error}") from None
 

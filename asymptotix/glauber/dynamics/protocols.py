@@ -6,7 +6,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import pairwise
-from pathlib import Path
 from typing import Any, TypeAlias
 
 import sympy as sp
@@ -88,7 +87,9 @@ def read_protocol(
     if TIME.name in values:
         raise InputError("t is the time, and cannot be set")
     if table is not None:
-        return _tabulated(reading.read_table(Path(table), column), interpolation or "linear", start, model)
+        if not isinstance(table, str | os.PathLike):
+            raise InputError(f"a table is given by the path of its file, not as {type(table).__name__}")
+        return _tabulated(reading.read_table(table, column), interpolation or "linear", start, model)
     if interpolation or column or start:
         raise InputError("an interpolation, a column and a start are for a table")
     quantity, source = given[0], sources[given[0]]

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import sympy as sp
-from flint import arb, fmpq
+from flint import acb, arb, fmpq
 
 from asymptotix.errors import InputError, Undecided
 from asymptotix.glauber.dynamics.controls import control_of
@@ -113,13 +113,11 @@ class _Series:
 
         highest = max(self._terms)
         derivatives = left_derivatives(unknown, time, highest, bits)
+
+        def product(powers: list[tuple[int, int]]) -> arb:
+            # A real ball round zero has no powers in Arb, and a derivative may vanish.
+            return math.prod(((acb(derivatives[rank]) ** power).real for rank, power in powers), start=arb(1))
+
         return [
-            sum(
-                (
-                    c * math.prod(derivatives[rank] ** power for rank, power in powers)
-                    for c, powers in self._terms[k]
-                ),
-                arb(0),
-            )
-            for k in range(highest + 1)
+            sum((c * product(powers) for c, powers in self._terms[k]), arb(0)) for k in range(highest + 1)
         ]

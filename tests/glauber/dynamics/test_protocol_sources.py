@@ -207,6 +207,13 @@ def test_the_adiabatic_estimate_knows_its_error(order, variable):
     assert not estimate.proved
 
 
+@pytest.mark.parametrize("time", [5, "100/29"])
+def test_the_adiabatic_estimate_where_a_derivative_is_zero(time):
+    """τ = 1 + t has τ' = 1 and no higher derivative, which leaves 1 - 1/4 + 5/32."""
+    estimate = adiabatic_estimate(glauber.adiabatic("Pi", 3).layout, 2, "1/(1 + t)", time)
+    assert float(estimate.value) == 29 / 32
+
+
 def test_the_adiabatic_estimate_where_the_next_order_vanishes_or_none_exists():
     layout = glauber.adiabatic("Pi", 2).layout
     assert float(adiabatic_estimate(layout, 0, "1/(1 + (t - 5)^2/100)", 5).error) == pytest.approx(1 / 200)
