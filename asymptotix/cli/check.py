@@ -61,7 +61,7 @@ def check(
     output: Output = None,
     jobs: Jobs = 1,
 ) -> None:
-    """Check a series, coefficient by coefficient, or a number, digit by digit."""
+    """Check a claimed series or number. Each coefficient, or digit, is measured."""
     target = destination(chosen, output, standalone)
     checked_digits(digits)
     if (family is None) == (against is None):

@@ -83,7 +83,7 @@ def evaluate(
     order: SeriesOrder = None,
     jobs: Jobs = 1,
 ) -> None:
-    """Evaluate rho, chi and Pi under a temperature protocol, typed or from a file."""
+    """Evaluate rho, chi and Pi under a temperature protocol. It may be typed or in a file."""
     target = destination(chosen, output, standalone, tabular=True)
     if at_rest and (time or stationary or plot):
         raise InputError("--equilibrium goes with none of --time, --stationary and --plot")

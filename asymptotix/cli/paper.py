@@ -47,7 +47,7 @@ def audit(
     standalone: Standalone = False,
     jobs: Jobs = 1,
 ) -> None:
-    """Recompute the paper's formulas and numbers, and give each a verdict."""
+    """Give a verdict on each formula and number of the paper."""
     target = destination(chosen, output, standalone, tabular=True)
 
     from asymptotix.paper import audit, entries, listings
@@ -64,7 +64,7 @@ def audit(
 def report(
     directory: Directory, selection: Selection = None, digits: Digits = DEFAULT_DIGITS, jobs: Jobs = 1
 ) -> None:
-    """Write the paper's figures with their data, and the audit, as an HTML page and a LaTeX document."""
+    """Write the paper's figures and the audit. They come as an HTML page and a LaTeX document."""
     from asymptotix.paper.report import write_report
     from asymptotix.runtime.parallel import process_pool
 

@@ -71,7 +71,7 @@ def derive(
     plot: Plot = None,
     jobs: Jobs = 1,
 ) -> None:
-    """Derive a series of the Glauber-Ising chain; without --observable, of all its observables."""
+    """Derive a series of the Glauber-Ising chain. Without --observable, all of them."""
     entry, target = family_named(family), destination(chosen, output, standalone)
     observables = entry.observables if observable is None else [entry.observable(observable)]
     for name in observables:

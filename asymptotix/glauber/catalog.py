@@ -46,15 +46,15 @@ def _up_to(order: int, product: int | None = None) -> dict[str, int]:
 FAMILIES = {
     family.name: family
     for family in (
-        Family("adiabatic", "any slow protocol, in tau(t) or mu(t)", "4.18, 4.19", _up_to(50)),
+        Family("adiabatic", "any slow protocol, in tau(t) or mu(t)", "4.18, 4.19", _up_to(45)),
         Family(
             "power-law", "mu^2 = B/t^theta with theta < 1, at long times", "4.20", _up_to(200), ("B", "theta")
         ),
         Family("small-B", "mu^2 = B/t, as B -> 0", "4.27", _up_to(50)),
         Family("large-B", "mu^2 = B/t, as B -> oo", "4.28, 4.29", _up_to(5000)),
-        Family("small-alpha", "the end of a finite quench, as alpha -> 0", "5.5, 5.6, 5.12", _up_to(40, 500)),
+        Family("small-alpha", "the end of a finite quench, as alpha -> 0", "5.5, 5.6, 5.12", _up_to(40, 250)),
         Family(
-            "large-alpha", "the end of a finite quench, as alpha -> oo", "5.5, 5.6, 5.13", _up_to(40, 500)
+            "large-alpha", "the end of a finite quench, as alpha -> oo", "5.5, 5.6, 5.13", _up_to(36, 250)
         ),
         Family("low-frequency", "linear response, as omega/a -> 0", "6.16", _up_to(2000), ("a",)),
         Family("high-frequency", "linear response, as omega/a -> oo", "6.19", _up_to(2000), ("a",)),
