@@ -10,6 +10,7 @@ averaged over the lag λ = t - s - κE, where κ is a constant, the drag.
     panels     Gauss rules on a panel, their orders chosen from a bound on the integrand
     masses     the distant past as point masses, merged as they recede
     sweep      forward through the times, carrying those masses
+    curves     interpolation between times that are too far apart to share a past
     means      the driver: periodic rates, the choice of arithmetic, the error
 
 Every error here is an estimate. The weights must add up to 1, which shows whether a rule missed something.

@@ -17,7 +17,7 @@ from asymptotix.numerics.evaluation import closed_form
 from asymptotix.numerics.memory.branches import Branch, period_of, to_rational, unfolded
 from asymptotix.numerics.memory.envelope import Envelope, envelope_of
 from asymptotix.numerics.memory.profile import Profile
-from asymptotix.numerics.memory.rates import Control, Goal, interpolate, shown
+from asymptotix.numerics.memory.rates import Control, Goal, PrecisionLost, interpolate, shown
 from asymptotix.numerics.tanhsinh import tanh_sinh
 from asymptotix.numerics.value import magnitude
 
@@ -58,6 +58,28 @@ class FormulaRate:
     @cached_property
     def envelope(self) -> Envelope | None:
         return envelope_of(self.control, self._expression, self._time)
+
+    def most_exposure(self, start: fmpq, end: fmpq) -> arb:
+        return self._profile(self._expression).rate_bounds(start, end).high * (end - start)
+
+    def is_adiabatic(self, start: fmpq, end: fmpq, goal: Goal) -> bool:
+        """Whether one polynomial describes the rate here, and as far back as `start` remembers."""
+        branch = Branch(self._expression, self._time, end, end / 2**100)
+        profile = self._profile(branch.expression)
+        least, most = profile.rate_bounds(start, end)
+        if not (branch.settled and branch.start < start < end and least > 0 and most.is_finite()):
+            return False
+        cutoff = goal.nats + (1 + most * end).log()
+        earlier = start - (2 * cutoff / least).upper().fmpq()
+        try:
+            return (
+                earlier > branch.start
+                and profile.rate_bounds(earlier, start).low > least / 2
+                and profile.hides_no_pulse(earlier, end, 1 / least)
+                and interpolate(profile.rate, earlier, end, goal.order, goal) is not None
+            )
+        except PrecisionLost:
+            return False
 
     def piece_before(self, end: fmpq, resolution: fmpq) -> "_Stretch":
         branch = Branch(self._expression, self._time, end, resolution)

@@ -9,13 +9,16 @@ from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from functools import partial
 from itertools import chain
 
 import numpy as np
 from flint import arb, fmpq
 
 from asymptotix.errors import InputError
+from asymptotix.numerics.memory.analytic import FormulaRate
 from asymptotix.numerics.memory.arithmetic import Arithmetic, Balls, Doubles
+from asymptotix.numerics.memory.curves import curve
 from asymptotix.numerics.memory.kernels import Kernels
 from asymptotix.numerics.memory.masses import Masses, gathered, joined, start_mass
 from asymptotix.numerics.memory.panels import Densities, Panel
@@ -42,7 +45,12 @@ def memory_means(
 
     def computed_in(kind: type[Arithmetic]) -> list[Means]:
         with working_precision(bits), np.errstate(all="ignore"):
-            means = _means(rate, times, kind(kernels, digits * math.log(10)), bits, stationary)
+            arithmetic = kind(kernels, digits * math.log(10))
+            direct = partial(_means, rate, arithmetic=arithmetic, bits=bits, stationary=stationary)
+            if isinstance(rate, FormulaRate) and len(times) > 1 and not rate.period():
+                means = curve(rate, times, arithmetic, direct)
+            else:
+                means = direct(times)
             found = dict(tracked(means, "Evaluating", len(times)))
         return [found[index] for index in range(len(times))]
 

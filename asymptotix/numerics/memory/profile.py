@@ -95,12 +95,16 @@ class Profile:
         ]
         return Span.of(ends[0]).hull(Span.of(ends[1]))
 
-    def hides_no_pulse(self, start: fmpq, end: fmpq) -> bool:
-        """Whether the rate is analytic and of moderate size in a complex box round the interval."""
+    def hides_no_pulse(self, start: fmpq, end: fmpq, memory: arb | None = None) -> bool:
+        """Whether the rate is analytic and of moderate size in a complex box round the interval.
+
+        Moderate against the reciprocal of the width, or of `memory`.
+        """
         width = arb(end - start)
         box = acb(arb((start + end) / 2) + arb(0, 0.75 * width), arb(0, 0.375 * width))
+        length = width if memory is None else memory
         values = self._at_precision()[1].box(box, Span.between(arb(start), arb(end)))
-        return values.is_finite() and self.control.rate(values).abs_upper() * width < _LARGEST_MASS_IN_BOX
+        return values.is_finite() and self.control.rate(values).abs_upper() * length < _LARGEST_MASS_IN_BOX
 
     def check_range(self, end: fmpq) -> None:
         """Look for a time at which the control leaves its range, where its bounds leave most room for one."""

@@ -232,6 +232,14 @@ def test_a_curve_agrees_with_its_times_taken_singly():
         assert_close(curve[index], single.rho, single.chi)
 
 
+def test_a_sparse_curve_is_interpolated_but_not_across_a_faint_pulse():
+    mu2 = "1 - t/10^6 + exp(-(t - 299998)^2)/10^6"
+    curve = glauber.evaluate(mu2=mu2, times="1000:10^6:1000", digits=10)
+    for index in (0, 150, 299, 700, 999):
+        (single,) = glauber.evaluate(mu2=mu2, times=1000 * (index + 1), digits=15)
+        assert_close(curve[index], single.rho, single.chi)
+
+
 def test_rates_beyond_the_range_of_doubles():
     (state,) = glauber.evaluate(mu2="exp(t)", times=1000, digits=8)
     assert_close(state, exp(500) / 2, 2 * exp(-500))
