@@ -1,5 +1,6 @@
 """`expand`, `check` and `write_latex`."""
 
+import re
 from collections.abc import Collection, Iterable, Mapping
 from concurrent.futures import Executor
 from pathlib import Path
@@ -8,14 +9,14 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from asymptotix import export, verify
-from asymptotix.api.problems import read_problem, with_values
+from asymptotix.api.problems import read_problem
 from asymptotix.errors import InputError
 from asymptotix.expansion import Expansion, Verification
 from asymptotix.expansion.deriving import derive_limit, derive_slow
 from asymptotix.expansion.expansion import Caption
 from asymptotix.export.display import Step
 from asymptotix.export.files import write_file
-from asymptotix.reading import read_claim, read_formula, read_values
+from asymptotix.reading import read_claim, read_formula, read_values, with_values
 from asymptotix.reading.formula import Source
 from asymptotix.runtime.deadline import run_within
 from asymptotix.runtime.limits import (
@@ -30,6 +31,8 @@ from asymptotix.verify import Comparison, Definition, Limit, SlowLimit
 
 MAX_ORDER = 5000
 MAX_SLOW_ORDER = 40
+
+_TRAILING_DOTS = re.compile(r"(?<=\d)(\.\.\.|…)(?=\s*$)")  # as in 3.14159…
 
 
 def expand(
@@ -96,14 +99,14 @@ def check(
     if var is not None and at is not None:
         definition = read_problem(against, var, at, assume, fixed, functions)
         return check_against(definition, claim, _caption(definition, "Claim"), fixed, digits, executor)
+    claim, against = (_TRAILING_DOTS.sub("", s) if isinstance(s, str) else s for s in (claim, against))
     claimed, actual = (with_values(read_formula(source), fixed) for source in (claim, against))
     if free := sorted(symbol.name for symbol in claimed.free_symbols | actual.free_symbols):
         raise InputError(
             f"{', '.join(free)} has no value; for a series give --var and --at, for a number --set"
         )
-    return verify.compare(
-        claimed, actual, digits, printed=str(claim) if isinstance(claim, str | float) else None
-    )
+    printed = (str(source) if isinstance(source, str | float) else None for source in (claim, against))
+    return verify.compare(claimed, actual, digits, *printed)
 
 
 def check_against(

@@ -29,12 +29,14 @@ class _Hump:
     """The hump at one ℓ. The switch comes at t₁ = ℓ + 1 - lead, where the lead grows only like log ℓ."""
 
     def __init__(self, ell: sp.Expr, digits: int) -> None:
-        self.ell, self.digits = ell, digits
+        self.gap, self.digits = sp.exp(-ell), digits
+        # With a logarithm in a limit, SymPy would work out exact roots of 1 - q of enormous degree.
+        self.ell = ell if ell.is_Rational else rational(evaluate(ell, digits + 20).value)
         self.size = rational(evaluate(1 + ell, 5).value)
 
     def _shares(self, slope: sp.Expr, lead: sp.Expr, z: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
         """The two terms in the bracket, over 1 - q."""
-        switch, gap = self.ell + 1 - lead, sp.exp(-self.ell)
+        switch, gap = self.ell + 1 - lead, self.gap
         half = gap * (1 - gap / 2)  # (1 - q²)/2
         excess, end = 2 * sp.exp((half - 1) * _s) * sp.sinh(half * _s) / gap, switch
         if self.size > 3 * self.digits + 100:  # 1 - q and exp(-t₁) lie far below the last digit

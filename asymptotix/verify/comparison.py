@@ -56,9 +56,9 @@ def compare(
 
 
 def _layout(text: str | None) -> DecimalTuple | None:
-    """The digits and the exponent of a decimal such as 4.54e-5, 4.54 × 10^-5 or 3.14159…"""
+    """The digits and the exponent of a decimal such as 4.54e-5 or 4.54 × 10^-5."""
     raised = re.sub("[⁺⁻]?[⁰¹²³⁴-⁹]+", r"^\g<0>", text or "")
-    plain = unicodedata.normalize("NFKC", raised).replace("−", "-").replace("...", "").strip()
+    plain = unicodedata.normalize("NFKC", raised).replace("−", "-").strip()
     match = _PRINTED.fullmatch(_POWER_OF_TEN.sub(r"e\1", plain).replace(" ", ""))
     return Decimal(match[1]).as_tuple() if match else None
 

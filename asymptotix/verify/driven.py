@@ -10,7 +10,6 @@ from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
 
-import mpmath
 import sympy as sp
 from flint import acb, acb_mat
 from sympy.simplify.fu import TR8
@@ -24,8 +23,8 @@ from asymptotix.runtime.precision import bits_for, working_precision
 from asymptotix.verify.claims import multiplied_out
 from asymptotix.verify.decimals import ball_of
 from asymptotix.verify.limit import Limit
-from asymptotix.verify.question import Question, Reading, Sample, Survey
-from asymptotix.verify.readings import readings_of, shortfall
+from asymptotix.verify.question import Question, Sample, Survey
+from asymptotix.verify.readings import answers, readings_of, shortfall
 
 MOST_ORDERS = 40
 
@@ -72,20 +71,10 @@ class DrivenLimit(Limit):
     def _power(self, shape: sp.Expr) -> sp.Expr:
         return shape.as_coeff_exponent(self.variable)[1]
 
-    def _depth(self, question: Question) -> int:
-        """The highest order about which something is claimed."""
-        powers = [power for power in map(self._power, question.shapes) if power.is_number]
-        last = int(sp.floor(max([0, *powers])))
-        if question.remainder == 0:
-            last += 2
-        elif question.remainder is not None:
-            last = max(last, int(sp.ceiling(min(map(self._power, sp.Add.make_args(question.remainder))))) - 1)
-        if last > MOST_ORDERS:
-            raise Undecided(f"a driven response is measured down to order {MOST_ORDERS} only")
-        return last
-
     def _measured(self, question: Question, sample: Sample, executor: Executor | None) -> Survey:
-        order, spare = self._depth(question), 4
+        order, spare = question.highest_order(self._power), 4
+        if order > MOST_ORDERS:
+            raise Undecided(f"a driven response is measured down to order {MOST_ORDERS} only")
         for _ in range(_ATTEMPTS):
             balls = self._coefficients(order, question.digits + spare, sample, executor)
             with working_precision(bits_for(question.digits + 20)):
@@ -93,11 +82,7 @@ class DrivenLimit(Limit):
             if not (lacking := max(shortfall(reading, question.digits) for reading in readings.values())):
                 break
             spare += min(lacking + 3, question.digits)
-        # Once these terms account for the values, no other power or frequency has room beside them.
-        absent = Reading(Value(mpmath.mpf(0), mpmath.mpf(10) ** -question.digits))
-        foreign = Reading(None, reason="the monomial is not a power of the strength times a sine or cosine")
-        rest = Reading(None, reason=_UNSETTLED) if lacking else absent
-        asked = {s: readings.get(s, rest if self._is_plain(s) else foreign) for s in question.shapes}
+        asked = answers(question, readings, self._is_plain, "a power of the strength times a sine or cosine")
         return Survey(asked, {shape: reading for shape, reading in readings.items() if shape not in asked})
 
     def _is_plain(self, shape: sp.Expr) -> bool:
@@ -109,7 +94,7 @@ class DrivenLimit(Limit):
         self, order: int, digits: int, sample: Sample, executor: Executor | None
     ) -> dict[sp.Expr, acb]:
         assert self.phase is not None
-        margin = 4 + order // 2
+        margin = 3 + order // 3
         count, decades = order + margin, math.ceil(digits / margin) + 1
         precision = digits + order * decades + count
         waves = [sp.S.One, *(f(k * self.phase) for k in range(1, count) for f in (sp.cos, sp.sin))]

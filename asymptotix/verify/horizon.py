@@ -17,19 +17,31 @@ class Horizon:
     starts: Sequence[Sequence[Term]]
     edges: Sequence[Term] | None
 
-    def __contains__(self, size: Term) -> bool:
-        """Whether the claim says something about terms of this size."""
+    def claims(self, size: Term, series: Series) -> bool:
+        """Whether the claim says something about terms of this size.
+
+        Above a smaller scale, a series that goes on has to be cut off somewhere, but one that ends need not.
+        """
         if (edge := self._edge(size.scale)) is not None:
             return size > edge
         sizes = [max(terms).size for terms in self.starts]
         if own := [given for given in sizes if given.scale == size.scale]:
-            return self.edges is not None or size >= min(own)
+            is_whole = size > min(sizes) and size.scale not in series.horizons
+            return self.edges is not None or size >= min(own) or is_whole
         return size > min([*sizes, *(self.edges or ())])
 
     def wishes(self, held_phase: bool) -> dict[Growth, Wish]:
         terms = [term for start in self.starts for term in start]
         scales = {term.scale for term in (*terms, *(self.edges or ()))}
-        return {s: self._wish({t for t in terms if t.scale == s}, self._edge(s), held_phase) for s in scales}
+        return {
+            scale: self._wish({t for t in terms if t.scale == scale}, scale, scale > min(scales), held_phase)
+            for scale in scales
+        }
+
+    def is_cut_off(self, series: Series) -> bool:
+        """Whether an unstated remainder is larger than a term given."""
+        smallest = min(max(terms) for terms in self.starts).scale
+        return self.edges is None and any(scale > smallest for scale in series.horizons)
 
     def doubt(self, series: Series) -> str | None:
         """Why a term could be missing above the remainder although every one given is confirmed."""
@@ -42,7 +54,8 @@ class Horizon:
     def _edge(self, scale: Growth) -> Term | None:
         return max((edge for edge in self.edges or () if edge.scale == scale), default=None)
 
-    def _wish(self, terms: set[Term], edge: Term | None, held_phase: bool) -> Wish:
+    def _wish(self, terms: set[Term], scale: Growth, has_smaller: bool, held_phase: bool) -> Wish:
+        edge = self._edge(scale)
         if edge is not None and not terms:
             terms = {edge}
         if held_phase and not any(term.phase == HELD for term in terms):
@@ -50,8 +63,8 @@ class Horizon:
         if len(terms) > MAX_TERMS:
             raise Undecided(f"{len(terms)} terms of one scale are too many to fit; the limit is {MAX_TERMS}")
         pattern = Pattern(frozenset(terms))
-        if edge is None:  # with a remainder on another scale, this block is said to end: look further
-            beyond = 0 if self.edges is None else 2
+        if edge is None:  # above another scale, or in an exact series, look whether this block ends
+            beyond = 2 if has_smaller or self.edges is not None else 0
             return Wish(pattern.seen, pattern.powers[-1] - pattern.steps[0] * beyond)
         # The remainder's own coefficient settles only if nothing lies between it and the last term.
         if not pattern.foresees(edge):

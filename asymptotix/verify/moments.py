@@ -18,12 +18,10 @@ from dataclasses import dataclass, field
 from itertools import combinations_with_replacement, count
 from typing import NamedTuple
 
-import mpmath
 import sympy as sp
 from flint import acb, acb_mat
 
 from asymptotix.errors import Undecided
-from asymptotix.numerics import Value
 from asymptotix.numerics.formula import Scope
 from asymptotix.numerics.value import widened
 from asymptotix.runtime.parallel import map_tasks
@@ -31,7 +29,7 @@ from asymptotix.runtime.precision import bits_for, working_precision
 from asymptotix.verify.claims import multiplied_out
 from asymptotix.verify.decimals import ball_of, value_of
 from asymptotix.verify.question import Question, Range, Reading, Sample, Survey
-from asymptotix.verify.readings import readings_of, shortfall
+from asymptotix.verify.readings import answers, readings_of, shortfall
 from asymptotix.verify.trial_laws import Trial, measured, seeded_fraction
 
 MOST_MOMENTS = 200
@@ -136,13 +134,9 @@ class _Regression:
         for degree in (first + 1, first + 2):
             if any(reading.reason for reading in readings.values()):
                 readings = self._settled(degree)
-        worst = max(readings.values(), key=lambda reading: shortfall(reading, self.question.digits))
-        # Once these monomials account for the values, no other has room beside them.
-        absent = Reading(None, reason=_UNSETTLED)
-        if worst.value and not worst.reason:
-            absent = Reading(Value(mpmath.mpf(0), mpmath.mpf(10) ** -self.question.digits))
-        foreign = Reading(None, reason="the monomial is not a product of powers and logarithms")
-        asked = {s: readings.get(s, absent if s in self.sizes else foreign) for s in self.question.shapes}
+        asked = answers(
+            self.question, readings, self.sizes.__contains__, "a product of powers and logarithms"
+        )
         others = {s: r for s, r in readings.items() if s not in asked and self._is_claimed(s)}
         return Survey(asked, others, ("Each monomial was measured over seeded trial protocols.",))
 

@@ -4,7 +4,7 @@ A definition is handed a `Question` and answers with a `Survey` for each sample 
 holds monomials and no coefficient, so no measurement can lean on the value that it is to confirm.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from typing import Protocol
@@ -29,6 +29,15 @@ class Question:
     remainder: sp.Expr | None
     samples: tuple[Sample, ...]
     digits: int
+
+    def highest_order(self, order_of: Callable[[sp.Expr], sp.Expr]) -> int:
+        """For a power series, the last order about which something is claimed."""
+        last = int(sp.floor(max([0, *(order for order in map(order_of, self.shapes) if order.is_number)])))
+        if self.remainder is None:
+            return last
+        if self.remainder == 0:
+            return last + 2
+        return max(last, int(sp.ceiling(min(map(order_of, sp.Add.make_args(self.remainder))))) - 1)
 
 
 @dataclass(frozen=True)

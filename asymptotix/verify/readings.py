@@ -6,11 +6,12 @@ from dataclasses import replace
 from typing import TypeVar
 
 import mpmath
+import sympy as sp
 from flint import acb
 
 from asymptotix.numerics import Value
 from asymptotix.verify.decimals import is_zero
-from asymptotix.verify.question import Reading
+from asymptotix.verify.question import Question, Reading
 
 Key = TypeVar("Key")
 
@@ -38,6 +39,20 @@ def readings_of(
             reading = Reading(None)
         readings[key] = replace(reading, reason=unsettled) if shortfall(reading, digits) else reading
     return readings
+
+
+def answers(
+    question: Question, readings: Mapping[sp.Expr, Reading], is_of_kind: Callable[[sp.Expr], bool], kind: str
+) -> dict[sp.Expr, Reading]:
+    """A reading for each shape asked about, given those of a complete basis.
+
+    Once the basis accounts for the values, no other monomial of its `kind` has room beside it.
+    """
+    doubt = next((reading.reason for reading in readings.values() if reading.reason), None)
+    zero = Value(mpmath.mpf(0), mpmath.mpf(10) ** -question.digits)
+    absent = Reading(None, reason=doubt) if doubt else Reading(zero)
+    foreign = Reading(None, reason=f"the monomial is not {kind}")
+    return {shape: readings.get(shape, absent if is_of_kind(shape) else foreign) for shape in question.shapes}
 
 
 def shortfall(reading: Reading, digits: int) -> int:

@@ -17,6 +17,7 @@ _REACH = 2  # how far values go into a range that is open on one side
 # A series may take another form near the low end of a range, or below zero. This sample goes there.
 LOW_SAMPLE = 2
 _LOW_POSITION = 0.22
+_DEGREE_OF_OTHERS = 2
 
 
 def range_of(symbol: sp.Symbol, ranges: Mapping[sp.Symbol, Range]) -> Range:
@@ -61,7 +62,10 @@ def sample_text(sample: Sample) -> str:
 
 
 def degree_bound(coefficient: sp.Expr, parameter: sp.Expr) -> int:
-    """The degree of a polynomial or of a fraction's numerator; other functions count as constants."""
+    """The degree of a polynomial or of a fraction's numerator.
+
+    No number of values pins down any other function, so beside one only the polynomial summands count.
+    """
 
     def bound(e: sp.Expr) -> int:
         if e.is_Pow and e.exp.is_Integer:
@@ -70,7 +74,10 @@ def degree_bound(coefficient: sp.Expr, parameter: sp.Expr) -> int:
             return (max if e.is_Add else sum)(map(bound, e.args))
         return int(e == parameter)
 
-    return bound(sp.together(coefficient).as_numer_denom()[0]) if coefficient.has(parameter) else 0
+    if coefficient.is_rational_function(parameter):
+        return bound(sp.together(coefficient).as_numer_denom()[0])
+    parts = sp.Add.make_args(coefficient)
+    return max(bound(part) if part.is_polynomial() else min(bound(part), _DEGREE_OF_OTHERS) for part in parts)
 
 
 def _in_order_of_dependence(parameters: Mapping[sp.Expr, Range]) -> list[sp.Expr]:

@@ -10,7 +10,6 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import NamedTuple
 
-import mpmath
 import sympy as sp
 from flint import acb
 from sympy.core.function import AppliedUndef
@@ -23,10 +22,11 @@ from asymptotix.verify.claims import multiplied_out
 from asymptotix.verify.decimals import ball_of
 from asymptotix.verify.jets import Grid, Jet, jets_up_to, order_of
 from asymptotix.verify.question import Question, Range, Reading, Sample, Survey
-from asymptotix.verify.readings import readings_of, shortfall
+from asymptotix.verify.readings import answers, readings_of, shortfall
 from asymptotix.verify.samples import range_of
 from asymptotix.verify.slow_quadrature import Rule, call_of, evaluator, outermost
 
+_UNSETTLED = "the values along slow protocols do not settle to a power series in the derivatives"
 _PROTOCOLS_PER_TASK = 40
 _PRESENT_VALUES = (sp.Rational(1, 2), sp.Integer(2))
 
@@ -67,7 +67,7 @@ class SlowLimit:
         return monomial.as_independent(sp.Derivative, as_Add=False)
 
     def measure(self, question: Question, executor: Executor | None) -> list[Survey]:
-        order = _depth(question)
+        order = question.highest_order(_order)
         smallness = question.digits + 4 + order  # the next order's coefficients grow with the order
         for spare in (0, order + 2, None):
             passes = [
@@ -117,18 +117,8 @@ class SlowLimit:
             sp.Mul(*(sp.Derivative(calls[name], (self.time, k)) for name, k in jet)): reading
             for jet, reading in readings.items()
         }
-        # Once a power series accounts for the values, a negative or fractional power has no room beside it.
-        absent = max(readings.values(), key=lambda reading: shortfall(reading, question.digits))
-        if absent.value and not absent.reason:
-            absent = Reading(Value(mpmath.mpf(0), absent.value.error), absent.neighbour)
-        else:
-            absent = Reading(None, reason=_UNSETTLED)
-        foreign = Reading(None, reason="the monomial is not a product of powers of derivatives")
-        asked = {s: by_shape.get(s, absent if _is_power_product(s) else foreign) for s in question.shapes}
+        asked = answers(question, by_shape, _is_power_product, "a product of powers of derivatives")
         return Survey(asked, {shape: reading for shape, reading in by_shape.items() if shape not in asked})
-
-
-_UNSETTLED = "the values along slow protocols do not settle to a power series in the derivatives"
 
 
 class _Run(NamedTuple):
@@ -164,16 +154,6 @@ def _combined(
     function = evaluator(whole, Rule(0, 0, ()))
     columns = {piece: [ball_of(next(values)) for _ in jets] for piece in pieces}
     return {jet: function({p: column[i] for p, column in columns.items()}, {}) for i, jet in enumerate(jets)}
-
-
-def _depth(question: Question) -> int:
-    """The highest order about which something is claimed."""
-    last = int(sp.ceiling(max(0, *map(_order, question.shapes))))
-    if question.remainder is None:
-        return last
-    if question.remainder == 0:
-        return last + 2
-    return max(last, int(sp.ceiling(min(map(_order, sp.Add.make_args(question.remainder))))) - 1)
 
 
 def _order(monomial: sp.Expr) -> sp.Rational:

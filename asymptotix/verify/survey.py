@@ -22,6 +22,7 @@ _BY_PARTS = (
     "The parts of the expression were measured one by one, and each was taken to have nothing below its "
     "first endless series."
 )
+_CUT_OFF = "Each exponential scale is taken to be cut off after the last term given on it."
 
 
 def survey_of(expression: sp.Expr | None, vocabulary: Vocabulary, question: Question) -> Survey:
@@ -38,14 +39,18 @@ def survey_of(expression: sp.Expr | None, vocabulary: Vocabulary, question: Ques
         found = _readings(series, monomials, vocabulary, question.digits)
     hidden = Reading(None, reason=series.doubt or HIDDEN)
     asked = {shape: found.pop(shape, (None, hidden))[1] for shape in question.shapes}
-    others = {s: r for s, (size, r) in found.items() if r.value and r.value.digits >= 3 and size in horizon}
+    others = {
+        shape: reading
+        for shape, (size, reading) in found.items()
+        if reading.value and reading.value.digits >= 3 and horizon.claims(size, series)
+    }
     if not others and not any(reading.reason for reading in asked.values()):
         doubt = horizon.doubt(series)
         if not doubt and remainder == 0 and not _adds_up(series, source, question.digits):
             doubt = "the terms measured do not add up to the function itself"
         if doubt:
             others[remainder or question.shapes[-1]] = Reading(None, reason=f"a term may be missing: {doubt}")
-    return Survey(asked, others, (_BY_PARTS,) if by_parts else ())
+    return Survey(asked, others, (_BY_PARTS,) * by_parts + (_CUT_OFF,) * horizon.is_cut_off(series))
 
 
 def _readings(

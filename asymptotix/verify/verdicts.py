@@ -19,8 +19,8 @@ from asymptotix.verify.report import Report, Row
 from asymptotix.verify.samples import LOW_SAMPLE, degree_bound, generic_samples, has_both_signs
 from asymptotix.verify.units import power_law, separated
 
-# The time allowed by default, in seconds: for a dozen terms at 30 digits, and for any question.
-_USUAL_PATIENCE, _LONGEST_PATIENCE = 90, 3600
+# The time allowed by default, in seconds: for a dozen terms at 30 digits and two samples, and for any question.
+_USUAL_PATIENCE, _LONGEST_PATIENCE = 120, 3600
 
 # Fewer digits would not settle a refutation, nor name the term that is missing.
 _FEWEST_DIGITS = 16
@@ -132,14 +132,17 @@ def _by_shape(claims: Sequence[Claim]) -> dict[sp.Expr, list[int]]:
     return groups
 
 
+def _patience(question: Question) -> int:
+    terms, digits = len(question.shapes) / 12, question.digits / (DEFAULT_DIGITS + EXTRA_DIGITS + 1)
+    size = max(1, terms) ** 2 * max(1, digits) ** 2 * max(1, len(question.samples) / 2)
+    return min(round(_USUAL_PATIENCE * size), _LONGEST_PATIENCE)
+
+
 def _measured(
     definition: Definition, question: Question, executor: Executor | None, timeout: float | None
 ) -> list[Survey]:
     if timeout is None and not is_limited():
-        size = max(1, len(question.shapes) / 12) * max(
-            1, question.digits / (DEFAULT_DIGITS + EXTRA_DIGITS + 1)
-        )
-        timeout = min(round(_USUAL_PATIENCE * size**2), _LONGEST_PATIENCE)
+        timeout = _patience(question)
     try:
         return run_within(timeout, "the measurement", lambda: definition.measure(question, executor))
     except Undecided as failure:

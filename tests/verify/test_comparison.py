@@ -2,6 +2,7 @@ import mpmath
 import pytest
 import sympy as sp
 
+import asymptotix as ax
 from asymptotix.numerics import Value
 from asymptotix.verify import compare
 
@@ -44,6 +45,12 @@ def test_a_wrong_decimal_is_refuted_at_its_first_wrong_digit(text, against, plac
     result = printed(text, against)
     assert result.verdict == "refuted"
     assert result.first_difference == place
+
+
+@pytest.mark.parametrize("text", ["4.54e-5", "4.54*10^-5", "4.54 × 10⁻⁵", "0.0000453999…", "0.0000453999..."])
+def test_a_decimal_may_be_typed_in_any_usual_way_and_on_either_side(text):
+    assert ax.check(text, "exp(-10)").verdict == ax.check("exp(-10)", text).verdict == "verified"
+    assert ax.check("exp(-10)", text.replace("5", "6", 1)).verdict == "refuted"
 
 
 def test_closed_forms_must_hold_to_the_digits_asked_for():

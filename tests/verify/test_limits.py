@@ -3,7 +3,7 @@ import pytest
 import sympy as sp
 from flint import ctx
 
-from asymptotix.errors import InputError
+from asymptotix.errors import InputError, Undecided
 from asymptotix.numerics import evaluate
 from asymptotix.reading import read_claim, read_formula
 from asymptotix.runtime.parallel import process_pool
@@ -79,6 +79,11 @@ def test_a_true_series_is_verified_and_a_planted_error_is_refuted_in_its_term(fu
         ("sin(x)", "0", "x - (x^3)/6 + O(x^7)", "x^5", "1/120"),
         ("1 + x - x/log(x)", "0", "1 + x + O(x^2)", "x/log(1/x)", "1"),
         ("x^a/(1 - x)", "0", "x^a + x^(a + 2)", "x^(a + 1)", "1"),
+        ("1 + x^-20 + exp(-x)", "oo", "1 + exp(-x)", "x^-20", "1"),
+        ("(1 + 1/x)/(1 + exp(-x))", "oo", "1 - exp(-x)", "1/x", "1"),
+        ("sin(x) - x", "0", "O(x^4)", "x^3", "-1/6"),
+        ("x^2", "0", "0", "x^2", "1"),
+        ("1/sqrt(x) + sin(x)/(1 + x)", "oo", "1/sqrt(x) + O(x^-2)", "sin(x)/x", "1"),
     ],
 )
 def test_a_term_left_out_is_found_and_measured(function, point, claim, missing, value):
@@ -117,6 +122,41 @@ def test_what_cannot_be_measured_is_undecided(function, claim, reason):
     report = checked(function, "oo", claim)
     assert report.verdict == "undecided"
     assert any(reason in row.reason for row in with_verdict(report, "undecided").values())
+
+
+@pytest.mark.parametrize(
+    ("function", "claim"),
+    [
+        ("Integral(exp(-t)/sqrt(t), (t, 0, x))", "sqrt(pi) - exp(-x)/sqrt(x)"),
+        ("Integral(1/log(t), (t, 2, x))", "x/log(x) + x/log(x)^2"),
+        ("Integral(exp(-x t)/(1 + t), (t, 0, oo)) - Integral(exp(-x t), (t, 0, oo))", "-1/x^2"),
+        ("sin(1/x) - 1/x", "O(x^-3)"),
+    ],
+)
+def test_short_claims_about_tails_and_differences(function, claim):
+    assert checked(function, "oo", claim).verdict == "verified"
+
+
+def test_a_series_cut_off_above_a_smaller_scale_is_said_to_be():
+    assert any("cut off" in note for note in checked("1/(1 + x) + exp(-x)", "oo", "1/x + exp(-x)").notes)
+
+
+def test_a_claim_must_hold_low_in_its_range_and_on_both_sides_of_zero():
+    assert checked("exp(a x)", "0", "1 + Abs(a) x", ranges={a: (-1, 10)}).verdict == "refuted"
+    assert checked("x^a + x^(3a)", "0", "x^a + O(x^(a + 1))", ranges={a: (0, 2)}).verdict == "refuted"
+    assert any("positive values only" in note for note in checked("exp(a x)", "0", "1 + Abs(a) x").notes)
+
+
+def test_a_missing_exponent_is_named_in_the_parameter():
+    report = checked("gamma(x + a)/gamma(x)", "oo", "x^(a - 1/2)")
+    assert x**a in with_verdict(report, "refuted")
+
+
+def test_a_series_too_long_to_measure_is_refused():
+    limit = Limit(1 / (1 - x), x, 0)
+    assert "limit is 320" in verify(limit, [(1, x**k) for k in range(330)]).rows[0].reason
+    with pytest.raises(Undecided, match="limit is 4000"):
+        verify(limit, [(1, x)] * 4001)
 
 
 def test_decimals_are_exact_and_count_to_the_digits_asked_for():

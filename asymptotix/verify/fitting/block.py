@@ -24,6 +24,7 @@ from asymptotix.verify.readings import is_settled, readings_of, shortfall
 
 _MOST_ROUNDS = 16
 _MOST_ADDITIONS = 2  # at one power: logarithms that keep coming stand for something else
+_WIDEST_GAP = 5
 _SEARCH_SECONDS = 12  # for rounds after the first, unless the first was slow too
 _UNSETTLED = "the values do not settle to a series in powers and logarithms"
 _CHANGES_COURSE = "the function changes its behaviour far beyond the points of the fit"
@@ -158,6 +159,10 @@ class _Search:
 
 def _widenings(pattern: Pattern, source: Source, raised: bool) -> Iterator[Pattern]:
     if raised:
+        yield pattern
+    step = pattern.steps[0].expr
+    if step.is_Rational and 1 < step.p <= _WIDEST_GAP:  # a gap like 3/2 may only be what the claim skips
+        pattern = pattern.subdivided(step.p)
         yield pattern
     waves = pattern.with_phases(source.phases)
     likeliest = [waves] if waves != pattern and any(term.phase for term in waves.seen) else []
