@@ -134,7 +134,7 @@ def against_peers() -> Iterator[Sequence[object]]:
         goal = (
             "none"
             if race.target is None
-            else f"{race.target:.2g}, {'met' if speed >= race.target else '**missed**'}"
+            else f"{race.target:.3g}, {'met' if speed >= race.target else '**missed**'}"
         )
         yield race.work, cost(mine), race.peer, cost(theirs), f"{speed:.3g}", goal
 

@@ -9,6 +9,7 @@ import json
 import pkgutil
 import sys
 import time
+from pathlib import Path
 from typing import Any, NamedTuple
 
 
@@ -48,6 +49,10 @@ def _peak_megabytes(of_children: bool) -> float | None:
     if sys.platform == "win32":
         return None
     import resource
+
+    # On Linux, getrusage starts from the peak of the parent process.
+    if not of_children and (status := Path("/proc/self/status")).exists():
+        return int(status.read_text().partition("VmHWM:")[2].split()[0]) / 2**10
 
     peak = resource.getrusage(resource.RUSAGE_CHILDREN if of_children else resource.RUSAGE_SELF).ru_maxrss
     return peak / (2**20 if sys.platform == "darwin" else 2**10)

@@ -16,6 +16,7 @@ from sympy.core.function import AppliedUndef
 from asymptotix.series.layout import Block, Factors, Polynomial, Term
 
 ONE = fmpq(1)
+_SAMPLE = 40
 
 
 class Product(NamedTuple):
@@ -152,7 +153,11 @@ def _with_content_outside(polynomial: Polynomial) -> tuple[fmpq, Factors, Polyno
     if terms[0][0] < 0 < terms[-1][0]:
         terms.reverse()
     content = _content([c for c, _ in terms]) * (-1 if terms[0][0] < 0 else 1)
-    return content, _nonzero(bases, common), tuple((c / content, factors) for c, factors in terms)
+    return (
+        content,
+        _nonzero(bases, common),
+        tuple(terms if content == 1 else ((c / content, f) for c, f in terms)),
+    )
 
 
 def _nonzero(bases: Sequence[sp.Expr], powers: Iterable[int | Fraction]) -> Factors:
@@ -171,6 +176,8 @@ def _content(rationals: Sequence[fmpq]) -> fmpq:
         reduce(lambda a, b: a.gcd(b), (abs(c.p) for c in rationals)),
         reduce(lambda a, b: a.lcm(b), (c.q for c in rationals)),
     )
+    # A long polynomial is judged by a sample of its terms.
+    rationals = rationals[:: len(rationals) // _SAMPLE + 1]
     before = _bits(rationals)
     return (
         content if _bits([content, *(c / content for c in rationals)]) <= before + before // 4 + 10 else ONE

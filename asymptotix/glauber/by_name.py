@@ -25,6 +25,7 @@ from asymptotix.glauber.families import (
 from asymptotix.glauber.families.statement import Statement
 from asymptotix.reading import read_values
 from asymptotix.reading.formula import Source
+from asymptotix.runtime.collector import collector_paused
 from asymptotix.runtime.limits import DEFAULT_DIGITS, DEFAULT_ORDER, checked_digits
 from asymptotix.runtime.precision import working_precision
 from asymptotix.verify.moments import is_moment
@@ -86,7 +87,7 @@ def derive(
     entry, fixed = family_named(family), read_values(values)
     observable = entry.observable(observable)
     order = entry.checked_order(observable, order)
-    with working_precision(53):
+    with working_precision(53), collector_paused():
         statement = _statement(entry, observable, fixed, variable)
         caption = _caption(statement, order, entry, observable, fixed)
         if entry.name == "adiabatic":

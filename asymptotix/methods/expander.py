@@ -10,6 +10,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
+from functools import partial, reduce
 from itertools import chain
 from typing import NamedTuple, TypeVar
 
@@ -170,11 +171,9 @@ class Expander:
         return varies(factor) and (not exponent.is_Rational or type(base) in EXPONENTIAL_RULES)
 
     def _product(self, factors: Sequence[sp.Expr]) -> Series:
-        parts, exponents = [], []
-        for factor in chain(*map(self._opened, factors)):
-            if isinstance(factor, Series):
-                parts.append(factor)
-                continue
+        opened = list(chain(*map(self._opened, factors)))
+        parts, exponents = [factor for factor in opened if isinstance(factor, Series)], []
+        for factor in sp.Mul.make_args(sp.Mul(*(f for f in opened if not isinstance(f, Series)))):
             base, exponent = factor.as_base_exp()
             if not self._is_exponential(factor):
                 parts.append(self.series(factor))
@@ -189,10 +188,10 @@ class Expander:
                 exponents.append(self.series(exponent).times(logarithm, self.order))
         if exponents:
             parts.append(functions.exp(Series.total(exponents), self.order))
-        product, *others = sorted(parts, key=lambda part: len(part.plain_block.terms))
-        for part in others:
-            product = product.times(part, self.order)
-        return product
+        # Single terms join last: a 1/π in every coefficient would slow the long products down.
+        single, longer = sp.sift(parts, lambda part: len(part.plain_block.terms) <= 1, binary=True)
+        multiply = partial(Series.times, order=self.order)
+        return reduce(multiply, [*longer, reduce(multiply, single)] if single else longer)
 
 
 def series_below(expr: sp.Expr, power: Fraction | int) -> Series:

@@ -157,6 +157,8 @@ class _Writer:
         base, exponent = self.frame.base, self.frame.exponent
         if base == 1 or not power:
             return ()
+        if exponent.is_Integer and power.denominator == 1:
+            return ((base, int(exponent) * power.numerator),)
         return (_factor(base, exponent * sp.Rational(power)),)
 
     def logs_at(self, omitted: Group | None, power: Fraction) -> Factors:

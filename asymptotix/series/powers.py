@@ -23,11 +23,16 @@ MOST_POWERS = 50_000
 class PowerSeries:
     __slots__ = ("precision", "terms")
 
-    def __init__(self, terms: Mapping[Fraction, Coefficient], precision: Precision = math.inf) -> None:
-        ordered = sorted((term for term in terms.items() if term[1]), key=itemgetter(0))
+    def __init__(
+        self,
+        terms: Mapping[Fraction, Coefficient] | Iterable[tuple[Fraction, Coefficient]],
+        precision: Precision = math.inf,
+    ) -> None:
+        pairs = terms.items() if isinstance(terms, Mapping) else terms
+        ordered = sorted((term for term in pairs if term[1]), key=itemgetter(0))
         while ordered and ordered[-1][0] >= precision:
             ordered.pop()
-        self.terms = dict(ordered)
+        self.terms: dict[Fraction, Coefficient] = dict(ordered)
         self.precision = precision
 
     @property
@@ -38,9 +43,9 @@ class PowerSeries:
     def scaled(self, coefficient: Coefficient, shift: Fraction = Fraction(0)) -> PowerSeries:
         if not shift and coefficient == 1:
             return self
-        return PowerSeries(
-            {p + shift: c * coefficient for p, c in self.terms.items()}, self.precision + shift
-        )
+        powers = [power + shift for power in self.terms] if shift else self.terms
+        values = self.terms.values() if coefficient == 1 else [c * coefficient for c in self.terms.values()]
+        return PowerSeries(zip(powers, values, strict=True), self.precision + shift)
 
     def __add__(self, other: PowerSeries) -> PowerSeries:
         if not self.terms and self.precision >= other.precision:
@@ -129,5 +134,5 @@ def _from_list(
     unit = math.lcm(start.denominator, step.denominator)
     origin, stride = int(start * unit), int(step * unit)
     return PowerSeries(
-        {Fraction(origin + i * stride, unit): c for i, c in enumerate(coefficients) if c}, precision
+        ((Fraction(origin + i * stride, unit), c) for i, c in enumerate(coefficients) if c), precision
     )

@@ -155,7 +155,8 @@ class Series:
         blocks = {}
         for scale, block in self.blocks.items():
             first = next((power for power, c in block.terms.items() if not vanishes(c)), math.inf)
-            blocks[scale] = PowerSeries({p: c for p, c in block.terms.items() if p >= first}, block.precision)
+            rest = (term for term in block.terms.items() if term[0] >= first)
+            blocks[scale] = block if first == block.valuation else PowerSeries(rest, block.precision)
         return Series(blocks, self.floors)
 
     def leading(self) -> tuple[Growth, Coefficient]:

@@ -9,6 +9,9 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
+from heapq import merge
+from itertools import groupby
 
 from asymptotix.series.powers import PowerSeries, Precision
 from asymptotix.series.scales import PLAIN, Growth, NeedsMoreTerms, Scale, is_at_most, split_phase
@@ -23,9 +26,9 @@ class Group:
     blocks: dict[Scale, PowerSeries]
     floor: Precision
 
-    @property
+    @cached_property
     def powers(self) -> list[Fraction]:
-        return sorted({power for block in self.blocks.values() for power in block.terms})
+        return [power for power, _ in groupby(merge(*(block.terms for block in self.blocks.values())))]
 
     @property
     def precision(self) -> Precision:
@@ -55,10 +58,15 @@ class Truncation:
     kept: Series
     full: Series
 
-    @property
+    @cached_property
     def omitted(self) -> Series:
-        shown = {scale: PowerSeries(block.terms) for scale, block in self.kept.blocks.items()}
-        return self.full - Series(shown)
+        blocks = {}
+        for scale, block in self.full.blocks.items():
+            shown = self.kept.blocks[scale].terms if scale in self.kept.blocks else {}
+            blocks[scale] = PowerSeries(
+                (term for term in block.terms.items() if term[0] not in shown), block.precision
+            )
+        return Series(blocks, self.full.floors)
 
     @property
     def knows_next_terms(self) -> bool:
