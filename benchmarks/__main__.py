@@ -1,5 +1,6 @@
-"""`python -m benchmarks [peers] [hard] [growth] [commands]`; all four take about ten minutes."""
+"""`python -m benchmarks [jobs] [peers] [hard] [growth] [commands]`; all five take about twenty minutes."""
 
+import compileall
 import sys
 import tempfile
 from collections.abc import Iterator, Sequence
@@ -8,6 +9,7 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
+import asymptotix
 from benchmarks import protocols
 from benchmarks.series import HARD_INPUTS
 from benchmarks.timing import (
@@ -175,9 +177,6 @@ def growth() -> Iterator[Sequence[object]]:
             "adiabatic",
             order,
         )
-    yield row(
-        "The same, two processes", "order 14", monomials(14), "term", "series.confirm", "adiabatic", 14, 30, 2
-    )
     for digits in (100, 300):
         yield row(
             "Confirm them at order 4",
@@ -223,7 +222,14 @@ def commands() -> Iterator[Sequence[object]]:
         yield f"`asymptotix {line}`", seconds(whole), f"{whole / unit:.2f}"
 
 
+def two_processes() -> Iterator[Sequence[object]]:
+    for family, order in (("adiabatic", 14), ("power-law", 10), ("power-law", 14)):
+        one, two = (ours("series.confirm", family, order, 30, jobs).seconds for jobs in (1, 2))
+        yield f"Confirm {family} to order {order}", seconds(one), seconds(two), f"{one / two:.2f}"
+
+
 SECTIONS = {
+    "jobs": ("Two processes", ["Work", "One", "`--jobs 2`", "Gain"], two_processes),
     "peers": (
         "Against the peers",
         ["Work", "Ours", "Peer", "Its cost", "Our speed", "Target"],
@@ -241,6 +247,8 @@ SECTIONS = {
 if __name__ == "__main__":
     if not set(sys.argv[1:]) <= set(SECTIONS):
         sys.exit(__doc__)
+    # An installed package has its byte code ready; a checkout may not.
+    compileall.compile_dir(Path(asymptotix.__file__).parent, quiet=1)
     for name in sys.argv[1:] or SECTIONS:
         title, header, rows = SECTIONS[name]
         print_table(title, header, rows())

@@ -29,8 +29,8 @@ def blocks(page):
     )
 
 
-def run_session(session, cli):
-    for entry in re.split(r"^\$ ", session, flags=re.MULTILINE)[1:]:
+def run_commands(transcript, cli):
+    for entry in re.split(r"^\$ ", transcript, flags=re.MULTILINE)[1:]:
         command, *shown = entry.replace("\\\n  ", " ").splitlines()
         status = re.search(r"# exit (\d)$", command)
         program, *arguments = shlex.split(command, comments=True)
@@ -47,7 +47,7 @@ def test_examples(page, cli, capsys, tmp_path, monkeypatch):
     namespace = {"__name__": "example"}
     for language, code in blocks(page):
         if language == "console":
-            run_session(code, cli)
+            run_commands(code, cli)
         else:
             with warnings.catch_warnings(action="ignore"):
                 exec(compile(code, page.name, "exec"), namespace)  # noqa: S102

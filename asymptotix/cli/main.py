@@ -1,6 +1,7 @@
 """The `asymptotix` program: its commands, and the exit status of each way to end."""
 
 import codecs
+import gc
 import io
 import os
 import sys
@@ -18,6 +19,7 @@ from asymptotix.cli.progress import progress_bar
 from asymptotix.errors import InputError, Undecided
 
 _INTERRUPTED = 130
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 # Rich's help pages would double the start-up time.
 app = typer.Typer(
@@ -94,7 +96,10 @@ def run(arguments: Sequence[str]) -> int:
     try:
         with progress_bar(), warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: note(f"note: {message}")
-            app(_protect_formulas(arguments), prog_name="asymptotix")
+            if list(arguments) == ["list"]:  # Typer's conversion of options would triple the time
+                series.list_families()
+            else:
+                app(_protect_formulas(arguments), prog_name="asymptotix")
     except SystemExit as end:
         return end.code if isinstance(end.code, int) else 0
     except InputError as error:
@@ -119,4 +124,6 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="spell-out")
+    # Importing SymPy makes many lasting objects, which the default threshold would scan again and again.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     sys.exit(run(sys.argv[1:]))

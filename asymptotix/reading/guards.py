@@ -175,6 +175,10 @@ class Arithmetic:
             self._spend(count * math.log10(count + 1))
         elif build in _COUNTED:
             self._spend_on_terms(build, arguments)
+        if build is sp.polylog and arguments[1].free_symbols:
+            return build(
+                *arguments, evaluate=False
+            )  # SymPy would try, slowly, to prove the argument equal to 1
         return defined(build(*arguments))
 
     def _spend_on_terms(self, build: Callable[..., sp.Expr], arguments: Sequence[sp.Expr]) -> None:
