@@ -111,6 +111,14 @@ class Expander:
             raise NeedsLogScale
         return to_sympy(large[0][1]) if large else sp.S.Zero
 
+    def on_one_branch(self, expr: sp.Expr) -> Series:
+        """The series of the argument of a root or logarithm, once its side of the branch cut is known."""
+        series = self.series(expr)
+        # The imaginary part that decides the side may still be hidden in the remainder.
+        if expr.has(sp.I) and series.remainders() and series.is_real() and series.sign() < 0:
+            raise Undecided("a complex quantity under a root or logarithm meets the branch cut")
+        return series
+
     def compose(self, taylor: functions.Taylor, small: sp.Expr) -> sp.Expr:
         """Σ a_k small^k, where `taylor(n)` lists a₀ … a_(n-1), or fewer if the series ends."""
         return self.named(functions.power_sum(taylor, self.series(small), self.order))
@@ -144,7 +152,8 @@ class Expander:
         if expr.is_Mul or self._is_exponential(expr):
             return self._product(sp.Mul.make_args(expr))
         if expr.is_Pow:
-            return functions.power(self.series(expr.base), fraction(expr.exp), self.order)
+            base = self.series(expr.base) if expr.exp.is_Integer else self.on_one_branch(expr.base)
+            return functions.power(base, fraction(expr.exp), self.order)
         return self.series(self._apply_rule(expr))
 
     def _apply_rule(self, expr: sp.Expr) -> sp.Expr | Series:
@@ -184,7 +193,7 @@ class Expander:
             elif base is sp.E:
                 exponents.append(self.series(exponent))
             else:
-                logarithm = functions.log(self.series(base), self.order)
+                logarithm = functions.log(self.on_one_branch(base), self.order)
                 exponents.append(self.series(exponent).times(logarithm, self.order))
         if exponents:
             parts.append(functions.exp(Series.total(exponents), self.order))

@@ -94,6 +94,7 @@ def test_known_expansion(formula, at, order, expected, remainder):
         ("exp(gamma(x))", "oo", "exponentially large"),
         ("polylog(2, x)", "oo", "between"),
         ("log(-1 - I*x)", "0", "branch cut"),
+        ("log(1 - 2exp(x + I*x^50))", "0", "branch cut"),
         ("erf(x + I)", "oo", "complex"),
         ("besseli(1/3, x) - besseli(-1/3, x) + exp(-2x)", "oo", "cancel"),
     ],

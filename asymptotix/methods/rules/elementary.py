@@ -16,7 +16,7 @@ from asymptotix.series.series import Series
 
 @rule(sp.log)
 def _log(work: Expander, z: sp.Expr) -> Series:
-    return functions.log(work.series(z), work.order)
+    return functions.log(work.on_one_branch(z), work.order)
 
 
 def _cosine_and_sine(work: Expander, z: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
