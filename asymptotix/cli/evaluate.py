@@ -121,7 +121,7 @@ def evaluate(
         except Undecided as shortfall:
             # What is good is shown, but a failed run leaves files alone.
             if isinstance(shortfall.best, list) and output is None:
-                target.write(_printed(Evaluation(protocol, shortfall.best, stationary), target))
+                _write(Evaluation(protocol, shortfall.best, stationary), target)
             raise
         result = Evaluation(protocol, found, stationary)
     else:
@@ -130,14 +130,13 @@ def evaluate(
         note(f"note: {remark}")
     if plot is not None:
         plots.save(result.figure(series, order), plot)
-    target.write(_printed(result, target))
+    _write(result, target)
 
 
-def _printed(result: "Evaluation", target: Destination) -> str:
-    from asymptotix.export import document, json_text
-
+def _write(result: "Evaluation", target: Destination) -> None:
     if target.format == Format.latex:
-        return document([result.latex()]) if target.standalone else result.latex()
-    if target.format == Format.json:
-        return json_text(result.records())
-    return result.csv() if target.format == Format.csv else result.text()
+        target.write_latex([result.latex()])
+    elif target.format == Format.json:
+        target.write_records(result.records())
+    else:
+        target.write(result.csv() if target.format == Format.csv else result.text())

@@ -26,7 +26,6 @@ def integrate(
 ) -> None:
     """Work out an integral to the digits asked for, or say why not."""
     from asymptotix.api import numbers
-    from asymptotix.export.records import json_text
     from asymptotix.export.values import value_latex, value_record, value_text
     from asymptotix.reading import read_formula, read_settings, with_values
 
@@ -35,9 +34,9 @@ def integrate(
     expression = read_formula(integral)
     value = numbers.integrate(expression, digits, certify=certify, values=values, timeout=timeout)
     if target.format == Format.json:
-        target.write(json_text([value_record(value, digits)]))
+        target.write_records([value_record(value, digits)])
     elif target.format == Format.latex:
-        _write_latex(target, value_latex(value, digits, with_values(expression, values)))
+        target.write_latex([value_latex(value, digits, with_values(expression, values))])
     else:
         target.write(value_text(value, digits))
 
@@ -72,23 +71,15 @@ def identify(
 def _write_guess(target: Destination, found: "Guess | None") -> None:
     from asymptotix.export.latex import align
     from asymptotix.export.plain import sympy_expr, text_expr
-    from asymptotix.export.records import SCHEMA, json_text
     from asymptotix.export.typeset import latex_expr
 
     if target.format == Format.json:
         evidence = {"found_on": found.found_on, "digits": found.digits} if found else {}
         guess = sympy_expr(found.expr) if found else None
-        target.write(json_text([{"schema": SCHEMA, "guess": guess, "proved": False, **evidence}]))
+        target.write_records([{"guess": guess, "proved": False, **evidence}])
     elif target.format == Format.latex:
-        _write_latex(
-            target,
-            f"{align(None, latex_expr(found.expr))}\nThis is {found.evidence}." if found else "None found.",
+        target.write_latex(
+            [f"{align(None, latex_expr(found.expr))}\nThis is {found.evidence}." if found else "None found."]
         )
     else:
         target.write(f"{text_expr(found.expr)}\n{found.evidence}" if found else "none")
-
-
-def _write_latex(target: Destination, fragment: str) -> None:
-    from asymptotix.export.latex import document
-
-    target.write(document([fragment]) if target.standalone else fragment)

@@ -82,12 +82,13 @@ def _write(
     latex: Callable[[Any], str],
     records: Callable[[Any], list[dict[str, Any]]],
 ) -> None:
-    from asymptotix.export import document, json_text
     from asymptotix.paper.listings import as_csv
 
     if target.format == Format.latex:
-        target.write(document([latex(result)]) if target.standalone else latex(result))
+        target.write_latex([latex(result)])
     elif target.format == Format.text:
         target.write(text(result))
+    elif target.format == Format.json:
+        target.write_records(records(result))
     else:
-        target.write((json_text if target.format == Format.json else as_csv)(records(result)))
+        target.write(as_csv(records(result)))

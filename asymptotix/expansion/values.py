@@ -1,6 +1,5 @@
 """A series as numbers: its value at a point with an estimated error, and as a function for NumPy or mpmath."""
 
-import math
 from collections.abc import Callable, Mapping
 from fractions import Fraction
 from functools import partial
@@ -14,6 +13,7 @@ from asymptotix.errors import InputError, unknown_name
 from asymptotix.numerics import Value, evaluate
 from asymptotix.runtime.precision import bits_for, working_precision
 from asymptotix.series.layout import Block, Layout, factors_expr
+from asymptotix.series.powers import common_step
 
 METHODS = ("sum", "optimal", "pade", "borel-pade")
 
@@ -89,7 +89,7 @@ def _first_omitted(block: Block, omitted: Layout, point: Mapping[str, sp.Expr]) 
 
 def _on_even_steps(terms: list[mpmath.mpf], powers: tuple[Fraction, ...]) -> list[mpmath.mpf]:
     offsets = [power - powers[0] for power in powers]
-    step = Fraction(math.gcd(*(p.numerator for p in offsets)), math.lcm(*(p.denominator for p in offsets)))
+    step = common_step(offsets)
     by_place = {int(offset / step): term for offset, term in zip(offsets, terms, strict=True)}
     return [by_place.get(place, mpmath.mpf(0)) for place in range(max(by_place) + 1)]
 

@@ -67,7 +67,7 @@ class PowerSeries:
         if len(few.terms) <= 2:
             return sum((many.scaled(c, p) for p, c in few.terms.items()), PowerSeries({}, precision))
         start, other_start = min(self.terms), min(other.terms)
-        step = _common_step([p - start for p in self.terms] + [p - other_start for p in other.terms])
+        step = common_step([p - start for p in self.terms] + [p - other_start for p in other.terms])
         length = _grid_length(min(precision, last + step) - start - other_start, step)
         coefficients = dense.product(
             self._listed(start, step, length), other._listed(other_start, step, length), length
@@ -79,7 +79,7 @@ class PowerSeries:
     ) -> PowerSeries:
         """Apply an operation of `dense` to a block with no negative power."""
         precision = min(self.precision, limit)
-        step = _common_step(p for p in self.terms if p < precision)
+        step = common_step(p for p in self.terms if p < precision)
         length = max(_grid_length(precision, step), 1)
         return _from_list(
             operation(self._listed(Fraction(0), step, length), length), Fraction(0), step, precision
@@ -97,7 +97,7 @@ class PowerSeries:
             for power, factor in self.terms.items():
                 terms |= {k * power: c * factor**k for k, c in enumerate(coefficients) if k and c}
             return PowerSeries(terms, precision)
-        step = _common_step(self.terms)
+        step = common_step(self.terms)
         end: Precision = (len(coefficients) - 1) * max(self.terms) + step
         length = _grid_length(end if end < precision else precision, step)
         composed = dense.compose(coefficients, self._listed(Fraction(0), step, length), length)
@@ -116,7 +116,7 @@ class PowerSeries:
         return listed
 
 
-def _common_step(offsets: Iterable[Fraction]) -> Fraction:
+def common_step(offsets: Iterable[Fraction]) -> Fraction:
     powers = list(offsets)
     return Fraction(math.gcd(*(p.numerator for p in powers)) or 1, math.lcm(*(p.denominator for p in powers)))
 

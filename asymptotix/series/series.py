@@ -219,4 +219,3 @@ class Series:
 
 
 SMALL_SERIES = Series.term(1, Growth(power=Fraction(1)))
-LOG_SERIES = Series.term(1, LOG)
