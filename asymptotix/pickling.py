@@ -46,6 +46,8 @@ _HOMES = {
     "Truncation": "series.truncation.Truncation",
     "KummerU": "functions.confluent.hyperu",
     "ParabolicCylinderD": "functions.confluent.pcfd",
+    "BoundVariable": "functions.constructs.BoundVariable",
+    "RootOf": "functions.constructs.RootOf",
     "StruveH": "functions.struve.struveh",
     "StruveL": "functions.struve.struvel",
     "LegendreP": "functions.any_degree.LegendreP",

@@ -8,7 +8,7 @@ from functools import cached_property
 import sympy as sp
 
 from asymptotix.export.arrange import factors_of, quotient_of
-from asymptotix.export.naming import Abbreviation, abbreviated
+from asymptotix.export.naming import OPEN, Abbreviation, abbreviated
 from asymptotix.runtime.limits import DEFAULT_ENGINE
 from asymptotix.series.layout import Block, Layout, Term
 from asymptotix.verify.report import Report, Row
@@ -83,7 +83,7 @@ class Display:
     @property
     def shown_report(self) -> Report | None:
         """The report, with the same names for constants."""
-        names = {line.meaning: line.name for line in self.where if line.meaning.has(sp.Integral, sp.Sum)}
+        names = {line.meaning: line.name for line in self.where if line.meaning.has(*OPEN)}
         if self.report is None or not names:
             return self.report
         rows = (replace(row, coefficient=row.coefficient.xreplace(names)) for row in self.report.rows)

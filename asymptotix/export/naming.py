@@ -1,7 +1,7 @@
 """Short names for what would clutter a series, each defined once on a "where" line.
 
-Three things get a name: the distance to an awkward limit point, a constant that stays an integral or a sum, and a
-long constant that recurs. Only the printed form changes.
+Three things get a name: the distance to an awkward limit point, a constant that stays an integral, a sum or a root,
+and a long constant that recurs. Only the printed form changes.
 """
 
 import time
@@ -18,6 +18,7 @@ from flint import fmpq
 from sympy.core.function import AppliedUndef
 
 from asymptotix.errors import AsymptotixError
+from asymptotix.functions.constructs import Construct
 from asymptotix.numerics import Value, evaluate
 from asymptotix.numerics.recognition import guess
 from asymptotix.runtime.context import run_within
@@ -34,7 +35,7 @@ _AWKWARD_POINT = 2
 # A recurring constant is named if it has so many operations, and if that saves so many in all.
 _LONG_CONSTANT, _WORTH_A_NAME = 7, 14
 _MOST_LONG_CONSTANTS = 4
-_OPEN = (sp.Integral, sp.Sum, sp.Product)
+OPEN = (sp.Integral, sp.Sum, sp.Product, Construct)
 
 
 class Abbreviation(NamedTuple):
@@ -111,8 +112,8 @@ def _with_terms(layout: Layout, change: Callable[[Term], Term]) -> Layout:
 
 
 def _open_parts(expr: sp.Basic) -> list[sp.Expr]:
-    """The integrals and sums that lie inside no other, and hold no unknown function."""
-    if isinstance(expr, _OPEN):
+    """The integrals, sums and roots that lie inside no other, and hold no unknown function."""
+    if isinstance(expr, OPEN):
         return [] if expr.has(AppliedUndef) else [expr]
     return [part for argument in expr.args for part in _open_parts(argument)]
 
@@ -131,7 +132,7 @@ def _with_open_constants_named(layout: Layout) -> tuple[Layout, dict[sp.Dummy, s
     def joined(term: Term) -> Term:
         """Finite parts that occur in this term alone belong together, with the numbers beside them."""
         parts = [part for _, factors in term.numerator for base, _ in factors for part in _open_parts(base)]
-        if len(parts) > 1 and all(uses[part] == 1 for part in parts):
+        if len(parts) > 1 and all(uses[part] == 1 and not isinstance(part, Construct) for part in parts):
             return term._replace(numerator=((fmpq(1), ((name(polynomial_expr(term.numerator)), 1),)),))
         for part in parts:
             name(part)
@@ -203,7 +204,7 @@ def _value_and_guess(constant: sp.Expr) -> tuple[Value | None, sp.Expr | None]:
     def work() -> None:
         nonlocal value, closed_form
         value = evaluate(constant, _DIGITS_FOR_A_GUESS)
-        closed_form = guess(value) if constant.has(*_OPEN) else None
+        closed_form = guess(value) if constant.has(*OPEN) else None
 
     with suppress(AsymptotixError):
         run_within(_SECONDS_EACH, "the constant", work, time.process_time)

@@ -6,7 +6,7 @@ and the terms are put together as strings.
 
 import builtins
 import keyword
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 from functools import cache
 from typing import Any
@@ -19,6 +19,7 @@ from sympy.printing.printer import Printer
 from sympy.printing.str import StrPrinter
 
 from asymptotix.export.arrange import ONE, Product, arranged, has_symbolic_exponent, with_exponents_joined
+from asymptotix.functions.constructs import Construct
 from asymptotix.series.layout import Factors, Polynomial, Term
 
 MOST_PRIMES = 3
@@ -92,6 +93,15 @@ class _ForPeople(_Exact):
 
 
 class _ForSymPy(_Exact):
+    def __init__(self, name_of: Callable[[Construct], str] | None = None) -> None:
+        super().__init__()
+        self._name_of = name_of
+
+    def _print(self, expr: Any, **settings: Any) -> str:
+        if self._name_of and isinstance(expr, Construct):
+            return self._name_of(expr)
+        return super()._print(expr, **settings)
+
     def _print_Symbol(self, expr: sp.Symbol) -> str:
         return expr.name if _is_free(expr.name) else f"Symbol({expr.name!r})"
 
@@ -119,8 +129,9 @@ def sympy_expr(expr: sp.Expr) -> str:
 class Notation:
     """Prints the terms of one result. A term comes in pieces, between which a line may break."""
 
-    def __init__(self, for_sympy: bool = False) -> None:
-        self._printer = _ForSymPy() if for_sympy else _ForPeople()
+    def __init__(self, for_sympy: bool = False, name_of: Callable[[Construct], str] | None = None) -> None:
+        """`name_of` gives a symbol to each constant that SymPy cannot state."""
+        self._printer = _ForSymPy(name_of) if for_sympy else _ForPeople()
         # Long series share their factors, and an identity is cheaper to look up than a SymPy object.
         self._factors: dict[int, tuple[str, int]] = {}
         self._above_by_identity: dict[int, str] = {}

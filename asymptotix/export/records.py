@@ -7,6 +7,7 @@ from typing import Any
 import sympy as sp
 
 from asymptotix.export.arrange import times
+from asymptotix.export.constants import ConstantTable
 from asymptotix.export.display import Display, side_of, term_of
 from asymptotix.export.plain import Notation, leading, sympy_expr
 from asymptotix.runtime.context import collector_paused
@@ -25,7 +26,8 @@ def json_text(records: Iterable[Mapping[str, Any]]) -> str:
 @collector_paused()
 def as_record(result: Display | Report) -> dict[str, Any]:
     display = result if isinstance(result, Display) else Display(None, report=result)
-    notation = Notation(for_sympy=True)
+    constants = ConstantTable(display)
+    notation = Notation(for_sympy=True, name_of=constants.name_of)
     layout = display.written_out
     terms = _whole_terms(layout)
     record: dict[str, Any] = {"schema": SCHEMA, **_context(display)}
@@ -46,6 +48,8 @@ def as_record(result: Display | Report) -> dict[str, Any]:
                 {"text": line.text, "left": _side(line.left, notation), "right": _side(line.right, notation)}
                 for line in lines
             ]
+    if constants.names:
+        record["constants"] = constants.records()
     return record | dict(display.extra)
 
 

@@ -27,6 +27,7 @@ from asymptotix.export.breaking import WIDEST_PIECE, width
 from asymptotix.export.escaping import GREEK, escape
 from asymptotix.export.plain import MOST_PRIMES, TermOrder, as_derivative, is_time, leading
 from asymptotix.functions import CATALOGUE, entry_of
+from asymptotix.functions.constructs import Construct
 from asymptotix.series.layout import Factors
 
 _FUNCTION_NAMES = {"BigO": "O"} | {entry.name: entry.latex for entry in CATALOGUE.values()}
@@ -157,6 +158,8 @@ class Typesetter(TermOrder, LatexPrinter):
             marks = "'" * order if order <= MOST_PRIMES or not is_unknown else f"^{{({order})}}"
             head = (_name(name) if is_unknown else _function_name(name)) + marks
             return head if is_unknown and is_time(argument) else head + bracket(self._print(argument))
+        if isinstance(expr, Construct):
+            return str(expr.written(self._print, _function_name(type(expr).__name__), bracket))
         if isinstance(expr, sp.Function | sp.Min | sp.Max) and not isinstance(expr, sp.Piecewise):
             return self._call(expr)
         return super()._print(expr, **settings)

@@ -13,7 +13,9 @@ import sympy as sp
 from flint import acb, arb, ctx
 
 from asymptotix.errors import InputError, Undecided
+from asymptotix.functions.constructs import Construct, RootOf
 from asymptotix.numerics.differences import difference
+from asymptotix.numerics.equations import BracketedRoot
 from asymptotix.numerics.formula import Opaque, Scope, compiled
 from asymptotix.numerics.functions import canonical
 from asymptotix.numerics.quadrature.adaptive import GUARD_BITS
@@ -88,9 +90,12 @@ def _shortfall(ball: acb, value: Value, digits: int) -> str:
 
 @lru_cache(maxsize=256)
 def closed_form(expression: sp.Expr) -> sp.Expr:
-    """The expression with each integral, sum and unknown derivative replaced by a function of its symbols."""
-    if not expression.has(sp.Integral, sp.Sum, sp.Product, sp.Derivative, sp.Subs):
+    """The expression with each integral, sum, root and unknown derivative replaced by a function of its symbols."""
+    if not expression.has(sp.Integral, sp.Sum, sp.Product, sp.Derivative, sp.Subs, Construct):
         return expression
+    if isinstance(expression, RootOf):
+        body, low, high = (closed_form(part) for part in (expression.body, expression.low, expression.high))
+        return _opaque(expression, BracketedRoot(body, expression.variable, low, high))
     if isinstance(expression, sp.Product):
         return sp.exp(closed_form(sp.Sum(sp.log(expression.function), *expression.limits)))
     if isinstance(expression, sp.Subs):

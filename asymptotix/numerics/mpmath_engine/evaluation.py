@@ -12,6 +12,7 @@ from typing import Any
 import sympy as sp
 
 from asymptotix.errors import InputError, Undecided
+from asymptotix.functions.constructs import RootOf
 from asymptotix.numerics.mpmath_engine import arithmetic
 from asymptotix.numerics.mpmath_engine.arithmetic import (
     NOTHING,
@@ -22,6 +23,7 @@ from asymptotix.numerics.mpmath_engine.arithmetic import (
     rounded,
     size_of,
 )
+from asymptotix.numerics.mpmath_engine.equations import MpmathRoot
 from asymptotix.numerics.mpmath_engine.functions import CONSTANTS, FUNCTIONS, STEPS
 from asymptotix.numerics.mpmath_engine.integrals import MpmathIntegral
 from asymptotix.numerics.mpmath_engine.scope import (
@@ -137,6 +139,8 @@ def compiled(expression: sp.Expr, moving: sp.Symbol | None = None) -> Program:
         return _power(compiled(expression.base, moving), expression.exp, moving)
     if isinstance(expression, sp.Integral | sp.Sum):
         return compiled(expression) if moving is not None else _over_range(expression)
+    if isinstance(expression, RootOf):
+        return MpmathRoot(expression, compiled)
     if isinstance(expression, sp.Piecewise):
         return _piecewise(expression, moving)
     if isinstance(expression, sp.Derivative | sp.Subs):
