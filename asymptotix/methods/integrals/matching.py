@@ -54,12 +54,19 @@ def sum_of_regions(work: Expander, decomposition: Decomposition) -> Series:
         work.note(*method)
     result = work.series(Series.total(parts))
     record(RegionPiece(decomposition, parts[1:], result.remainders()))
-    if work.order > _HOPELESS_ORDER and not result.is_zero and not any(result.without_hidden_zeros().terms()):
-        raise Cancels(
-            "the terms from all critical points cancel: the result is zero, or beyond all orders, "
-            "as when it comes from a complex pole or saddle point"
-        )
+    require_terms(
+        work,
+        result,
+        "the terms from all critical points cancel: the result is zero, or beyond all orders, "
+        "as when it comes from a complex pole or saddle point",
+    )
     return result
+
+
+def require_terms(work: Expander, result: Series, cause: str) -> None:
+    """Give up on a result that has only a remainder, once the working order is high."""
+    if work.order > _HOPELESS_ORDER and not result.is_zero and not any(result.without_hidden_zeros().terms()):
+        raise Cancels(cause)
 
 
 def _explain(work: Expander, region: Region) -> None:

@@ -1,0 +1,182 @@
+"""Integrals of analytic waves over the whole line or over a period, whose result is beyond all orders.
+
+Such a range has no end, and a wave may have no critical point on it. The integrand is written as a sum of waves
+A(t) exp(Φ(t, ε)) with A free of ε, if need be in a rescaled variable, and each wave leaves the real axis: past the
+singular points of A if Φ is linear (`fourier`). A range between two points about which the integrand is even is half
+of such a range. Whatever fails a hypothesis stays on the real axis, with the method of regions.
+"""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import sympy as sp
+
+from asymptotix.errors import Undecided
+from asymptotix.methods.expander import Expander, varies
+from asymptotix.methods.integrals.critical_points import VARIABLE
+from asymptotix.methods.integrals.euler_integrals import summands
+from asymptotix.methods.integrals.fourier import fourier_series
+from asymptotix.methods.integrals.matching import Cancels, require_terms
+from asymptotix.methods.integrals.strips import points_above
+from asymptotix.methods.singularities import local_series
+from asymptotix.series.exact import ONE
+from asymptotix.series.frame import SMALL
+from asymptotix.series.parameters import Parameter
+from asymptotix.series.scales import NeedsLogScale
+from asymptotix.series.series import Series
+
+_HIGHEST_POWER = 8  # of a sum of waves that is multiplied out
+_WHOLE = sp.Dummy(integer=True, positive=True)
+_HELD = Parameter("<held>", sp.S.Zero, sp.oo)
+
+
+class _Exponential(NamedTuple):
+    """factor(ε)·amplitude(t)·exp(exponent(t, ε))."""
+
+    factor: sp.Expr
+    amplitude: sp.Expr
+    exponent: sp.Expr
+
+
+def by_contour(
+    work: Expander, f: sp.Expr, low: sp.Expr, high: sp.Expr, on_real_axis: Callable[[sp.Expr], Series]
+) -> Series:
+    """The series of ∫ f. `on_real_axis` gives that of any integrand over the same range by the other methods."""
+    notes, obstacle = list(work.notes), None
+    try:
+        if (series := _off_the_axis(work, f, low, high, on_real_axis)) is not None:
+            return series
+    except NeedsLogScale:
+        pass
+    except Undecided as failure:
+        obstacle = str(failure).replace(VARIABLE.name, "t")
+    work.notes[:] = notes
+    try:
+        return on_real_axis(f)
+    except Cancels:
+        if obstacle is None:
+            raise
+        raise Cancels(f"the result is zero or beyond all orders, and {obstacle}") from None
+
+
+def _off_the_axis(
+    work: Expander, f: sp.Expr, low: sp.Expr, high: sp.Expr, on_real_axis: Callable[[sp.Expr], Series]
+) -> Series | None:
+    if not varies(f) or varies(low) or varies(high) or not f.has(sp.sin, sp.cos, sp.I):
+        return None
+    ends = [end for end in (low, high) if end.is_finite]
+    if len(ends) == 2 and not work.is_discrete:
+        return None
+    if len(ends) == 2 and _is_same(work, f, VARIABLE + high - low, f):
+        period, share = high - low, ONE
+    elif all(_is_same(work, f, 2 * end - VARIABLE, f) for end in ends):
+        period, share = 2 * (high - low) if len(ends) == 2 else None, ONE / 2 if ends else ONE
+    else:
+        return None
+    if _is_same(work, f, -VARIABLE, -f):
+        return None
+    for scale in (sp.S.One, *(() if period else _scales(f))):
+        scaled = f if scale == 1 else sp.factor_terms(scale * f.xreplace({VARIABLE: scale * VARIABLE}))
+        if waves := _exponentials(scaled):
+            break
+    else:
+        return None
+    steady = sp.Add(*(wave.factor * wave.amplitude for wave in waves if wave.exponent == 0))
+    waves = [wave for wave in waves if wave.exponent != 0]
+    if not waves or not all(wave.exponent.has(sp.I) for wave in waves) or (steady != 0 and scale != 1):
+        return None
+    parts = []
+    for wave in waves:
+        if (part := _of_wave(work, wave, period)) is None:
+            return None
+        parts.append(part.times(work.series(wave.factor), work.order))
+    poles = {p.real for wave in waves for p in points_above(wave.amplitude, period, 1) if p.imag == 0}
+    if not all(_is_regular(part, pole) for pole in poles for part in (scaled, steady)):
+        return None
+    total = work.series(Series.total(parts).scaled(share))
+    require_terms(work, total, "the terms from the complex plane cancel too")
+    return total if steady == 0 else total + on_real_axis(steady)
+
+
+def _of_wave(work: Expander, wave: _Exponential, period: sp.Expr | None) -> Series | None:
+    whole = wave.amplitude * sp.exp(wave.exponent)
+    if period and not _is_same(work, whole, VARIABLE + period, whole):
+        return None
+    frequency = sp.expand(wave.exponent / (sp.I * VARIABLE))
+    if frequency.has(VARIABLE, sp.I):
+        return None
+    size = work.series(frequency).leading()[0]
+    if size.scale or size.logs or size.power >= 0:
+        return None
+    return fourier_series(work, wave.amplitude, frequency, period)
+
+
+def _is_same(work: Expander, f: sp.Expr, image: sp.Expr, other: sp.Expr) -> bool:
+    """Whether f(image) is evidently other(t)."""
+    whole = {SMALL: 1 / _WHOLE} if work.is_discrete else {}
+    first, second = (_with_plain_arguments(g.xreplace(whole)) for g in (f.xreplace({VARIABLE: image}), other))
+    return bool(first == second or sp.expand_mul(first - second) == 0)
+
+
+def _with_plain_arguments(f: sp.Expr) -> sp.Expr:
+    def plain(call: sp.Expr) -> sp.Expr:
+        value = call.func(sp.expand(call.args[0]))
+        return sp.expand_power_exp(value) if isinstance(call, sp.exp) else value
+
+    return f.replace(lambda node: isinstance(node, sp.sin | sp.cos | sp.exp), plain)
+
+
+def _scales(f: sp.Expr) -> Iterator[sp.Expr]:
+    """The powers of ε at which two terms of a sum balance, or a function's argument is of order one."""
+    groups = [node.args for node in f.atoms(sp.Add)] + [(sp.S.One, g.args[0]) for g in f.atoms(sp.Function)]
+    found = set()
+    for terms in groups:
+        (j, p), (k, q) = ([term.as_coeff_exponent(x)[1] for x in (VARIABLE, SMALL)] for term in terms[:2])
+        if j != k and (power := (q - p) / (j - k)).is_Rational and power != 0:
+            found.add(power)
+    return (SMALL**power for power in sorted(found))
+
+
+def _exponentials(f: sp.Expr) -> list[_Exponential] | None:
+    """None if ε enters in another way."""
+    found = []
+    for exponent, whole in (_by_exponent(f) or {}).items():
+        is_product = not varies(whole.as_independent(VARIABLE, as_Add=False)[1])
+        for term in [whole] if is_product else summands(whole, VARIABLE):
+            factor, amplitude = term.as_independent(VARIABLE, as_Add=False)
+            if varies(amplitude):
+                return None
+            found += [_Exponential(factor, amplitude, exponent)] if factor != 0 else []
+    return found
+
+
+def _by_exponent(f: sp.Expr) -> dict[sp.Expr, sp.Expr] | None:
+    """{Φ: the coefficient of exp(Φ)}, where each term of Φ holds both t and ε."""
+    if not any(varies(call) and call.has(VARIABLE) for call in f.atoms(sp.exp, sp.sin, sp.cos)):
+        return {sp.S.Zero: f}
+    if isinstance(f, sp.exp):
+        terms = sp.Add.make_args(sp.expand(f.exp))
+        mixed, others = sp.sift(terms, lambda term: varies(term) and term.has(VARIABLE), binary=True)
+        return {sp.Add(*mixed): sp.Mul(*map(sp.exp, others))}
+    if isinstance(f, sp.sin | sp.cos):
+        return _by_exponent(sp.expand_mul(f.rewrite(sp.exp, deep=False), deep=False))
+    is_power = f.is_Pow and f.exp.is_Integer and 0 < f.exp <= _HIGHEST_POWER
+    if not (is_power or f.is_Add or f.is_Mul):
+        return None
+    total = {} if f.is_Add else {sp.S.Zero: sp.S.One}
+    for part in [f.base] * int(f.exp) if is_power else f.args:
+        if (terms := _by_exponent(part)) is None:
+            return None
+        pairs = [*total.items(), *terms.items()]
+        if not f.is_Add:
+            pairs = [(p + q, a * b) for p, a in total.items() for q, b in terms.items()]
+        total = {}
+        for exponent, coefficient in pairs:
+            total[exponent] = total.get(exponent, sp.S.Zero) + coefficient
+    return total
+
+
+def _is_regular(f: sp.Expr, pole: sp.Expr) -> bool:
+    """Whether the poles that the waves have on the real axis cancel in their sum."""
+    local = local_series(f.xreplace({SMALL: _HELD}), VARIABLE, pole, sp.S.One).without_hidden_zeros()
+    return all(growth.power >= 0 for growth, _ in local.terms())

@@ -1,0 +1,63 @@
+"""What Cauchy's theorem needs of an amplitude in a strip along the real axis: its singular points, and its size.
+
+Far out, an amplitude is a sum of terms t^p log^k(t) exp(P(t)), if no exponent in it grows faster than a power. Where
+P is real but for a linear term, a term that is small on the real axis is so throughout a strip of any height.
+"""
+
+import sympy as sp
+
+from asymptotix.errors import Undecided
+from asymptotix.methods.integrals.critical_points import VARIABLE
+from asymptotix.methods.integrals.endpoints import ends_of, sizes_near
+from asymptotix.methods.singularities import (
+    ENTIRE,
+    Kind,
+    Singularity,
+    continued,
+    distinct,
+    in_entire_functions,
+    singularities,
+)
+from asymptotix.series.parameters import required_sign
+from asymptotix.series.scales import Growth, compare
+
+_MOST_REPEATS = 24  # of a singular point within the range; each costs a local expansion
+
+
+def points_above(amplitude: sp.Expr, period: sp.Expr | None, count: int) -> list[Singularity]:
+    """The singular points on and above the axis: those of one period, and `count` of each row that runs upwards."""
+    points = []
+    for row in singularities(amplitude, VARIABLE):
+        if (side := required_sign(row.imag)) < 0:
+            continue
+        if side == 0 and row.kind > Kind.POLE:
+            raise Undecided(f"{amplitude} is not analytic at {row.real}")
+        repeats = count if row.step.has(sp.I) else 1
+        if row.step != 0 and not row.step.has(sp.I):
+            repeats = sp.oo if period is None else period / row.step
+            if not (repeats.is_Integer and repeats <= _MOST_REPEATS):
+                raise Undecided(
+                    f"{amplitude} has too many singular points at one distance from the real axis"
+                )
+        points += [row.moved(k) for k in range(repeats)]
+    return distinct(points)
+
+
+def require_size_below(amplitude: sp.Expr, bound: Growth) -> None:
+    """At both ends of every strip the amplitude must be much smaller than `bound`, a growth in 1/|t|."""
+    t, formula = VARIABLE, in_entire_functions(amplitude, VARIABLE)
+    calls = [*formula.atoms(*ENTIRE), *(power for power in formula.atoms(sp.Pow) if power.exp.has(t))]
+    for call in (call for call in calls if call.has(t)):
+        argument = call.args[-1]
+        is_wave = isinstance(call, sp.sin | sp.cos) or call.has(sp.I)
+        is_nested = any(inner.has(t) for inner in argument.atoms(*ENTIRE, sp.Pow) if _is_exponential(inner))
+        if is_nested or (is_wave and argument.diff(t).has(t)):
+            raise Undecided(f"{call} may grow too fast off the real axis for the path to be moved")
+    continued(amplitude, t)  # raises if a cut may meet the axis
+    for end in ends_of(-sp.oo, sp.oo):
+        if any(compare(size, bound) >= 0 for size in sizes_near(amplitude, t, end)):
+            raise Undecided(f"{amplitude} is too large towards {end.point} for the path to be moved")
+
+
+def _is_exponential(node: sp.Expr) -> bool:
+    return not node.is_Pow or node.exp.has(VARIABLE)

@@ -1,0 +1,270 @@
+"""The singular points of a formula in the complex plane, and its expansion about one of them.
+
+A formula made of sums, products, powers, logarithms and entire functions can be singular only where a divisor, a
+radicand or the argument of a logarithm vanishes. Those zeros are found in closed form, all of them or none: each
+such part must be a product of polynomials in t and of polynomials in exp(ct), with c real or imaginary. A zero of the
+second kind repeats with the step 2πi/c. The list may hold removable singularities, which `local_series` reveals.
+
+`continued` writes roots and logarithms so that their principal values continue those on the real axis.
+"""
+
+from collections.abc import Iterator
+from enum import IntEnum
+from fractions import Fraction
+from functools import lru_cache
+from typing import NamedTuple
+
+import sympy as sp
+
+from asymptotix.errors import Undecided
+from asymptotix.methods.expander import Expander, series_below
+from asymptotix.series.constants import exact
+from asymptotix.series.frame import SMALL
+from asymptotix.series.parameters import required_sign, sign
+from asymptotix.series.series import Series
+from asymptotix.series.zeros import vanishes
+
+ENTIRE = (sp.exp, sp.sin, sp.cos, sp.sinh, sp.cosh)
+_HIGHEST_DEGREE = 24  # each zero costs a local expansion
+_W = sp.Dummy("w")
+_IN_ENTIRE_FUNCTIONS = {
+    sp.tan: lambda z: sp.sin(z) / sp.cos(z),
+    sp.cot: lambda z: sp.cos(z) / sp.sin(z),
+    sp.sec: lambda z: 1 / sp.cos(z),
+    sp.csc: lambda z: 1 / sp.sin(z),
+    sp.tanh: lambda z: sp.sinh(z) / sp.cosh(z),
+    sp.coth: lambda z: sp.cosh(z) / sp.sinh(z),
+    sp.sech: lambda z: 1 / sp.cosh(z),
+    sp.csch: lambda z: 1 / sp.sinh(z),
+    sp.sinc: lambda z: sp.sin(z) / z,
+    sp.atan: lambda z: (sp.log(1 + sp.I * z) - sp.log(1 - sp.I * z)) / (2 * sp.I),
+}
+
+
+class Kind(IntEnum):
+    """The worst that a singular point may be."""
+
+    POLE = 1
+    BRANCH_POINT = 2
+    ESSENTIAL = 3
+
+
+class Singularity(NamedTuple):
+    """The point real + i·imag, and with it every whole multiple of `step` further on."""
+
+    real: sp.Expr
+    imag: sp.Expr
+    step: sp.Expr = sp.S.Zero
+    kind: Kind = Kind.POLE
+
+    @property
+    def point(self) -> sp.Expr:
+        return self.real + sp.I * self.imag
+
+    def moved(self, steps: int) -> "Singularity":
+        """One member of the row, on its own."""
+        along, up = real_and_imaginary(steps * self.step)
+        return Singularity(self.real + along, self.imag + up, kind=self.kind)
+
+
+class _Polynomial(NamedTuple):
+    """w^shift·poly(w), where w is exp(rate·t), or t itself if the rate is zero."""
+
+    poly: sp.Poly
+    rate: sp.Expr = sp.S.Zero
+    shift: sp.Expr = sp.S.Zero
+
+
+def singularities(f: sp.Expr, t: sp.Symbol) -> list[Singularity]:
+    """Every point at which f may be singular, perhaps more than once. Raises Undecided if one might be missed."""
+    parts = dict.fromkeys(_singular_parts(in_entire_functions(f, t), t, in_argument=False))
+    return [zero._replace(kind=kind) for part, kind in parts for zero in complex_zeros(part, t)]
+
+
+def distinct(points: list[Singularity]) -> list[Singularity]:
+    """Single points, each once and with its worst kind."""
+    kept: list[Singularity] = []
+    for new in sorted(points, key=lambda point: -point.kind):
+        if not any(vanishes(exact(new.point - old.point)) for old in kept):
+            kept.append(new)
+    return kept
+
+
+@lru_cache(maxsize=1024)
+def local_series(
+    f: sp.Expr, t: sp.Symbol, point: sp.Expr, direction: sp.Expr, order: Fraction | None = None
+) -> Series:
+    """The series of f(point + direction·ε) at a working order; without one, far enough to hold its principal part."""
+    near = in_entire_functions(f, t).xreplace({t: point + direction * SMALL})
+    return series_below(near, 0) if order is None else Expander(order).series(near)
+
+
+def in_entire_functions(f: sp.Expr, t: sp.Symbol) -> sp.Expr:
+    """The formula with tan, sech, atan and their kin as quotients and logarithms."""
+    return f.replace(
+        lambda node: type(node) in _IN_ENTIRE_FUNCTIONS and node.has(t),
+        lambda node: _IN_ENTIRE_FUNCTIONS[type(node)](*node.args),
+    )
+
+
+def _singular_parts(f: sp.Expr, t: sp.Symbol, *, in_argument: bool) -> Iterator[tuple[sp.Expr, Kind]]:
+    """The parts whose zeros are singular. Where an argument of an entire function is infinite, they are essential."""
+    if f == t or not f.has(t):
+        return
+    if isinstance(f, ENTIRE) or (f.is_Pow and not f.base.has(t)):
+        yield from _singular_parts(f.args[-1], t, in_argument=True)
+        return
+    if isinstance(f, sp.log):
+        yield f.args[0], Kind.ESSENTIAL if in_argument else Kind.BRANCH_POINT
+    elif f.is_Pow and not f.exp.has(t):
+        if in_argument and sign(f.exp) != 1:
+            yield f.base, Kind.ESSENTIAL
+        elif not (f.exp.is_Integer and f.exp > 0):
+            yield f.base, Kind.POLE if f.exp.is_Integer else Kind.BRANCH_POINT
+    elif not (f.is_Add or f.is_Mul):
+        raise Undecided(f"the complex singularities of {f} are not known")
+    for part in f.args:
+        yield from _singular_parts(part, t, in_argument=in_argument)
+    if isinstance(f, sp.log) or (f.is_Pow and not f.exp.is_Integer):
+        yield sp.denom(sp.together(f.args[0])), Kind.ESSENTIAL if in_argument else Kind.BRANCH_POINT
+
+
+@lru_cache(maxsize=1024)
+def complex_zeros(expr: sp.Expr, t: sp.Symbol) -> tuple[Singularity, ...]:
+    """All the zeros. A row that runs upwards is given by its lowest member that is not below the real axis."""
+    found = []
+    for factor, power in _factors(expr, t):
+        if sign(power) == -1 or isinstance(factor, sp.exp):
+            continue
+        form = _as_polynomial(factor, t)
+        found += [_zero_at(root, form.rate) for root in _roots(form, factor)]
+    return tuple(found)
+
+
+def _factors(expr: sp.Expr, t: sp.Symbol) -> Iterator[tuple[sp.Expr, sp.Expr]]:
+    for factor in sp.Mul.make_args(sp.together(expr)):
+        if factor.has(t):
+            yield (factor.base, factor.exp) if factor.is_Pow and not factor.exp.has(t) else (factor, sp.S.One)
+
+
+def _as_polynomial(expr: sp.Expr, t: sp.Symbol) -> _Polynomial:
+    if expr.is_polynomial(t):
+        return _Polynomial(sp.Poly(expr.xreplace({t: _W}), _W))
+    unknown = Undecided(f"the complex zeros of {expr} were not found")
+    waves = {call: call.rewrite(sp.exp) for call in expr.atoms(*ENTIRE) if call.has(t)}
+    terms = []
+    for term in sp.Add.make_args(sp.expand(expr.xreplace(waves))):
+        constant, rest = term.as_independent(t, as_Add=False)
+        rate = sp.expand(rest.diff(t) / rest)
+        if rate.has(t):
+            raise unknown
+        terms.append((constant * rest.xreplace({t: sp.S.Zero}), rate))
+    unit = next((rate for _, rate in terms if rate != 0), sp.S.One)
+    multiples = [sp.cancel(rate / unit) for _, rate in terms]
+    along, up = real_and_imaginary(unit)
+    if not all(multiple.is_Rational for multiple in multiples) or 0 not in (along, up):
+        raise unknown
+    multiples = [multiple * (side := required_sign(along + up)) for multiple in multiples]
+    lowest = min(multiples)
+    step = sp.gcd_list([multiple - lowest for multiple in multiples]) or sp.S.One
+    powers = (c * _W ** ((m - lowest) / step) for (c, _), m in zip(terms, multiples, strict=True))
+    return _Polynomial(sp.Poly(sp.Add(*powers), _W), side * unit * step, lowest / step)
+
+
+def _roots(form: _Polynomial, expr: sp.Expr) -> dict[sp.Expr, int]:
+    """The roots as a + ib, with their multiplicities. Cardano's formulas are too unwieldy to expand about."""
+    degree = form.poly.degree()
+    roots = sp.roots(form.poly, cubics=False, quartics=False) if degree <= _HIGHEST_DEGREE else {}
+    if sum(roots.values()) != degree:
+        raise Undecided(f"the complex zeros of {expr} were not found in closed form")
+    parts = ((real_and_imaginary(root), count) for root, count in roots.items())
+    return {a + sp.I * b: count for (a, b), count in parts if not (form.rate != 0 and a == b == 0)}
+
+
+def real_and_imaginary(z: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+    """The two parts, with the sign of each real radicand taken from the ranges of the parameters."""
+    names: dict[sp.Expr, sp.Expr] = {}
+
+    def named(node: sp.Expr) -> sp.Expr:
+        inner = node.args[0].xreplace(names)
+        if inner.has(sp.I) or not inner.free_symbols:
+            return node
+        side, name = required_sign(inner), sp.Dummy(real=True)
+        if isinstance(node, sp.log):
+            names[name] = sp.log(side * inner)
+            return name + (sp.I * sp.pi if side < 0 else 0)
+        names[name] = sp.expand(side * inner) ** node.exp
+        return name * (sp.exp(sp.I * sp.pi * node.exp) if side < 0 else 1)
+
+    plain = z.replace(lambda n: isinstance(n, sp.log) or (n.is_Pow and not n.exp.is_Integer), named)
+    real, imaginary = (part.xreplace(names) for part in plain.as_real_imag())
+    if sp.Tuple(real, imaginary).has(sp.re, sp.im, sp.arg, sp.atan2):
+        raise Undecided(f"the place of {z} in the complex plane was not found; fix the parameters with --set")
+    return real, imaginary
+
+
+def _zero_at(root: sp.Expr, rate: sp.Expr) -> Singularity:
+    a, b = real_and_imaginary(root)
+    if rate == 0:
+        return Singularity(a, b)
+    if b == 0:
+        side = required_sign(a)
+        size, angle = sp.log(side * a), sp.pi if side < 0 else sp.S.Zero
+    else:
+        square = sp.expand(a**2 + b**2)
+        size = sp.S.Zero if vanishes(exact(square - 1)) else sp.log(square) / 2
+        side = required_sign(b)
+        angle = sp.acos(a * sp.exp(-size))
+        angle = angle if side > 0 else 2 * sp.pi - angle
+    if rate.has(sp.I):
+        return Singularity(angle * sp.I / rate, -size * sp.I / rate, 2 * sp.pi * sp.I / rate)
+    return Singularity(size / rate, angle / rate, 2 * sp.pi * sp.I / rate)
+
+
+@lru_cache(maxsize=256)
+def continued(f: sp.Expr, t: sp.Symbol) -> sp.Expr:
+    """The same function on the real axis, written so that no cut lies between it and the nearest branch points."""
+
+    def has_cut(node: sp.Expr) -> bool:
+        is_root = node.is_Pow and not node.exp.is_Integer
+        return bool(is_root or isinstance(node, sp.log)) and node.args[0].has(t)
+
+    def by_factors(node: sp.Expr) -> sp.Expr:
+        slope, factors = _off_the_cut(node.args[0], t)
+        if isinstance(node, sp.log):
+            return slope * t + sp.Add(*(count * sp.log(factor) for factor, count in factors))
+        return sp.exp(node.exp * slope * t) * sp.Mul(*(g ** (count * node.exp) for g, count in factors))
+
+    return in_entire_functions(f, t).replace(has_cut, by_factors)
+
+
+def _off_the_cut(expr: sp.Expr, t: sp.Symbol) -> tuple[sp.Expr, list[tuple[sp.Expr, sp.Expr]]]:
+    """log(expr) on the real axis as slope·t + Σ count·log(factor), where each factor has one zero or one row.
+
+    The phases of the factors cancel in pairs if the expression is positive. Otherwise there may be two factors with
+    positive real parts, whose phases cannot add up to π.
+    """
+    crosses = Undecided(f"{expr} is under a root or logarithm, and may be zero or negative on the real axis")
+    constant, slope, factors = sp.together(expr).as_independent(t, as_Add=False)[0], sp.S.Zero, []
+    for part, power in _factors(expr, t):
+        form = _as_polynomial(part, t)
+        w, lead, winding = sp.exp(form.rate * t), form.poly.LC(), form.shift
+        is_hyperbolic = form.rate != 0 and not form.rate.has(sp.I)
+        if not power.is_Integer or (is_hyperbolic and expr.has(sp.I)):
+            raise crosses
+        for root, count in _roots(form, part).items():
+            if not (side := required_sign(_zero_at(root, form.rate).imag)):
+                raise crosses
+            if form.rate == 0:
+                factor, lead = sp.expand(sp.I * side * (t - root)), lead / (sp.I * side) ** count
+            elif is_hyperbolic or side < 0:
+                factor, lead = 1 - w / root, lead * (-root) ** count
+            else:
+                factor, winding = 1 - root / w, winding + count
+            factors.append((factor, count * power))
+        constant, slope = constant * lead**power, slope + winding * form.rate * power
+    size, phase = real_and_imaginary(sp.expand(constant))
+    may_wind = slope.has(sp.I) or (expr.has(sp.I) and sum(abs(count) for _, count in factors) > 2)
+    if may_wind or not vanishes(exact(phase)) or required_sign(size) != 1:
+        raise crosses
+    return slope, [(size, sp.S.One), *factors]
