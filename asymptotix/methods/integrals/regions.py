@@ -11,7 +11,7 @@ points. Watson's lemma, Laplace's method, stationary phase and Mellin convolutio
 A sum is an integral whose regions one step wide are summed, which is Euler-Maclaurin's formula.
 
 For ∫₀^1 dt/(t + ε), the regions are t ~ 1 and t ~ ε, and their overlap gives log(1/ε).
-Only real critical points are seen, so ∫ cos(t/ε)/(1 + t²) dt over all t, which is π exp(-1/ε), is refused.
+Only real critical points are seen. ∫ cos(t/ε)/(1 + t²) dt over all t, which is π exp(-1/ε), is left to `contours`.
 """
 
 from __future__ import annotations

@@ -9,6 +9,7 @@ import sympy as sp
 from asymptotix.errors import Undecided
 from asymptotix.methods.expander import Expander, rule, varies
 from asymptotix.methods.integrals import moving_limits
+from asymptotix.methods.integrals.contours import by_contour
 from asymptotix.methods.integrals.convergence import Diverges
 from asymptotix.methods.integrals.critical_points import (
     VARIABLE,
@@ -91,7 +92,8 @@ def _definite(work: Expander, f: sp.Expr, low: sp.Expr, high: sp.Expr) -> Series
     if side <= 0:
         return -_definite(work, f, high, low) if side else Series({})
     constant, f = f.as_independent(VARIABLE, as_Add=False)
-    return work.series(constant).times(_ascending(work, f, low, high), work.order)
+    series = by_contour(work, f, low, high, lambda part: _ascending(work, part, low, high))
+    return work.series(constant).times(series, work.order)
 
 
 def _ascending(work: Expander, f: sp.Expr, low: sp.Expr, high: sp.Expr) -> Series:
