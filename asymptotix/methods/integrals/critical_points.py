@@ -11,6 +11,7 @@ They are the stationary points of a large exponent or phase, and the zeros of th
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property, lru_cache
 from itertools import combinations, pairwise
@@ -22,7 +23,7 @@ from sympy.core.relational import Relational
 from asymptotix.errors import Undecided
 from asymptotix.functions import CHIRPS, KINKS, NEVER_ZERO, entry_of
 from asymptotix.methods.expander import Expander, varies
-from asymptotix.methods.integrals.endpoints import with_real_bessels
+from asymptotix.methods.integrals.endpoints import RangeEnd, sign_near, with_real_bessels
 from asymptotix.methods.integrals.maxima import highest_maxima
 from asymptotix.methods.integrals.zeros import MOST_ZEROS, between, in_order, zeros
 from asymptotix.series.exact import Coefficient, Exact, collect, to_sympy
@@ -242,11 +243,14 @@ class SmoothInterval(Expander):
             if kind == RATE or (kind == ARGUMENT and not self.is_large(expr)):
                 continue
             lead = self.lead(expr)[1]
-            if found := zeros(lead, self.t):
+            if found := self.zeros_of(lead):
                 return found
             if kind == POSITIVE and not self._is_off_the_cut(expr, lead):
                 raise Undecided("a power, logarithm or other function is not real in a part of the range")
         return ()
+
+    def zeros_of(self, function: sp.Expr) -> tuple[sp.Expr, ...]:
+        return zeros(function, self.t)
 
     def is_large(self, expr: sp.Expr) -> bool:
         sizes = self.series(expr).sizes() if varies(expr) else ()
@@ -287,6 +291,37 @@ class SmoothInterval(Expander):
     @cached_property
     def varying_scales(self) -> list[Scale]:
         return [scale for scale in self.expansion.blocks if depends_on(scale, self.t)]
+
+
+class _Neighbourhood(SmoothInterval):
+    """An interval that matters only as close to `end` as one likes.
+
+    A function whose leading term there does not oscillate keeps that term's sign, so its zeros need not be found.
+    """
+
+    def __init__(self, integrand: sp.Expr, end: RangeEnd, far: sp.Expr, order: Fraction) -> None:
+        super().__init__(integrand, *(end.point, far)[:: end.side], order)
+        self.end = end
+
+    def _sign_at_end(self, function: sp.Expr) -> int | None:
+        with suppress(Undecided):
+            return None if varies(function) or function.has(sp.I) else sign_near(function, self.t, self.end)
+        return None
+
+    def sign(self, expr: sp.Expr) -> int:
+        return self._sign_at_end(expr) or super().sign(expr)
+
+    def zeros_of(self, function: sp.Expr) -> tuple[sp.Expr, ...]:
+        return () if self._sign_at_end(function) else super().zeros_of(function)
+
+
+def neighbourhood(integrand: sp.Expr, end: RangeEnd, order: Fraction) -> SmoothInterval:
+    """The integrand on one side of a point, for an integral whose whole range shrinks to that point."""
+    cuts: tuple[sp.Expr, ...] = (end.at(sp.S.One),)
+    while cuts:
+        interval = _Neighbourhood(integrand, end, cuts[0 if end.side > 0 else -1], order)
+        cuts = interval.cuts()
+    return interval
 
 
 def subintervals(integrand: sp.Expr, low: sp.Expr, high: sp.Expr, order: Fraction) -> list[SmoothInterval]:

@@ -89,7 +89,8 @@ def with_real_bessels(expr: sp.Expr, sign: Callable[[sp.Expr], int]) -> sp.Expr:
     for call in expr.atoms(sp.besselj, sp.besseli):
         nu, z = call.args
         with suppress(Undecided):  # an argument of both signs is refused later, as not real
-            if not nu.is_integer and z.is_Add and not z.has(sp.I) and expr.has(-z) and sign(z) < 0:
+            is_mirrored = expr.has(-z) or any(power.base == z for power in expr.atoms(sp.Pow))
+            if not nu.is_integer and z.is_Add and not z.has(sp.I) and is_mirrored and sign(z) < 0:
                 images[call] = z**nu * (-z) ** -nu * call.func(nu, -z, evaluate=False)
     return expr.xreplace(images)
 
