@@ -21,6 +21,7 @@ from asymptotix.methods.integrals.convergence import Diverges
 from asymptotix.methods.integrals.critical_points import (
     VARIABLE,
     SmoothInterval,
+    neighbourhood,
     subintervals,
     variable_between,
 )
@@ -117,18 +118,9 @@ def integral_to(work: Expander, integrand: sp.Expr, fixed: sp.Expr, limit: sp.Ex
 def integral_from_point(work: Expander, integrand: sp.Expr, limit: sp.Expr, end: RangeEnd) -> Series:
     """The integral between `end` and a limit that tends to it."""
     work.note(*MOVING_LIMIT)
-    near = _neighbourhood(integrand, end, work.order)
+    near = neighbourhood(integrand, end, work.order)
     _require_integrable(near, end)
     return Primitive.of(near, end).at(work, end.distance(limit))
-
-
-def _neighbourhood(integrand: sp.Expr, end: RangeEnd, order: Fraction) -> SmoothInterval:
-    cuts: tuple[sp.Expr, ...] = (end.at(sp.S.One),)
-    while cuts:
-        low, high = (end.point, cuts[0]) if end.side > 0 else (cuts[-1], end.point)
-        interval = SmoothInterval(integrand, low, high, order)
-        cuts = interval.cuts()
-    return interval
 
 
 def _whole(interval: SmoothInterval) -> Series:
@@ -232,7 +224,7 @@ def partial_sum(work: Expander, summand: sp.Expr, first: int, last: sp.Expr) -> 
 
 
 def tail_sum(work: Expander, summand: sp.Expr, first: sp.Expr) -> Series:
-    near = _neighbourhood(summand, INFINITY, work.order)
+    near = neighbourhood(summand, INFINITY, work.order)
     _require_integrable(near, INFINITY)
     term = work.series(near.integrand.xreplace({near.t: first}))
     return Primitive.of(near, INFINITY).at(work, 1 / first) + term - _end_terms(work, near, first)
