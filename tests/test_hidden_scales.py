@@ -7,6 +7,7 @@ import asymptotix as ax
 from asymptotix.errors import Undecided
 from asymptotix.methods.derivation import LimitSubstitution, derive
 from asymptotix.series.exact import to_sympy
+from asymptotix.series.frame import SMALL, growth_expr
 from asymptotix.series.parameters import Parameter, sign
 from asymptotix.series.scales import PLAIN
 
@@ -57,6 +58,14 @@ def test_signs_follow_from_ranges():
     assert [sign(each) for each in open_ones] == [None] * len(open_ones)
 
 
-def test_an_exponent_with_endless_large_scales_is_refused():
-    with pytest.raises(Undecided, match="endless series"):
-        ax.expand("exp(exp(exp(x + exp(-x))))", "x", "oo", order=0)
+def test_the_remainder_of_taylors_formula_covers_its_logarithms():
+    expr = sp.exp(1 / x + sp.log(x) * tiny) - sp.exp(1 / x)
+    (cutoff,) = derive(expr, LimitSubstitution.of(x, sp.oo, 1, {}), 2).truncation.kept.floors
+    assert growth_expr(cutoff).subs(SMALL, 1 / x) == x * tiny**4  # the next term is (log(x) exp(-x))⁴/24
+
+
+def test_a_phase_is_real_within_the_assumed_range():
+    found = ax.expand("besselj(n, n z)", "n", "oo", order=0, assume="z > 1")
+    term = found.expr
+    value = term.subs({s: {"n": 1000, "z": 2}[s.name] for s in term.free_symbols})
+    assert abs(value - sp.besselj(1000, 2000).evalf()) < 1e-5

@@ -14,14 +14,15 @@ from sympy.core.relational import Relational
 
 from asymptotix.errors import Undecided
 from asymptotix.methods.expander import Expander, Note
-from asymptotix.methods.hidden_scales import by_taylors_formula, may_hide_scales
+from asymptotix.methods.hidden_scales import MOST_HIDDEN_SCALES, by_taylors_formula, may_hide_scales
 from asymptotix.methods.rules import bessel, lambert  # importing the package registers every rule
+from asymptotix.methods.whole_exponents import WholeExponentExpander
 from asymptotix.methods.whole_parameters import require_every_value
 from asymptotix.methods.whole_parts import has_whole_parts, with_bounded_sawtooth
 from asymptotix.series import calculus, functions
 from asymptotix.series.frame import SMALL, Frame
 from asymptotix.series.parameters import Parameter
-from asymptotix.series.scales import NeedsLogScale, NeedsMoreTerms
+from asymptotix.series.scales import Growth, NeedsLogScale, NeedsMoreTerms
 from asymptotix.series.series import SMALL_SERIES, Series
 from asymptotix.series.truncation import Truncation, truncate
 from asymptotix.series.zeros import taken_for_nonzero
@@ -30,7 +31,6 @@ from asymptotix.series.zeros import taken_for_nonzero
 MOST_CANCELLED_ORDERS = 200
 _FEW_CANCELLED = 3  # from here on, Taylor's formula is cheaper than more orders in many scales
 _SUSPICIOUSLY_MANY_CANCELLED = 12  # from here on, it pays to let SymPy simplify the expression
-_MOST_HIDDEN_SCALES = 3  # how many exponential scales are tried as the small term of Taylor's formula
 _LOOKS_AHEAD = 2  # extra runs in search of the first term left out
 _LONGEST_PRODUCT = 20  # a binomial with more factors is quicker through Γ
 _DEEPEST_LOG_SCALE = 3  # each level uses up one of the iterated logarithms that a growth can hold
@@ -136,7 +136,9 @@ def derive(
 def _derive_generic(internal: sp.Expr, frame: Frame, order: int, count_from: Fraction | None) -> Derivation:
     if frame.is_discrete:
         internal = _with_even_powers(internal)
-    attempt = partial(derive_with, frame=frame, order=order, count_from=count_from)
+    # The method of regions must see every term of an exponent, to find where it depends on the inner variable.
+    kind = Expander if internal.has(sp.Integral, sp.Sum, sp.Product) else WholeExponentExpander
+    attempt = partial(derive_with, frame=frame, order=order, count_from=count_from, kind=kind)
 
     def build(work: Expander) -> sp.Expr | Series:
         if has_whole_parts(internal):
@@ -146,7 +148,7 @@ def _derive_generic(internal: sp.Expr, frame: Frame, order: int, count_from: Fra
     if may_hide_scales(internal):
         with suppress(_KeepsCancelling):
             return attempt(build, most_cancelled=_FEW_CANCELLED)
-        for rank in range(_MOST_HIDDEN_SCALES):
+        for rank in range(MOST_HIDDEN_SCALES):
             with suppress(_KeepsCancelling, Undecided):
                 return attempt(
                     partial(by_taylors_formula, expr=internal, rank=rank), most_cancelled=_FEW_CANCELLED
@@ -255,6 +257,7 @@ def derive_with(
     *,
     count_from: Fraction | None = None,
     most_cancelled: float = math.inf,
+    kind: type[Expander] = Expander,
 ) -> Derivation:
     """Run `build` at rising working orders, and in powers of 1/log if powers of ε will not do.
 
@@ -263,7 +266,7 @@ def derive_with(
     small = SMALL_SERIES
     for depth in range(_DEEPEST_LOG_SCALE + 1):
         cut = partial(truncate, order=order, count_from=count_from, one_scale=depth > 0)
-        expander = partial(Expander, small=small, is_discrete=frame.is_discrete)
+        expander = partial(kind, small=small, is_discrete=frame.is_discrete)
         try:
             truncation, notes = _raise_order(build, cut, expander, order, most_cancelled)
             return Derivation(truncation, frame, notes)
@@ -287,6 +290,7 @@ def _raise_order(
     most_cancelled: float,
 ) -> tuple[Truncation, tuple[Note, ...]]:
     extra, looks, best = 2, 0, None
+    earlier_cutoffs: set[Growth] = set()
     while extra <= MOST_CANCELLED_ORDERS:
         work = expander(Fraction(order + extra))
         try:
@@ -296,8 +300,11 @@ def _raise_order(
                 raise _KeepsCancelling from None
             extra += math.ceil(lack.shortfall) if lack.shortfall is not None else extra
             continue
-        if best[0].knows_next_terms or looks == _LOOKS_AHEAD:
+        # A cutoff that a higher working order has left in its place hides its terms for good.
+        cutoffs = set(best[0].full.floors)
+        if best[0].remainders_without_terms <= cutoffs & earlier_cutoffs or looks == _LOOKS_AHEAD:
             break
+        earlier_cutoffs = cutoffs
         looks += 1
         extra += 2 * looks
     if best is None:

@@ -214,6 +214,10 @@ class Expander:
         has_exponential_rule = type(base) in EXPONENTIAL_RULES and type(base) not in _RULES
         return varies(factor) and (not exponent.is_Rational or has_exponential_rule)
 
+    def _exponential(self, logarithms: Sequence[tuple[sp.Expr, Series]]) -> Series:
+        """The exponential of a sum of series, each beside the factor that it comes from."""
+        return functions.exp(Series.total(series for _, series in logarithms), self.order)
+
     def _product(self, factors: Sequence[sp.Expr]) -> Series:
         opened = list(chain(*map(self._opened, factors)))
         parts, exponents = [factor for factor in opened if isinstance(factor, Series)], []
@@ -224,14 +228,14 @@ class Expander:
             elif exponent.is_Rational:
                 prefactor, logarithm = EXPONENTIAL_RULES[type(base)](self, base.args[0], fraction(exponent))
                 parts.append(prefactor)
-                exponents.append(logarithm)
+                exponents.append((factor, logarithm))
             elif base is sp.E:
-                exponents.append(self.series(exponent))
+                exponents.append((factor, self.series(exponent)))
             else:
                 logarithm = functions.log(self.on_one_branch(base), self.order)
-                exponents.append(self.series(exponent).times(logarithm, self.order))
+                exponents.append((factor, self.series(exponent).times(logarithm, self.order)))
         if exponents:
-            parts.append(functions.exp(Series.total(exponents), self.order))
+            parts.append(self._exponential(exponents))
         # Single terms join last: a 1/π in every coefficient would slow the long products down.
         single, longer = sp.sift(parts, lambda part: len(part.plain_block.terms) <= 1, binary=True)
         multiply = partial(Series.times, order=self.order)

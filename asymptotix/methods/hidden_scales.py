@@ -13,14 +13,15 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from contextlib import suppress
+from fractions import Fraction
 from functools import cmp_to_key, reduce
 from itertools import product
 
 import sympy as sp
 
 from asymptotix.errors import Undecided
-from asymptotix.methods.expander import Expander, varies
-from asymptotix.series.scales import UNIT, Growth, NeedsMoreTerms, compare, largest
+from asymptotix.methods.expander import Expander, Note, Placeholder, varies
+from asymptotix.series.scales import EPSILON, UNIT, Growth, NeedsMoreTerms, compare, largest
 from asymptotix.series.series import Series
 
 # Parts of a quantity by their degree in δ. If the degree n is reached, that part is only a remainder.
@@ -28,9 +29,16 @@ ByDegree = list[sp.Expr]
 
 # These have a Taylor series at every point, so u may be a constant.
 _ENTIRE = (sp.exp, sp.sin, sp.cos, sp.sinh, sp.cosh, sp.erf, sp.erfc)
+# At a large u these change on the scale of u itself, so δ need only be small beside u.
+_LIKE_POWERS = (sp.log, sp.loggamma, sp.polygamma)
 _EXPONENTIAL = (sp.exp, sp.gamma, sp.sinh, sp.cosh, sp.sech, sp.csch, sp.erfc)
-_DEGREE = (
-    4  # the n of Taylor's formula: enough for a third difference, and each further term swells the formulas
+# The n of Taylor's formula: enough for a third difference, and each further term swells the formulas.
+_DEGREE = 4
+_ORDER_FOR_SIZES = Fraction(2)  # the full working order is dear in many scales, and seldom changes a size
+MOST_HIDDEN_SCALES = 3  # how many exponential scales are tried as δ
+TAYLORS_FORMULA = Note(
+    "Taylor's formula",
+    "Expand in the exponentially small terms first, and keep the slower parts whole, so that they cancel.",
 )
 
 
@@ -43,11 +51,26 @@ def may_hide_scales(expr: sp.Expr) -> bool:
 
 
 def by_taylors_formula(work: Expander, expr: sp.Expr, rank: int) -> sp.Expr:
+    """`taylor_form` as a step of the derivation."""
+    form = taylor_form(work, expr, rank)
+    work.note(*TAYLORS_FORMULA)
+    return form
+
+
+def taylor_form(work: Expander, expr: sp.Expr, rank: int) -> sp.Expr:
     """`expr` expanded in its `rank` + 1 fastest exponential scales, with the slower parts kept whole."""
+    rough = Expander(_ORDER_FOR_SIZES, work.small, is_discrete=work.is_discrete)
+
+    def sizes(node: sp.Expr) -> list[Growth]:
+        with suppress(NeedsMoreTerms, Undecided):
+            if not node.has(Placeholder):
+                return rough.series(node).sizes()
+        return work.series(node).sizes()
+
     exponents = set()
     for node in expr.atoms(sp.Function, sp.Pow):
         with suppress(NeedsMoreTerms):
-            exponents |= {size.exponent for size in work.series(node).sizes() if size.exponent}
+            exponents |= {size.exponent for size in sizes(node) if size.exponent}
     if rank >= len(exponents):
         raise Undecided("the expression has no further exponential scale")
     slowest = sorted(exponents, key=cmp_to_key(compare), reverse=True)[rank]
@@ -55,10 +78,6 @@ def by_taylors_formula(work: Expander, expr: sp.Expr, rank: int) -> sp.Expr:
     parts = expansion.parts(expr)
     if not expansion.is_used:
         raise Undecided("no argument has a term that is beyond all orders")
-    work.note(
-        "Taylor's formula",
-        "Expand in the exponentially small terms first, and keep the slower parts whole, so that they cancel.",
-    )
     return sp.Add(*parts)
 
 
@@ -96,8 +115,13 @@ class _TaylorExpansion:
     def _sizes(self, expr: sp.Expr) -> list[Growth]:
         return self.work.series(expr).sizes()
 
-    def _remainder(self, sizes: list[Growth]) -> sp.Expr:
-        """Each remainder has a symbol of its own, so that no two cancel."""
+    def _remainder(self, sizes: list[Growth], factors: Iterable[sp.Expr]) -> sp.Expr:
+        """Each remainder has a symbol of its own, so that no two cancel.
+
+        A size leaves out the logarithms of the `factors` that it comes from, and one more power covers them.
+        """
+        if any(growth.logs for factor in factors for growth, _ in self.work.series(factor).terms()):
+            sizes = [size.over(EPSILON) for size in sizes]
         return self.work.named(Series({}, sizes)) if sizes else sp.S.Zero
 
     def _is_negligible(self, sizes: Iterable[Growth], beside: Growth) -> bool:
@@ -110,12 +134,14 @@ class _TaylorExpansion:
     def _times(self, first: ByDegree, second: ByDegree) -> ByDegree:
         parts = [sp.S.Zero] * min(len(first) + len(second) - 1, _DEGREE)
         beyond: list[Growth] = []
+        factors: list[sp.Expr] = []
         for (i, a), (j, b) in product(enumerate(first), enumerate(second)):
             if i + j < _DEGREE:
                 parts[i + j] += _multiplied_out(a, b)
             elif a != 0 and b != 0:
                 beyond += [s.times(t) for s, t in product(self._sizes(a), self._sizes(b))]
-        return [*parts, self._remainder(beyond)] if beyond else parts
+                factors += [a, b]
+        return [*parts, self._remainder(beyond, factors)] if beyond else parts
 
     def _composed(self, function: sp.Expr, w: sp.Symbol, argument: sp.Expr) -> ByDegree:
         """function(argument), where `function` is a formula in w."""
@@ -136,7 +162,7 @@ class _TaylorExpansion:
             if not (sizes := self._sizes(inner[0])):
                 return None
             beside = largest(sizes)
-            if not (function.is_Pow or isinstance(function, sp.log)) and compare(beside, UNIT) > 0:
+            if not (function.is_Pow or isinstance(function, _LIKE_POWERS)) and compare(beside, UNIT) > 0:
                 beside = UNIT
         small, whole = sp.sift(
             terms, lambda term: self._is_negligible(self._sizes(term), beside), binary=True
@@ -172,4 +198,5 @@ class _TaylorExpansion:
         for value in values[1:_DEGREE]:
             power = self._times(power, delta)
             terms.append(self._times([value], power))
-        return _total([*terms, [*[sp.S.Zero] * _DEGREE, self._remainder(last + following)]])
+        remainder = self._remainder(last + following, [values[_DEGREE], *delta])
+        return _total([*terms, [*[sp.S.Zero] * _DEGREE, remainder]])

@@ -41,6 +41,10 @@ def substitute(series: Series, inner: Series, order: Fraction) -> Series:
         return functions.power(inner, power, order)
 
     def image(growth: Growth) -> Series:
+        if growth.whole:
+            raise Undecided(
+                "a series with an exponent that is kept whole takes no substitution; expand it anew"
+            )
         result = inner_power(growth.power)
         for depth, power in enumerate(growth.logs):
             if power:
@@ -61,7 +65,7 @@ def substitute(series: Series, inner: Series, order: Fraction) -> Series:
 
 def _log_derivative(growth: Growth) -> Series:
     """d(log growth)/dε."""
-    parts = [Series.term(c, g).times(_log_derivative(g)) for g, c in growth.scale]
+    parts = [derivative(functions.log_of_scale(growth.scale))] if growth.scale else []
     parts.append(Series.term(rational(growth.power), Growth(power=Fraction(-1))))
     for depth, power in enumerate(growth.logs, 1):
         parts.append(Series.term(rational(-power), Growth(power=Fraction(-1), logs=(Fraction(-1),) * depth)))
@@ -156,7 +160,7 @@ def _integral_of_power(growth: Growth, coefficient: Coefficient) -> Series:
 
 def _by_parts(scale: Scale, block: PowerSeries, order: Fraction) -> Series:
     """Repeats  ∫ f = f/E' - ∫ exp(E) (f exp(-E)/E')',  where exp(E) is the scale."""
-    slope = derivative(Series.total(Series.term(c, growth) for growth, c in scale))
+    slope = derivative(functions.log_of_scale(scale))
     inverse_slope = functions.power(slope, Fraction(-1), order)
     top, _ = inverse_slope.leading()
     if top.scale or top.power <= 1:

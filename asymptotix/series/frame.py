@@ -176,8 +176,12 @@ class _Writer:
         )
 
     def exponent(self, scale: Scale) -> sp.Expr:
-        terms = ((c, self.scale(g.scale) + self.power(g.power) + self.logs(g)) for g, c in scale)
-        return sp.Add(*(self.shown(c) * factors_expr(factors) for c, factors in terms))
+        return sp.Add(*(self.shown(c) * term for g, c in scale for term in self.summands(g)))
+
+    def summands(self, growth: Growth) -> tuple[sp.Expr, ...]:
+        if growth.whole:
+            return tuple(sp.Add.make_args(self.shown(growth.whole.formula)))
+        return (factors_expr(self.scale(growth.scale) + self.power(growth.power) + self.logs(growth)),)
 
     def scale(self, scale: Scale) -> Factors:
         """exp(exponent), with exp(a log u) written u^a."""
@@ -229,6 +233,8 @@ def _merged(factors: Factors) -> Factors:
 
 
 def growth_expr(growth: Growth) -> sp.Expr:
+    if growth.whole:
+        return growth.whole.formula
     factors, logarithm = [SMALL ** sp.Rational(growth.power)], 1 / SMALL
     for power in growth.logs:
         logarithm = sp.log(logarithm)

@@ -24,8 +24,11 @@ from asymptotix.series.scales import (
     Growth,
     NeedsLogScale,
     NeedsMoreTerms,
+    Scale,
     compare,
+    known_terms,
     log_parts,
+    real_and_imaginary,
     scale_of,
 )
 from asymptotix.series.series import Series
@@ -80,7 +83,9 @@ def _factored(series: Series) -> tuple[Coefficient, Growth, PowerSeries, Series]
 
 def _require_one_branch(series: Series, constant: Coefficient, growth: Growth) -> None:
     """log(ab) = log a + log b fails if a complex series winds, or runs along the negative axis."""
-    real, imaginary = to_sympy(constant).as_real_imag() if not series.is_real() else (sp.S.One, sp.S.Zero)
+    real, imaginary = (
+        real_and_imaginary(to_sympy(constant)) if not series.is_real() else (sp.S.One, sp.S.Zero)
+    )
     off_the_cut = sign(real) == 1 or sign(imaginary) in (1, -1)
     is_one_term = len(list(series.terms())) == 1 and not series.remainders()
     if growth.modulus() != growth or not (off_the_cut or is_one_term):
@@ -136,8 +141,13 @@ def log(series: Series, order: Fraction) -> Series:
     return Series.total(parts)
 
 
+def log_of_scale(scale: Scale) -> Series:
+    terms, remainders = known_terms(scale)
+    return Series.total([*(Series.term(c, growth) for growth, c in terms), Series({}, remainders)])
+
+
 def log_of_growth(growth: Growth) -> Series:
-    parts = [Series.term(coefficient, inner) for inner, coefficient in growth.scale]
+    parts = [log_of_scale(growth.scale)]
     parts.append(Series.term(rational(-growth.power), LOG))
     for depth, exponent in enumerate(growth.logs, 1):
         parts.append(Series.term(rational(exponent), Growth(logs=(Fraction(0),) * depth + (Fraction(1),))))

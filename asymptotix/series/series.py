@@ -102,7 +102,7 @@ class Series:
         if not coefficient:
             return Series({})
         factor = coefficient * log_monomial(growth.logs)
-        scale, power, _ = growth
+        scale, power = growth.scale, growth.power
         blocks = {scale_product(s, scale): block.scaled(factor, power) for s, block in self.blocks.items()}
         return Series(blocks, (cutoff.times(growth) for cutoff in self.floors))
 
@@ -190,11 +190,10 @@ class Series:
 
     def split_at_unity(self) -> tuple[list[tuple[Growth, Coefficient]], Series]:
         """(the terms that do not vanish as a power of ε or faster, the rest)."""
-        for remainder in self.remainders():
-            if compare(remainder, UNIT) >= 0:
-                if self._never_falls_to_unity(remainder):
-                    raise Undecided("an exponent or phase is an endless series of exponentially large terms")
-                raise NeedsMoreTerms
+        if any(compare(remainder, UNIT) >= 0 for remainder in self.remainders()):
+            if self.is_endlessly_large:
+                raise Undecided("an exponent or phase is an endless series of exponentially large terms")
+            raise NeedsMoreTerms
         large, small = {}, {}
         for scale, block in self.blocks.items():
             terms = block.terms.items()
@@ -203,8 +202,12 @@ class Series:
             large[scale] = PowerSeries({p: c for p, c in block.terms.items() if p not in vanishing})
         return [(g, c) for g, c in Series(large).terms() if not vanishes(c)], Series(small, self.floors)
 
-    def _never_falls_to_unity(self, remainder: Growth) -> bool:
+    @property
+    def is_endlessly_large(self) -> bool:
         """Whether the terms fall off too slowly for any number of them to bring a large remainder down to 1."""
+        return any(compare(r, UNIT) >= 0 and self._never_falls_to_unity(r) for r in self.remainders())
+
+    def _never_falls_to_unity(self, remainder: Growth) -> bool:
         if (exponent := remainder.modulus().exponent) is None:
             return False
         steps = (remainder.over(Growth(scale)).modulus().exponent for scale in self.blocks)

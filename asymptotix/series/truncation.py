@@ -68,11 +68,12 @@ class Truncation:
         return Series(blocks, self.full.floors)
 
     @property
-    def knows_next_terms(self) -> bool:
+    def remainders_without_terms(self) -> frozenset[Growth]:
+        """The remainders of the result whose first term is not known."""
         # One wave may show its next term while another, whose term has more logarithms, does not.
         groups = groups_of(self.omitted)
         next_terms = {group.scale for group in groups if group.powers and group.powers[0] < group.precision}
-        return all(remainder.modulus().scale in next_terms for remainder in self.kept.remainders())
+        return frozenset(r for r in self.kept.remainders() if r.modulus().scale not in next_terms)
 
 
 def truncate(

@@ -91,7 +91,6 @@ def test_known_expansion(formula, at, order, expected, remainder):
         ("exp(10^9 log(2 + x))", "0", "past the limit"),
         ("erf(a*x)", "oo", "sign of a"),
         ("1/(1 + x^s)", "oo", "sign of"),
-        ("exp(gamma(x))", "oo", "exponentially large"),
         ("polylog(2, x)", "oo", "between"),
         ("log(-1 - I*x)", "0", "branch cut"),
         ("log(1 - 2exp(x + I*x^50))", "0", "branch cut"),

@@ -19,7 +19,19 @@ def _log(work: Expander, z: sp.Expr) -> Series:
     return functions.log(work.on_one_branch(z), work.order)
 
 
+def _exponentials(work: Expander, z: sp.Expr) -> list[sp.Expr]:
+    """exp z and exp(-z)."""
+    return [work.named(work.series(sp.exp(side * z, evaluate=False))) for side in (1, -1)]
+
+
+def _from_exponentials(work: Expander, z: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+    forward, backward = _exponentials(work, sp.I * z)
+    return (forward + backward) / 2, (forward - backward) / (2 * sp.I)
+
+
 def _cosine_and_sine(work: Expander, z: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+    if work.series(z).is_endlessly_large:
+        return _from_exponentials(work, z)
     large, rest = work.series(z).split_at_unity()
     small = work.named(rest)
     cosine = work.hypergeometric([], [sp.S.Half], -(small**2) / 4)
@@ -27,8 +39,7 @@ def _cosine_and_sine(work: Expander, z: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
     if not large:
         return cosine, sine
     phase = work.named(Series.total(Series.term(coefficient, growth) for growth, coefficient in large))
-    forward, backward = (work.named(work.series(sp.exp(i * phase))) for i in (sp.I, -sp.I))
-    cos_phase, sin_phase = (forward + backward) / 2, (forward - backward) / (2 * sp.I)
+    cos_phase, sin_phase = _from_exponentials(work, phase)
     return cos_phase * cosine - sin_phase * sine, sin_phase * cosine + cos_phase * sine
 
 
@@ -45,7 +56,7 @@ def _from_pair(pair: Callable[[Expander, sp.Expr], tuple[sp.Expr, sp.Expr]], hea
 
 
 def _cosh_and_sinh(work: Expander, z: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
-    growing, decaying = (work.named(functions.exp(work.series(side * z), work.order)) for side in (1, -1))
+    growing, decaying = _exponentials(work, z)
     return (growing + decaying) / 2, (growing - decaying) / 2
 
 
