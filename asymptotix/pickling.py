@@ -42,6 +42,7 @@ _HOMES = {
     "Parameter": "series.parameters.Parameter",
     "PowerSeries": "series.powers.PowerSeries",
     "Growth": "series.scales.Growth",
+    "WholeExponent": "series.scales.WholeExponent",
     "Series": "series.series.Series",
     "Truncation": "series.truncation.Truncation",
     "KummerU": "functions.confluent.hyperu",
