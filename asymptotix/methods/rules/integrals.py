@@ -21,6 +21,7 @@ from asymptotix.methods.integrals.critical_points import (
 from asymptotix.methods.integrals.endpoints import RangeEnd
 from asymptotix.methods.integrals.euler_integrals import closed_form
 from asymptotix.methods.integrals.matching import Cancels, sum_of_regions
+from asymptotix.methods.integrals.multiple_integrals import is_multiple, multiple_integral
 from asymptotix.methods.integrals.open_constants import with_integrals_joined
 from asymptotix.methods.integrals.regions import NEW_INTEGRAND, Decomposition
 from asymptotix.methods.integrals.termination import SERIES_ENDS, recorded_pieces, series_ends
@@ -33,6 +34,8 @@ from asymptotix.series.series import SMALL_SERIES, Series
 
 @rule(sp.Integral)
 def _integral(work: Expander, integrand: sp.Expr, *limits: sp.Tuple) -> sp.Expr | Series:
+    if is_multiple(integrand, limits):
+        return multiple_integral(work, integrand, limits)
     with suppress(Undecided):  # a sign that the closed form needs may not matter to the series
         if (value := closed_form(work, sp.Integral(integrand, *limits))) is not None:
             return value
