@@ -4,10 +4,10 @@ Each side of a break point is integrated in the distance U from it, so that a si
 exactly as one at 0. Where the bounds show no break point, the analytic formula that holds there goes to a panel.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cache, cached_property, lru_cache
 
 import sympy as sp
 from flint import acb, arb, ctx, fmpq
@@ -18,6 +18,7 @@ from asymptotix.numerics.formula import Scope, compiled
 from asymptotix.numerics.intervals import Interval, as_range, sign_of
 from asymptotix.numerics.nested import InnerIntegral
 from asymptotix.numerics.quadrature.adaptive import GUARD_BITS, OFF_CENTRE, Work, cut, floor_of
+from asymptotix.numerics.quadrature.cumulative import CumulativeIntegral
 from asymptotix.numerics.quadrature.endpoint_behaviour import EndpointBehaviour
 from asymptotix.numerics.quadrature.endpoints import EndPiece, TooCoarse, add_sliver
 from asymptotix.numerics.quadrature.integrand import BreakCondition, Integrand, branch
@@ -54,6 +55,26 @@ class Quadrature:
         self.factor, self.integrand = integrand.as_independent(variable, as_Add=False)
 
     def __call__(self, scope: Scope) -> acb:
+        if self._cumulative is not None:
+            cumulative, limit, sign = self._cumulative
+            if (value := cumulative(limit, scope)) is not None:
+                return sign * scope.ball(self.factor) * value
+        return self._directly(scope)
+
+    @cached_property
+    def _cumulative(self) -> tuple[CumulativeIntegral, sp.Expr, int] | None:
+        """If one limit has a symbol that nothing else has: the integral as a function of it, that limit, and a sign."""
+
+        @cache
+        def between(low: sp.Expr, high: sp.Expr) -> Callable[[Scope], acb]:
+            return Quadrature(self.integrand, self.variable, low, high)._directly
+
+        for fixed, moving, sign in ((self.low, self.high, 1), (self.high, self.low, -1)):
+            if moving.free_symbols - fixed.free_symbols - self.integrand.free_symbols:
+                return CumulativeIntegral(self.integrand, self.variable, fixed, between), moving, sign
+        return None
+
+    def _directly(self, scope: Scope) -> acb:
         finite = [end for end in (self.low, self.high) if end not in (sp.oo, -sp.oo)]
         if len(finite) == 2 and (repeated := self._by_periods(scope)) is not None:
             return repeated

@@ -1,0 +1,93 @@
+"""Exact rewritings of a multiple integral: as integrals of lower dimension."""
+
+from typing import TypeAlias
+
+import sympy as sp
+
+# Each variable with its two limits, the innermost first.
+Limits: TypeAlias = tuple[tuple[sp.Symbol, sp.Expr, sp.Expr], ...]
+
+_MAX_DEGREE = 12  # of a polynomial that is multiplied out
+
+
+def has_constant_limits(limits: Limits) -> bool:
+    variables = [variable for variable, _, _ in limits]
+    return not any(end.has(*variables) for _, *ends in limits for end in ends)
+
+
+def separated(integrand: sp.Expr, limits: Limits) -> sp.Expr | None:
+    """A product of integrals, if the variables fall into groups that share no factor and no limit."""
+    variables = {variable for variable, _, _ in limits}
+    factors = []
+    for factor in sp.Mul.make_args(integrand):
+        terms = sp.Add.make_args(sp.expand_mul(factor.exp)) if isinstance(factor, sp.exp) else ()
+        # The terms of one exponent in the same variables stay together, since they may cancel.
+        by_variables = sp.sift(terms, lambda term: frozenset(term.free_symbols & variables))
+        factors += [sp.exp(sp.Add(*own)) for own in by_variables.values()] or [factor]
+    groups: list[set[sp.Symbol]] = []
+    for part in (*factors, *(sp.Tuple(*limit) for limit in limits)):
+        if own := part.free_symbols & variables:
+            groups = [g for g in groups if not g & own] + [own.union(*(g for g in groups if g & own))]
+    if len(groups) < 2:
+        return None
+    integrals = (
+        sp.Integral(
+            sp.Mul(*(f for f in factors if f.free_symbols & group)), *(x for x in limits if x[0] in group)
+        )
+        for group in groups
+    )
+    return sp.Mul(*(f for f in factors if not f.free_symbols & variables), *integrals)
+
+
+def radial(integrand: sp.Expr, limits: Limits) -> sp.Expr | None:
+    """The integral over the radius, for a function of the sum of squares on whole axes and half-axes."""
+    ranges = [(low, high) for _, low, high in limits]
+    if not set(ranges) <= {(-sp.oo, sp.oo), (0, sp.oo)}:
+        return None
+    first, *others = (variable for variable, _, _ in limits)
+    radius, square = sp.Dummy("radius", positive=True), sp.Dummy(positive=True)
+    if integrand.xreplace({first: -first}) != integrand:
+        return None
+    body = integrand.xreplace({first: sp.sqrt(square)}).xreplace(
+        {square: radius**2 - sum(x**2 for x in others)}
+    )
+    body = body.replace(lambda node: node.is_Add and node.has(*others), sp.expand_mul)
+    if (body := sp.powsimp(body, combine="exp")).has(*others):
+        return None
+    half = sp.Rational(len(limits), 2)
+    sphere = 2 * sp.pi**half / sp.gamma(half) / 2 ** ranges.count((0, sp.oo))
+    return sphere * sp.Integral(radius ** (len(limits) - 1) * body, (radius, 0, sp.oo))
+
+
+def by_terms(integrand: sp.Expr, limits: Limits) -> sp.Expr | None:
+    """A sum of products of integrals, if every term of the integrand separates."""
+    constant, varying = integrand.as_independent(*(variable for variable, _, _ in limits), as_Add=False)
+    terms = [separated(term, limits) for term in varying.args] if varying.is_Add else [None]
+    return None if None in terms else constant * sp.Add(*terms)
+
+
+def without_gaussian(integrand: sp.Expr, limits: Limits) -> sp.Expr | None:
+    """One integral fewer, if on some whole axis the integrand is a polynomial times exp(-a x² + b x + c), a > 0."""
+    exponentials, others = sp.sift(sp.Mul.make_args(integrand), lambda x: isinstance(x, sp.exp), binary=True)
+    exponent, amplitude = sp.Add(*(x.exp for x in exponentials)), sp.Mul(*others)
+    variables = [variable for variable, _, _ in limits]
+    for x, low, high in limits if has_constant_limits(limits) else ():
+        if (low, high) != (-sp.oo, sp.oo) or not (
+            _is_small_polynomial(exponent, x) and _is_small_polynomial(amplitude, x)
+        ):
+            continue
+        a = -exponent.diff(x, 2) / 2
+        if a.has(*variables) or not a.is_positive:
+            continue
+        peak = exponent.diff(x).xreplace({x: sp.S.Zero}) / (2 * a)
+        orders = range(max(0, sp.degree(amplitude, x)) // 2 + 1)
+        mean = sp.Add(*(amplitude.diff(x, 2 * k) / ((4 * a) ** k * sp.factorial(k)) for k in orders))
+        rest = sp.sqrt(sp.pi / a) * mean.xreplace({x: peak}) * sp.exp(sp.expand(exponent.xreplace({x: peak})))
+        return sp.Integral(rest, *(limit for limit in limits if limit[0] != x))
+    return None
+
+
+def _is_small_polynomial(expression: sp.Expr, x: sp.Symbol) -> bool:
+    powers = (power.exp for power in expression.atoms(sp.Pow) if power.has(x))
+    is_low = all(exponent.is_Integer and exponent <= _MAX_DEGREE for exponent in powers)
+    return is_low and not expression.has(sp.Integral, sp.Sum) and bool(expression.is_polynomial(x))
