@@ -47,7 +47,9 @@ def is_allowed(parameter: Parameter, value: sp.Expr) -> bool:
         return False
     if top.is_odd and bottom.is_even:
         return False
-    margins = (value - parameter.low, parameter.high - value)
+    plain = {p: p.unrelated for p in value.atoms(Parameter)}
+    relations = parameter.relations.xreplace({parameter.unrelated: value.xreplace(plain)})
+    margins = (value - parameter.low, parameter.high - value, *relations)
     return all(margin.has(sp.oo) or sign(margin) in (1, None) for margin in margins)
 
 

@@ -2,14 +2,18 @@
 
 import random
 import zlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
 from functools import lru_cache
+from itertools import islice
 from typing import Any
 
 import sympy as sp
 from sympy.core.evalf import PrecisionExhausted
+from sympy.core.function import AppliedUndef
 
 from asymptotix.errors import Undecided
+from asymptotix.functions import entry_of
+from asymptotix.relations import as_condition, by_name, moved_inside, relations_in
 from asymptotix.series.estimates import estimate
 
 _MOST_DIGITS = 3000  # a constant that cancels further is not worth the wait
@@ -17,27 +21,55 @@ _PRIME = 10_007  # the denominator of generic values, which no formula is likely
 _OCTAVES = 6  # the trials of a real parameter spread over so many factors of two, either way
 # Enough to meet both parities of two whole parameters, almost surely.
 _WHOLE_TRIALS = 16
+_MOST_FORMS = 60  # of an expression, tried in search of its sign; enough for a chain of four parameters
+_MOST_DERIVATIVES = 3  # enough for a - sin a and its like
+_LONGEST_DIFFERENTIATED = 25  # operations; the derivatives of a longer expression are slow to decide
+_SIGN_TRIALS = 4  # generic points that must agree on a sign before a long proof is tried
+_NO_RELATIONS = sp.Tuple()
+# Monotone functions, with their values at -∞, 0 and ∞.
+_VALUES: dict[type, tuple[Any, Any, Any]] = {
+    sp.tanh: (-1, 0, 1),
+    sp.erf: (-1, 0, 1),
+    sp.erfc: (2, 1, 0),
+    sp.atan: (-sp.pi / 2, 0, sp.pi / 2),
+    sp.asinh: (-sp.oo, 0, sp.oo),
+}
 
 
 class Parameter(sp.Symbol):
-    """A real symbol confined to the open interval (low, high), whose ends may hold other parameters."""
+    """A real symbol confined to the open interval (low, high), whose ends may hold other parameters.
 
-    __slots__ = ("high", "low")
+    Its `relations` are positive. They are written in parameters of the same names and ranges that have none.
+    """
+
+    __slots__ = ("high", "low", "relations")
     low: sp.Expr
     high: sp.Expr
+    relations: sp.Tuple
 
-    def __new__(cls, name: str, low: sp.Expr = -sp.oo, high: sp.Expr = sp.oo, integer: bool = False) -> Any:
+    def __new__(
+        cls,
+        name: str,
+        low: sp.Expr = -sp.oo,
+        high: sp.Expr = sp.oo,
+        integer: bool = False,
+        relations: sp.Tuple = _NO_RELATIONS,
+    ) -> Any:
         signs = {"positive": sign(sp.S(low)) in (0, 1), "negative": sign(sp.S(high)) in (0, -1)}
         facts = {**signs, "integer": integer, "real": True}
         symbol = sp.Symbol.__xnew__(cls, name, **{fact: True for fact, holds in facts.items() if holds})
-        symbol.low, symbol.high = sp.S(low), sp.S(high)
+        symbol.low, symbol.high, symbol.relations = sp.S(low), sp.S(high), relations
         return symbol
 
     def _hashable_content(self) -> tuple[Any, ...]:
-        return (*super()._hashable_content(), self.low, self.high)
+        return (*super()._hashable_content(), self.low, self.high, *self.relations)
 
     def __getnewargs_ex__(self) -> tuple[tuple[Any, ...], dict[str, Any]]:
-        return (self.name, self.low, self.high, bool(self.is_integer)), {}
+        return (self.name, self.low, self.high, bool(self.is_integer), self.relations), {}
+
+    @property
+    def unrelated(self) -> "Parameter":
+        return Parameter(self.name, self.low, self.high, bool(self.is_integer)) if self.relations else self
 
     def from_positive(self, positive: sp.Expr) -> sp.Expr:
         """The parameter as a function of a number that ranges over (0, ∞)."""
@@ -48,6 +80,30 @@ class Parameter(sp.Symbol):
         return self.high - positive if self.high.is_finite else positive - 1 / positive
 
 
+def parameters_within(ranges: Mapping[sp.Symbol, tuple[sp.Expr, sp.Expr]]) -> dict[sp.Symbol, Parameter]:
+    """The parameters with these ranges and relations. A range is narrowed where 0 < a < b makes b positive."""
+    plain = {s: Parameter(s.name, *ends, bool(s.is_integer)) for s, ends in ranges.items()}
+    if not (stated := relations_in(*ranges.values())):
+        return plain
+    relations = frozenset(by_name(relation, plain) for relation in stated)
+    related = {s: p for s, p in plain.items() if relations_in(ranges[s])}
+    marks = {
+        sp.S.Zero,
+        sp.S.One,
+        *(end for p in related.values() for end in (p.low, p.high) if end.is_finite),
+    }
+    for symbol, p in related.items():
+        sides = {mark: _implied_sign(p - mark, relations) for mark in marks if p.low < mark < p.high}
+        low = max((mark for mark, side in sides.items() if side == 1), default=p.low)
+        high = min((mark for mark, side in sides.items() if side == -1), default=p.high)
+        plain[symbol] = Parameter(p.name, low, high, bool(p.is_integer))
+    shared = sp.Tuple(*(by_name(relation, plain) for relation in stated))
+    return {
+        s: Parameter(p.name, p.low, p.high, bool(p.is_integer), shared) if shared.has(p) else p
+        for s, p in plain.items()
+    }
+
+
 def generic_point(expr: sp.Expr, trial: int = 0) -> dict[sp.Symbol, sp.Expr]:
     """Values for the symbols of `expr`, inside their ranges and in no simple relation to each other.
 
@@ -55,6 +111,9 @@ def generic_point(expr: sp.Expr, trial: int = 0) -> dict[sp.Symbol, sp.Expr]:
     """
     point = {}
     for symbol in expr.free_symbols:
+        if isinstance(symbol, Parameter) and symbol.relations:
+            point[symbol] = _related_point(symbol.relations, trial)[symbol.unrelated]
+            continue
         seed = zlib.crc32(symbol.name.encode())
         positive = 1 + sp.Rational(seed % (_PRIME - 1) + 1, _PRIME)
         if symbol.is_integer and trial:
@@ -67,6 +126,14 @@ def generic_point(expr: sp.Expr, trial: int = 0) -> dict[sp.Symbol, sp.Expr]:
             above, high = sp.ceiling(point[symbol]), symbol.high if isinstance(symbol, Parameter) else sp.oo
             point[symbol] = above if above < high.xreplace(generic_point(high, trial)) else above - 1
     return point
+
+
+@lru_cache(maxsize=256)
+def _related_point(relations: sp.Tuple, trial: int) -> dict[sp.Expr, sp.Rational]:
+    start = {
+        p: v if v.is_Rational else sp.Rational(v.evalf()) for p, v in generic_point(relations, trial).items()
+    }
+    return moved_inside(start, {p: (p.low, p.high) for p in start}, relations)
 
 
 def trials_for(atoms: Iterable[sp.Expr]) -> range:
@@ -100,13 +167,174 @@ def sign(expr: sp.Expr) -> int | None:
         return int(sp.sign(value)) if value is not None and value.is_Number else None
     if (known := _evident_sign(expr)) is not None:
         return known
-    if (difference := _without_logarithms(expr)) is not None:
+    if (difference := _difference_of_arguments(expr)) is not None:
         return sign(difference)
     if (known := _sign_of_line(expr)) is not None:
         return known
     if (known := _sign_over_ranges(expr)) is not None:
         return known
-    return _sign_by_squaring(expr) or _sign_from_bounds(expr)
+    proofs = (
+        _sign_by_squaring,
+        _sign_from_bounds,
+        _sign_beside_waves,
+        _sign_from_relations,
+        _sign_from_roots,
+        _sign_from_slope,
+    )
+    for proof in proofs:
+        if known := proof(expr):
+            return known
+    return None
+
+
+def _sign_from_relations(expr: sp.Expr) -> int | None:
+    while inner := [p for p in expr.atoms(Parameter) if p.low.free_symbols or p.high.free_symbols]:
+        expr = expr.xreplace({p: p.from_positive(sp.Dummy(positive=True)) for p in inner})
+    related = [p for p in expr.atoms(Parameter) if p.relations]
+    if not related:
+        return None
+    relations = frozenset(relation for p in related for relation in p.relations)
+    return _implied_sign(expr.xreplace({p: p.unrelated for p in related}), relations)
+
+
+@lru_cache(maxsize=1024)
+def _implied_sign(expr: sp.Expr, relations: frozenset[sp.Expr]) -> int | None:
+    """The sign where all the relations are positive, from a search that tries short proofs first."""
+    if _shows_both_signs(expr, sp.Tuple(*sorted(relations, key=sp.default_sort_key))):
+        return None
+    forms = [(expr, relations)]
+    for form, left in islice(forms, _MOST_FORMS):
+        if known := sign(form):
+            return known
+        if len(forms) < _MOST_FORMS:
+            forms += [found for found in _forms_of_same_sign(form, left) if found not in forms]
+    return None
+
+
+def _shows_both_signs(expr: sp.Expr, relations: sp.Tuple) -> bool:
+    """Whether a few values rule out any proof."""
+    points = (generic_point(expr, k) | _related_point(relations, k) for k in range(_SIGN_TRIALS))
+    return len(_signs_at(expr, points)) > 1
+
+
+def _signs_at(expr: sp.Expr, points: Iterable[dict[sp.Symbol, sp.Expr]]) -> set[int]:
+    values = (approximate(expr, point) for point in points)
+    return {int(sp.sign(value)) for value in values if value and value.is_Number}
+
+
+def _forms_of_same_sign(
+    expr: sp.Expr, relations: frozenset[sp.Expr]
+) -> Iterator[tuple[sp.Expr, frozenset[sp.Expr]]]:
+    """Divide by a relation, or trade one of its terms for a new positive number, its slack."""
+    length, expanded = sp.count_ops(sp.factor(expr)), sp.expand(expr)
+    for relation in sorted(relations, key=sp.default_sort_key):
+        if not relation.free_symbols & expr.free_symbols:
+            continue
+        for quotient in (sp.factor(expr / relation), sp.factor(expr * relation)):
+            if sp.count_ops(quotient) < length:
+                yield quotient, relations
+        for part, image in _solutions(relation):
+            if (traded := expanded.subs(part, image)).has(_slack(relation)):
+                others = {sp.expand(other).subs(part, image) for other in relations - {relation}}
+                yield traded, frozenset(other for other in others if not other.is_positive)
+
+
+def _slack(relation: sp.Expr) -> Parameter:
+    return Parameter(f"<slack of {sp.srepr(relation)}>", sp.S.Zero)
+
+
+def _solutions(relation: sp.Expr) -> Iterator[tuple[sp.Expr, sp.Expr]]:
+    """Each parameter or term in which `relation = slack` is linear, with its value from that equation."""
+    expanded = sp.expand(relation)
+    terms = {term.as_coeff_Mul()[1] for term in sp.Add.make_args(expanded) if term.free_symbols}
+    for part in sorted(terms | expanded.free_symbols, key=sp.default_sort_key):
+        slope = expanded.coeff(part) if part.is_Symbol else expanded.as_coefficients_dict()[part]
+        rest = sp.expand(expanded - slope * part)
+        if not (slope.has(part) or rest.has(part)) and sign(slope):
+            yield part, (_slack(relation) - rest) / slope
+
+
+def _sign_from_roots(expr: sp.Expr) -> int | None:
+    """Of a rational function of one parameter that has neither a zero nor a pole in the range, by Sturm's theorem."""
+    p, *others = expr.free_symbols
+    if others or not isinstance(p, Parameter) or not expr.is_rational_function(p):
+        return None
+    if p.low.free_symbols or p.high.free_symbols:
+        return None
+    low, high = (end if end.is_Rational else None for end in (p.low, p.high))
+    for part in sp.fraction(sp.together(expr)):
+        polynomial = sp.Poly(part, p)
+        if not (polynomial.domain.is_ZZ or polynomial.domain.is_QQ):
+            return None
+        at_ends = sum(polynomial.eval(end) == 0 for end in (low, high) if end is not None)
+        if polynomial.degree() > 0 and polynomial.sqf_part().count_roots(low, high) > at_ends:
+            return None
+    return sign(expr.xreplace({p: p.from_positive(sp.S.One)}))
+
+
+def _sign_from_slope(expr: sp.Expr, depth: int = _MOST_DERIVATIVES) -> int | None:
+    """Of a function that starts from zero or beyond at an end of one range, and moves away from zero."""
+    parameters = sorted(expr.free_symbols, key=str)
+    if not all(
+        isinstance(p, Parameter) and not sp.Tuple(p.low, p.high, *p.relations).free_symbols
+        for p in parameters
+    ):
+        return None
+    if expr.is_rational_function() or sp.count_ops(expr) > _LONGEST_DIFFERENTIATED or not _is_smooth(expr):
+        return None
+    if (
+        len(parameters) > 1
+        and not expr.has(sp.Function)
+        and all(power.exp.is_number for power in expr.atoms(sp.Pow))
+    ):
+        return None  # roots are left to squaring, since their slopes are slow to factor
+    for p in parameters:
+        ends = [(end, inwards) for end, inwards in ((p.low, 1), (p.high, -1)) if _is_continuous(expr, p, end)]
+        starts = [
+            (side, inwards) for end, inwards in ends if (side := sign(expr.xreplace({p: end}))) is not None
+        ]
+        if not starts:
+            continue
+        slope = expr.diff(p)
+        # A sine of one parameter is ±1 only at isolated points, where the slope may vanish without harm.
+        waves = sorted((wave for wave in slope.atoms(sp.sin, sp.cos) if wave.free_symbols == {p}), key=str)
+        bounded = {wave: Parameter(f"<wave {i}>", -sp.S.One, sp.S.One) for i, wave in enumerate(waves)}
+        rise = _evident_sign(slope) or _sign_over_ranges(slope.xreplace(bounded))
+        if not rise and depth > 1 and len(parameters) == 1:
+            rise = _sign_from_slope(slope, depth - 1)
+        for side, inwards in starts:
+            if rise and side in (0, rise * inwards):
+                return rise * inwards
+    return None
+
+
+def _is_smooth(expr: sp.Expr) -> bool:
+    """Whether the expression is real and analytic for all values of its parameters."""
+    if expr.is_number:
+        return bool(expr.is_real)
+    if not all(isinstance(argument, sp.Expr) and _is_smooth(argument) for argument in expr.args):
+        return False
+    if expr.is_Pow:
+        base, exponent = expr.args
+        return (exponent > 0 or bool(sign(base))) if exponent.is_Integer else sign(base) == 1
+    if expr.is_Symbol or expr.is_Add or expr.is_Mul or isinstance(expr, sp.exp):
+        return True
+    if len(expr.args) > 1 or not (entry := entry_of(expr)) or not entry.domain:
+        return False
+    positive, singular = (conditions(expr.args[0]) for conditions in entry.domain)
+    return all(sign(part) == 1 for part in positive) and all(map(sign, singular))
+
+
+def _is_continuous(expr: sp.Expr, p: Parameter, end: sp.Expr) -> bool:
+    """For a smooth expression: whether every part is finite at the end, and none is 0^0."""
+    if not end.is_finite:
+        return False
+    for node in sp.postorder_traversal(expr):
+        if not node.xreplace({p: end}).is_finite:
+            return False
+        if node.is_Pow and node.exp.has(p) and sign(node.base.xreplace({p: end})) != 1:
+            return False
+    return True
 
 
 def _sign_over_ranges(expr: sp.Expr) -> int | None:
@@ -153,17 +381,54 @@ def _sign_from_bounds(expr: sp.Expr) -> int | None:
     """With each circular function and logarithm as an unknown within its bounds."""
     if isinstance(expr, sp.log):
         return sign(expr.args[0] - 1) if sign(expr.args[0]) == 1 else None
+    if isinstance(expr, sp.besseli | sp.besselk):  # DLMF 10.37
+        order, z = expr.args
+        is_positive = order.is_real if isinstance(expr, sp.besselk) else sign(order + 1) == 1
+        return 1 if is_positive and sign(z) == 1 else None
+    if isinstance(expr, sp.gamma):
+        return 1 if sign(expr.args[0]) == 1 else None
     stand_ins = {}
-    for node in expr.atoms(sp.sin, sp.cos, sp.tan, sp.cot, sp.log):
+    for node in expr.atoms(sp.sin, sp.cos, sp.tan, sp.cot, sp.log, sp.asin, sp.acos, *_VALUES):
         if not node.free_symbols:
             continue
         if isinstance(node, sp.log):
             bounds = sorted([sp.S.Zero, side * sp.oo]) if (side := sign(node)) else None
+        elif type(node) in (sp.asin, sp.acos, *_VALUES):
+            bounds = _monotone_bounds(node)
         else:
             bounds = _circular_bounds(node)
         if bounds:
             stand_ins[node] = Parameter(f"<{sp.srepr(node)}>", *bounds)
     return sign(expr.xreplace(stand_ins)) if stand_ins else None
+
+
+def _sign_beside_waves(expr: sp.Expr) -> int | None:
+    """Of a + b cos θ with any real θ, which lies between a - b and a + b."""
+    waves = [wave for wave in expr.atoms(sp.sin, sp.cos) if wave.free_symbols and wave.args[0].is_real]
+    if not (expr.is_Add and waves):
+        return None
+    wave, w = min(waves, key=sp.default_sort_key), sp.Dummy()
+    line = expr.xreplace({wave: w})
+    if not line.is_polynomial(w) or line.diff(w).has(w):
+        return None
+    top, bottom = (sign(line.xreplace({w: sp.Integer(end)})) for end in (1, -1))
+    if isinstance(wave, sp.cos) and 0 in (top, bottom):  # 1 ∓ cos θ is twice a square
+        return (top or bottom) if sign((sp.cos if top else sp.sin)(wave.args[0] / 2)) else None
+    return top if top and top == bottom else None
+
+
+def _monotone_bounds(node: sp.Expr) -> list[sp.Expr] | None:
+    """An open interval that holds asin, acos or one of the functions in `_VALUES`."""
+    if type(node) in _VALUES:
+        left, middle, right = map(sp.S, _VALUES[type(node)])
+    elif sign(1 - node.args[0] ** 2) == 1:
+        left, middle, right = map(node.func, (-1, 0, 1))
+    else:
+        return None
+    if side := sign(node.args[0]):
+        return sorted([middle, right if side > 0 else left])
+    is_real = node.args[0].is_real or sign(node.args[0] ** 2) == 1
+    return sorted([left, right]) if is_real else None
 
 
 def _circular_bounds(node: sp.Expr) -> list[sp.Expr] | None:
@@ -199,11 +464,19 @@ def _sign_of_line(expr: sp.Expr) -> int | None:
     return signs.pop() if len(signs) == 1 else None
 
 
-def _without_logarithms(expr: sp.Expr) -> sp.Expr | None:
-    """a - b, which has the sign of c (log a - log b) for positive a, b and c; None for any other form."""
+def _difference_of_arguments(expr: sp.Expr) -> sp.Expr | None:
+    """a - b, which has the sign of c (log a - log b) for positive a, b and c; None for any other form.
+
+    The same holds for exponentials and for like powers.
+    """
     terms = sorted((term.as_coeff_Mul() for term in sp.Add.make_args(expr)), key=lambda term: term[0])
     if len(terms) != 2 or terms[0][0] != -terms[1][0]:
         return None
+    (base, exponent), (larger_base, larger_exponent) = (factor.as_base_exp() for _, factor in terms)
+    if base == larger_base == sp.E and exponent.is_real and larger_exponent.is_real:
+        return larger_exponent - exponent
+    if exponent == larger_exponent and not exponent.is_Integer and sign(base) == sign(larger_base) == 1:
+        return side * (larger_base - base) if (side := sign(exponent)) else None
     if not all(isinstance(factor, sp.log) and sign(factor.args[0]) == 1 for _, factor in terms):
         return None
     return terms[1][1].args[0] - terms[0][1].args[0]
@@ -257,6 +530,31 @@ def required_sign(expr: sp.Expr) -> int:
     """`sign`, or a refusal that says what to assume."""
     if (known := sign(expr)) is not None:
         return known
-    if not expr.free_symbols:
-        raise Undecided(f"the result depends on the sign of {quoted(expr)}, which could not be found")
-    raise Undecided(f"the result depends on the sign of {expr}; state it with --assume, or fix it with --set")
+    cause = f"the result depends on the sign of {quoted(expr)}"
+    # Parameters of the methods' own making have their names in angle brackets.
+    own = sorted(p.name for p in expr.free_symbols if isinstance(p, Parameter) and p.name[0] != "<")
+    if not own:
+        raise Undecided(f"{cause}, which could not be found")
+    if len(own) < len(expr.free_symbols) or expr.has(sp.Integral, sp.Sum, sp.Subs, AppliedUndef):
+        raise Undecided(f"{cause}, which could not be found; fix {' and '.join(own)} with --set")
+    choices = " or ".join(f'"{condition}"' for condition in deciding_conditions(expr))
+    raise Undecided(f"{cause}; state it with --assume, as in {choices}, or fix it with --set")
+
+
+def deciding_conditions(expr: sp.Expr) -> list[str]:
+    """Conditions for --assume, each of which gives the expression one sign."""
+    powers = [factor.as_base_exp() for factor in sp.Mul.make_args(sp.factor(expr)) if sign(factor) is None]
+    squared = [base for base, exponent in powers if exponent.is_even]
+    rest = sp.Mul(
+        *(base if exponent.is_odd else base**exponent for base, exponent in powers if base not in squared)
+    )
+    nonzero = [as_condition(base, "!=") for base in squared]
+    if rest == 1 and nonzero:
+        return [", ".join(nonzero)]
+    rest = expr if rest == 1 else min(sp.expand(rest), rest, key=sp.count_ops)
+    # A sign that no value shows may be impossible.
+    seen = _signs_at(rest, (generic_point(rest, trial) for trial in range(2 * _SIGN_TRIALS))) or {1, -1}
+    return [
+        ", ".join([as_condition(rest, ">" if side > 0 else "<"), *nonzero])
+        for side in sorted(seen, reverse=True)
+    ]

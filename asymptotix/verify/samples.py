@@ -11,6 +11,7 @@ from itertools import count
 import sympy as sp
 
 from asymptotix.errors import InputError
+from asymptotix.relations import moved_inside, relations_in, with_relations
 from asymptotix.verify.request import Range, Sample
 
 _REACH = 2  # how far values go into a range that is open on one side
@@ -27,10 +28,10 @@ _FIRST_DENOMINATOR = 23  # larger than the denominators that exponents usually h
 
 def range_of(symbol: sp.Symbol, ranges: Mapping[sp.Symbol, Range]) -> Range:
     """The range given under the symbol's name, narrowed by the symbol's own assumptions."""
-    low, high = next((r for s, r in ranges.items() if s.name == symbol.name), (-sp.oo, sp.oo))
-    low, high = sp.sympify(low, strict=True), sp.sympify(high, strict=True)
+    given = next((r for s, r in ranges.items() if s.name == symbol.name), (-sp.oo, sp.oo))
+    low, high = (sp.sympify(end, strict=True) for end in given)
     low = sp.Max(low, 0) if symbol.is_nonnegative else low
-    return low, sp.Min(high, 0) if symbol.is_nonpositive else high
+    return with_relations(low, sp.Min(high, 0) if symbol.is_nonpositive else high, relations_in(given))
 
 
 def generic_samples(parameters: Mapping[sp.Expr, Range], wanted: int) -> tuple[Sample, ...]:
@@ -50,9 +51,15 @@ def generic_samples(parameters: Mapping[sp.Expr, Range], wanted: int) -> tuple[S
                 elif index == LOW_SAMPLE:
                     fraction = _LOW_POSITION
                 values[parameter] = _fraction(low, high, fraction, next(primes))
-        if values not in samples:
-            samples.append(values)
+        if (sample := meeting_relations(values, parameters)) not in samples:
+            samples.append(sample)
     return tuple(samples)
+
+
+def meeting_relations(sample: Sample, parameters: Mapping[sp.Expr, Range]) -> Sample:
+    """The sample, or one near it if it breaks a relation between the parameters."""
+    relations = relations_in(*parameters.values())
+    return moved_inside(sample, parameters, relations) if relations else sample
 
 
 def small_sample_count(parameters: Mapping[sp.Expr, Range]) -> int:

@@ -46,7 +46,7 @@ def test_conditions():
     }
 
 
-@pytest.mark.parametrize("text", ["a>b", "a", "a odd", "a>1, a<0", "2a>1", "a>I"])
+@pytest.mark.parametrize("text", ["2>1", "a", "a odd", "a>1, a<0", "a^2<-1", "a>I"])
 def test_bad_conditions(text):
     with pytest.raises(InputError):
         read_conditions([text])
