@@ -12,7 +12,7 @@ from functools import partial
 import sympy as sp
 
 from asymptotix.errors import Undecided
-from asymptotix.methods.expander import Expander
+from asymptotix.methods.expander import Expander, SeriesRule
 from asymptotix.methods.integrals.boxes import BoxIntegral, coupled_groups, is_nonnegative
 from asymptotix.methods.integrals.convergence import Diverges
 from asymptotix.methods.integrals.inner_integrals import as_parameters, inner_closed_form
@@ -38,15 +38,22 @@ def is_multiple(integrand: sp.Expr, limits: tuple[sp.Tuple, ...]) -> bool:
     return len(limits) > 1 or any(limits[0][0] in node.free_symbols for node in inner)
 
 
-def multiple_integral(work: Expander, integrand: sp.Expr, limits: tuple[sp.Tuple, ...]) -> Series:
+def multiple_integral(
+    work: Expander, integrand: sp.Expr, limits: tuple[sp.Tuple, ...], single: SeriesRule | None = None
+) -> Series:
+    """`single` is the rule for one variable, which can follow an antiderivative in its integrand."""
     if any(end.has(sp.I) for limit in limits for end in limit):
         raise Undecided("the limits of an integral or sum must be real")
     if any(low == high for _, low, high in limits):
         return Series({})
     whole = sp.Integral(integrand, *limits)
-    integral = _flattened(_with_distinct_variables(whole, {symbol.name for symbol in whole.free_symbols}))
+    nested = _with_distinct_variables(whole, {symbol.name for symbol in whole.free_symbols})
+    integral = _flattened(nested)
+    methods = [*_methods(work, integral)]
+    if single and len(limits) == 1:
+        methods.append(lambda: work.series(single(work, nested.function, *nested.limits)))
     failures = []
-    for method in _methods(work, integral):
+    for method in methods:
         notes = list(work.notes)
         try:
             if (series := method()) is not None:

@@ -72,7 +72,12 @@ def _real_parts(
     integral: sp.Integral, constant: Coefficient
 ) -> Iterator[tuple[sp.Expr, sp.Expr, Coefficient]]:
     """(1 or i, a function of _T, its constant) for each summand of the integrand."""
-    integrand = integral.function.xreplace({integral.variables[0]: _T})
+    variable = integral.variables[0]
+    # A constant inside may be an integral over a variable of the same name.
+    kept = {
+        inner: inner for inner in integral.function.atoms(sp.Integral) if variable not in inner.free_symbols
+    }
+    integrand = integral.function.xreplace({**kept, variable: _T})
     for part in summands(in_single_waves(integrand, _T) if integrand.has(sp.I) else integrand, _T):
         factor, function = part.as_independent(_T, as_Add=False)
         weight = constant * exact(factor)
