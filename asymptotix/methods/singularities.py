@@ -19,6 +19,7 @@ import sympy as sp
 from asymptotix.errors import Undecided
 from asymptotix.methods.expander import Expander, series_below
 from asymptotix.series.constants import exact
+from asymptotix.series.exact import to_sympy
 from asymptotix.series.frame import SMALL
 from asymptotix.series.parameters import required_sign, sign
 from asymptotix.series.series import Series
@@ -174,11 +175,32 @@ def _as_polynomial(expr: sp.Expr, t: sp.Symbol) -> _Polynomial:
 def _roots(form: _Polynomial, expr: sp.Expr) -> dict[sp.Expr, int]:
     """The roots as a + ib, with their multiplicities. Cardano's formulas are too unwieldy to expand about."""
     degree = form.poly.degree()
-    roots = sp.roots(form.poly, cubics=False, quartics=False) if degree <= _HIGHEST_DEGREE else {}
+    roots = {}
+    if degree <= _HIGHEST_DEGREE:
+        roots = _roots_of_binomial(form.poly) or sp.roots(form.poly, cubics=False, quartics=False)
     if sum(roots.values()) != degree:
         raise Undecided(f"the complex zeros of {expr} were not found in closed form")
     parts = ((real_and_imaginary(root), count) for root, count in roots.items())
     return {a + sp.I * b: count for (a, b), count in parts if not (form.rate != 0 and a == b == 0)}
+
+
+def _roots_of_binomial(poly: sp.Poly) -> dict[sp.Expr, int]:
+    """In polar form, in which mirror images look alike. Nothing for any other polynomial."""
+    if len(poly.terms()) != 2 or poly.TC() == 0 or poly.free_symbols != {_W}:
+        return {}
+    n, (size, angle) = poly.degree(), polar(-poly.TC() / poly.LC())
+    angles = ((angle + 2 * sp.pi * k) / n for k in range(n))
+    return {sp.root(size, n) * (sp.cos(a) + sp.I * sp.sin(a)): 1 for a in angles}
+
+
+def polar(number: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+    """The modulus and the principal argument, which is a fraction of π if it can be shown to be one."""
+    a, b = real_and_imaginary(number)
+    angle = sp.atan2(b, a)
+    guess = sp.pi * sp.Rational((angle / sp.pi).evalf()).limit_denominator(4 * _HIGHEST_DEGREE)
+    if vanishes(exact(a * sp.sin(guess) - b * sp.cos(guess))):
+        angle = guess
+    return sp.sqrt(to_sympy(exact(a**2 + b**2))), angle
 
 
 def real_and_imaginary(z: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
@@ -214,7 +236,10 @@ def _zero_at(root: sp.Expr, rate: sp.Expr) -> Singularity:
         square = sp.expand(a**2 + b**2)
         size = sp.S.Zero if vanishes(exact(square - 1)) else sp.log(square) / 2
         side = required_sign(b)
-        angle = sp.acos(a * sp.exp(-size))
+        cosine, sine = a * sp.exp(-size), side * b * sp.exp(-size)
+        angle = sp.acos(cosine)
+        if sp.count_ops(sine) < sp.count_ops(cosine) and (facing := sign(a)):
+            angle = sp.asin(sine) if facing > 0 else sp.pi - sp.asin(sine)
         angle = angle if side > 0 else 2 * sp.pi - angle
     if rate.has(sp.I):
         return Singularity(angle * sp.I / rate, -size * sp.I / rate, 2 * sp.pi * sp.I / rate)

@@ -2,8 +2,9 @@
 
 Such a range has no end, and a wave may have no critical point on it. The integrand is written as a sum of waves
 A(t) exp(Φ(t, ε)) with A free of ε, if need be in a rescaled variable, and each wave leaves the real axis: past the
-singular points of A if Φ is linear (`fourier`). A range between two points about which the integrand is even is half
-of such a range. Whatever fails a hypothesis stays on the real axis, with the method of regions.
+singular points of A if Φ is linear (`fourier`), or to its complex saddle points (`saddle_points`). A range is half of
+such a one if the integrand is even about its finite ends. Whatever fails a hypothesis stays on the real axis, with the
+method of regions.
 """
 
 from collections.abc import Callable, Iterator
@@ -17,7 +18,8 @@ from asymptotix.methods.integrals.critical_points import VARIABLE
 from asymptotix.methods.integrals.euler_integrals import summands
 from asymptotix.methods.integrals.fourier import fourier_series
 from asymptotix.methods.integrals.matching import Cancels, require_terms
-from asymptotix.methods.integrals.strips import points_above
+from asymptotix.methods.integrals.saddle_points import saddle_series
+from asymptotix.methods.integrals.strips import by_exponent, points_above
 from asymptotix.methods.singularities import local_series
 from asymptotix.series.exact import ONE
 from asymptotix.series.frame import SMALL
@@ -25,7 +27,6 @@ from asymptotix.series.parameters import Parameter
 from asymptotix.series.scales import NeedsLogScale
 from asymptotix.series.series import Series
 
-_HIGHEST_POWER = 8  # of a sum of waves that is multiplied out
 _WHOLE = sp.Dummy(integer=True, positive=True)
 _HELD = Parameter("<held>", sp.S.Zero, sp.oo)
 
@@ -83,7 +84,7 @@ def _off_the_axis(
         return None
     steady = sp.Add(*(wave.factor * wave.amplitude for wave in waves if wave.exponent == 0))
     waves = [wave for wave in waves if wave.exponent != 0]
-    if not waves or not all(wave.exponent.has(sp.I) for wave in waves) or (steady != 0 and scale != 1):
+    if not waves or (steady != 0 and scale != 1):
         return None
     parts = []
     for wave in waves:
@@ -104,11 +105,17 @@ def _of_wave(work: Expander, wave: _Exponential, period: sp.Expr | None) -> Seri
         return None
     frequency = sp.expand(wave.exponent / (sp.I * VARIABLE))
     if frequency.has(VARIABLE, sp.I):
-        return None
+        return saddle_series(work, wave.amplitude, wave.exponent, period)
     size = work.series(frequency).leading()[0]
     if size.scale or size.logs or size.power >= 0:
         return None
-    return fourier_series(work, wave.amplitude, frequency, period)
+    try:
+        found = saddle_series(work, wave.amplitude, wave.exponent, period)
+    except Undecided:  # the singular points come first, and may be enough
+        if not points_above(wave.amplitude, period, 1):
+            raise
+        found = None
+    return fourier_series(work, wave.amplitude, frequency, period) if found is None else found
 
 
 def _is_same(work: Expander, f: sp.Expr, image: sp.Expr, other: sp.Expr) -> bool:
@@ -140,7 +147,7 @@ def _scales(f: sp.Expr) -> Iterator[sp.Expr]:
 def _exponentials(f: sp.Expr) -> list[_Exponential] | None:
     """None if ε enters in another way."""
     found = []
-    for exponent, whole in (_by_exponent(f) or {}).items():
+    for exponent, whole in (by_exponent(f, lambda part: varies(part) and part.has(VARIABLE)) or {}).items():
         is_product = not varies(whole.as_independent(VARIABLE, as_Add=False)[1])
         for term in [whole] if is_product else summands(whole, VARIABLE):
             factor, amplitude = term.as_independent(VARIABLE, as_Add=False)
@@ -148,32 +155,6 @@ def _exponentials(f: sp.Expr) -> list[_Exponential] | None:
                 return None
             found += [_Exponential(factor, amplitude, exponent)] if factor != 0 else []
     return found
-
-
-def _by_exponent(f: sp.Expr) -> dict[sp.Expr, sp.Expr] | None:
-    """{Φ: the coefficient of exp(Φ)}, where each term of Φ holds both t and ε."""
-    if not any(varies(call) and call.has(VARIABLE) for call in f.atoms(sp.exp, sp.sin, sp.cos)):
-        return {sp.S.Zero: f}
-    if isinstance(f, sp.exp):
-        terms = sp.Add.make_args(sp.expand(f.exp))
-        mixed, others = sp.sift(terms, lambda term: varies(term) and term.has(VARIABLE), binary=True)
-        return {sp.Add(*mixed): sp.Mul(*map(sp.exp, others))}
-    if isinstance(f, sp.sin | sp.cos):
-        return _by_exponent(sp.expand_mul(f.rewrite(sp.exp, deep=False), deep=False))
-    is_power = f.is_Pow and f.exp.is_Integer and 0 < f.exp <= _HIGHEST_POWER
-    if not (is_power or f.is_Add or f.is_Mul):
-        return None
-    total = {} if f.is_Add else {sp.S.Zero: sp.S.One}
-    for part in [f.base] * int(f.exp) if is_power else f.args:
-        if (terms := _by_exponent(part)) is None:
-            return None
-        pairs = [*total.items(), *terms.items()]
-        if not f.is_Add:
-            pairs = [(p + q, a * b) for p, a in total.items() for q, b in terms.items()]
-        total = {}
-        for exponent, coefficient in pairs:
-            total[exponent] = total.get(exponent, sp.S.Zero) + coefficient
-    return total
 
 
 def _is_regular(f: sp.Expr, pole: sp.Expr) -> bool:

@@ -1,14 +1,17 @@
-"""What Cauchy's theorem needs of an amplitude in a strip along the real axis: its singular points, and its size.
+"""What Cauchy's theorem needs in a strip along the real axis: the waves, and each amplitude's singular points and size.
 
 Far out, an amplitude is a sum of terms t^p log^k(t) exp(P(t)), if no exponent in it grows faster than a power. Where
 P is real but for a linear term, a term that is small on the real axis is so throughout a strip of any height.
 """
+
+from collections.abc import Callable
 
 import sympy as sp
 
 from asymptotix.errors import Undecided
 from asymptotix.methods.integrals.critical_points import VARIABLE
 from asymptotix.methods.integrals.endpoints import ends_of, sizes_near
+from asymptotix.methods.integrals.zeros import order_of
 from asymptotix.methods.singularities import (
     ENTIRE,
     Kind,
@@ -21,7 +24,34 @@ from asymptotix.methods.singularities import (
 from asymptotix.series.parameters import required_sign
 from asymptotix.series.scales import Growth, compare
 
+_HIGHEST_POWER = 8  # of a sum of waves that is multiplied out
 _MOST_REPEATS = 24  # of a singular point within the range; each costs a local expansion
+
+
+def by_exponent(f: sp.Expr, belongs: Callable[[sp.Expr], bool]) -> dict[sp.Expr, sp.Expr] | None:
+    """{Φ: the coefficient of exp(Φ)}, where the terms of Φ are those that belong. None if f is no such sum."""
+    if not any(belongs(call) for call in f.atoms(sp.exp, sp.sin, sp.cos)):
+        return {sp.S.Zero: f}
+    if isinstance(f, sp.exp):
+        terms = sp.Add.make_args(sp.expand(f.exp))
+        own, others = sp.sift(terms, belongs, binary=True)
+        return {sp.Add(*own): sp.Mul(*map(sp.exp, others))}
+    if isinstance(f, sp.sin | sp.cos):
+        return by_exponent(sp.expand_mul(f.rewrite(sp.exp, deep=False), deep=False), belongs)
+    is_power = f.is_Pow and f.exp.is_Integer and 0 < f.exp <= _HIGHEST_POWER
+    if not (is_power or f.is_Add or f.is_Mul):
+        return None
+    total = {} if f.is_Add else {sp.S.Zero: sp.S.One}
+    for part in [f.base] * int(f.exp) if is_power else f.args:
+        if (terms := by_exponent(part, belongs)) is None:
+            return None
+        pairs = [*total.items(), *terms.items()]
+        if not f.is_Add:
+            pairs = [(p + q, a * b) for p, a in total.items() for q, b in terms.items()]
+        total = {}
+        for exponent, coefficient in pairs:
+            total[exponent] = total.get(exponent, sp.S.Zero) + coefficient
+    return total
 
 
 def points_above(amplitude: sp.Expr, period: sp.Expr | None, count: int) -> list[Singularity]:
@@ -41,6 +71,18 @@ def points_above(amplitude: sp.Expr, period: sp.Expr | None, count: int) -> list
                 )
         points += [row.moved(k) for k in range(repeats)]
     return distinct(points)
+
+
+def points_below(amplitude: sp.Expr, period: sp.Expr | None, height: sp.Expr) -> list[Singularity]:
+    """The singular points that a path passes on its way up to a line, on which there must be none."""
+    rows = [row for row in singularities(amplitude, VARIABLE) if row.step.has(sp.I)]
+    counts = (k for k in range(_MOST_REPEATS) if all(order_of(row.moved(k).imag, height) > 0 for row in rows))
+    if (count := next(counts, None)) is None:
+        raise Undecided(f"{amplitude} has too many singular points below the saddle point")
+    points = points_above(amplitude, period, count)
+    if level := [point for point in points if order_of(point.imag, height) == 0]:
+        raise Undecided(f"{amplitude} is singular at {level[0].point}, on the path through the saddle point")
+    return [point for point in points if order_of(point.imag, height) < 0]
 
 
 def require_size_below(amplitude: sp.Expr, bound: Growth) -> None:
