@@ -60,6 +60,8 @@ def next_width(interval: SmoothInterval, end: RangeEnd) -> sp.Expr | None:
             parts = list(_parts(interval, expr, end, logarithmic_step(end) if kind == RATE else UNIT))
             if kind in (ARGUMENT, RATE):
                 widths += crossings([*parts, _ORDER_ONE], t, end)
+                if kind == RATE and _is_rate_cancelled(interval, parts, end):
+                    widths += crossings([*(p for p in parts if p.g != UNIT), _ORDER_ONE], t, end)
             else:
                 widths += crossings(parts, t, end, must_keep_sign=True)
     for scale in interval.varying_scales:
@@ -70,6 +72,15 @@ def next_width(interval: SmoothInterval, end: RangeEnd) -> sp.Expr | None:
             parts += [part for part in waves if compare(part.g, UNIT) <= 0]
         widths += crossings(parts, t, end, must_keep_sign=True)
     return widest(list(dict.fromkeys(widths)))
+
+
+def _is_rate_cancelled(interval: SmoothInterval, rate: list[LocalTerm], end: RangeEnd) -> bool:
+    """Whether another factor cancels the part of an exponential that is free of ε, as in exp(-t - εt) I₀(t)."""
+    lead = _leading(rate)
+    if lead.g != UNIT or compare(lead.h, UNIT) <= 0 or not end.point.is_infinite:
+        return False
+    functions = (function for _, term in interval.uniform_terms[:1] for function, _ in term)
+    return any(not size.exponent for f in functions for size in sizes_near(f, interval.t, end))
 
 
 def hidden_width(interval: SmoothInterval, end: RangeEnd) -> sp.Expr | None:
