@@ -14,6 +14,7 @@ from flint import acb, arb, ctx
 
 from asymptotix.errors import InputError, Undecided
 from asymptotix.functions.constructs import Construct, RootOf
+from asymptotix.numerics.cubature.multiple import with_cubature
 from asymptotix.numerics.differences import difference
 from asymptotix.numerics.equations import BracketedRoot
 from asymptotix.numerics.formula import Opaque, Scope, compiled
@@ -112,8 +113,9 @@ def closed_form(expression: sp.Expr) -> sp.Expr:
         raise InputError(f"the integral over {limits[0]} needs both of its limits")
     body = expression.func(expression.function, *inner) if inner else expression.function
     body, low, high = (canonical(closed_form(part)) for part in (body, *limits[1:]))
-    method = Summation if isinstance(expression, sp.Sum) else Quadrature
-    return _opaque(expression, method(body, limits[0], low, high))
+    if isinstance(expression, sp.Sum):
+        return _opaque(expression, Summation(body, limits[0], low, high))
+    return _opaque(expression, with_cubature(expression, Quadrature(body, limits[0], low, high), closed_form))
 
 
 def _opaque(expression: sp.Expr, compute: Callable[[Scope], acb]) -> sp.Expr:
