@@ -40,6 +40,7 @@ _HOMES = {
     "Layout": "series.layout.Layout",
     "Term": "series.layout.Term",
     "Parameter": "series.parameters.Parameter",
+    "RelatedRange": "relations.RelatedRange",
     "PowerSeries": "series.powers.PowerSeries",
     "Growth": "series.scales.Growth",
     "WholeExponent": "series.scales.WholeExponent",

@@ -9,7 +9,9 @@ from sympy.core.function import AppliedUndef
 from asymptotix.errors import InputError
 from asymptotix.reading import read_conditions, read_formula, read_name, read_point, with_values
 from asymptotix.reading.formula import Source
+from asymptotix.relations import relations_in
 from asymptotix.verify import Limit, SlowLimit
+from asymptotix.verify.samples import generic_samples
 
 SLOW = "slow"
 _ENERGY = sp.Symbol("E")
@@ -25,7 +27,7 @@ def read_problem(
 ) -> Limit | SlowLimit:
     """The quantity and its limit. Without `var`, the variable is the one symbol that has no value."""
     is_slow = isinstance(at, str) and at.strip().lower() == SLOW
-    conditions = read_conditions([assume] if isinstance(assume, str) else assume)
+    conditions = read_conditions([assume] if isinstance(assume, str) else assume, values)
     declared = {*values, *conditions}
     if var is None:
         taken = {*values, *(() if is_slow else _by_name(read_point(at, declared)[0]))}
@@ -55,16 +57,18 @@ def read_problem(
         if parameter in values and not condition.low <= values[parameter] <= condition.high:
             raise InputError(f"the value of {parameter} is outside the range assumed for it")
         if parameter not in (name, *values):
-            margin = sp.S.Half if condition.integer else 0
-            low, high = (
-                condition.low - margin * int(condition.low_closed),
-                condition.high + margin * int(condition.high_closed),
-            )
-            ranges[whole.get(symbols[parameter], symbols[parameter])] = (low, high)
-            if not condition.integer and (condition.low_closed or condition.high_closed):
+            ends = condition.open_range(parameter, [n for n, c in conditions.items() if c.integer])
+            if any(s.name == name for relation in relations_in(ends) for s in relation.free_symbols):
+                raise InputError(
+                    f"a condition on {parameter} cannot hold the variable {name}, which is at its limit"
+                )
+            ranges[whole.get(symbols[parameter], symbols[parameter])] = ends
+            if not condition.integer and condition.has_closed_end:
                 warnings.warn(
                     f"the result is derived inside the range of {parameter}, not at its ends", stacklevel=3
                 )
+    if relations_in(*ranges.values()):
+        generic_samples(ranges, 1)  # conditions that exclude each other would prove any sign
     if isinstance(expression, str) and "E" not in (name, *declared) and _has_boltzmann_factor(expr):
         ranges[_ENERGY] = (sp.S.Zero, sp.oo)
         warnings.warn("E is taken as a positive energy; --assume gives it another range", stacklevel=3)

@@ -46,7 +46,7 @@ SpotCheck = Annotated[
 Steps = Annotated[bool, typer.Option("--steps", help="Show the way from the definition to the series.")]
 Assume = Annotated[
     list[str] | None,
-    typer.Option("--assume", metavar="CONDITION", help="Such as a>0, 0<nu<1 or 'n integer'."),
+    typer.Option("--assume", metavar="CONDITION", help="Such as a>0, 0<nu<1, a+b<1 or 'n integer'."),
 ]
 Functions = Annotated[
     list[str] | None, typer.Option("--function", metavar="NAME", help="An unknown function, for --at slow.")

@@ -16,6 +16,7 @@ from asymptotix.errors import InputError, Undecided
 from asymptotix.expansion.deriving import ORDERS_AHEAD, derive_limit, derive_slow, parameters_of
 from asymptotix.expansion.inverses import HasFormula, measurable
 from asymptotix.methods.derivation import Derivation, log_scale
+from asymptotix.relations import with_relations
 from asymptotix.series import calculus, functions
 from asymptotix.series.frame import Frame
 from asymptotix.series.parameters import Parameter, sign
@@ -233,7 +234,8 @@ def _jointly(definitions: Sequence[Limit | SlowLimit], same_variable: bool) -> l
     for definition in definitions:
         for symbol, parameter in parameters_of(definition).items():
             uses.setdefault(symbol.name, []).append((symbol, parameter))
-    joint = {name: _joint_parameter(found) for name, found in uses.items() if len(set(found)) > 1}
+    related = {name for name, found in uses.items() if any(parameter.relations for _, parameter in found)}
+    joint = {n: _joint_parameter(found) for n, found in uses.items() if len(set(found)) > 1 or n in related}
     variable = _joint_symbol([_variable(d) for d in definitions]) if same_variable else None
 
     def restated(definition: Limit | SlowLimit) -> Limit | SlowLimit:
@@ -243,7 +245,7 @@ def _jointly(definitions: Sequence[Limit | SlowLimit], same_variable: bool) -> l
         ranges = {old: ends for old, ends in definition.ranges.items() if old not in changed}
         parts = {
             "expression": definition.expression.xreplace(names),
-            "ranges": ranges | dict(changed.values()),
+            "ranges": ranges | dict(changed.values()) | dict(joint[name] for name in related),
         }
         if isinstance(definition, SlowLimit):
             return replace(definition, time=definition.time.xreplace(names), **parts)
@@ -278,7 +280,9 @@ def _joint_parameter(
         ranges = " and ".join(dict.fromkeys(f"{p.low} < {symbol} < {p.high}" for _, p in uses))
         kind = "whole value" if symbol.is_integer else "value"
         raise InputError(f"the two series hold for {ranges}, which no {kind} of {symbol} satisfies")
-    return symbol, (low, high)
+    stated = (relation for _, parameter in uses for relation in parameter.relations)
+    relations = (r.xreplace({p: sp.Symbol(p.name) for p in r.free_symbols}) for r in stated)
+    return symbol, with_relations(low, high, relations)
 
 
 def _is_below(first: sp.Expr, second: sp.Expr, symbol: sp.Symbol) -> bool:

@@ -11,7 +11,7 @@ from asymptotix.methods.derivation import Derivation, LimitSubstitution, derive
 from asymptotix.methods.slow_variation.lag_integrals import SlowExpander
 from asymptotix.methods.whole_parameters import require_every_value
 from asymptotix.series.frame import Frame
-from asymptotix.series.parameters import Parameter
+from asymptotix.series.parameters import Parameter, parameters_within
 from asymptotix.verify import Limit, SlowLimit
 
 _PHASE = Parameter("<phase>")
@@ -24,12 +24,7 @@ def parameters_of(definition: Limit | SlowLimit) -> dict[sp.Symbol, Parameter]:
     variable = definition.variable if isinstance(definition, Limit) else definition.time
     symbols = definition.expression.free_symbols | set(definition.ranges)
     symbols |= definition.point.free_symbols if isinstance(definition, Limit) else set()
-    return {
-        symbol: Parameter(
-            symbol.name, *definition.ranges.get(symbol, _own_range(symbol)), bool(symbol.is_integer)
-        )
-        for symbol in symbols - {variable}
-    }
+    return parameters_within({s: definition.ranges.get(s, _own_range(s)) for s in symbols - {variable}})
 
 
 def _own_range(symbol: sp.Symbol) -> tuple[sp.Expr, sp.Expr]:

@@ -57,7 +57,8 @@ class ChainCheck:
         self.sides, self.settled, self.marker = list(chain.sides), settled, marker
         self.digits = digits if marker.digits is None else marker.digits
         self.engine = marker.engine or DEFAULT_ENGINE
-        self.values, self.conditions = read_settings(marker.settings), read_conditions(marker.assume)
+        self.values = read_settings(marker.settings)
+        self.conditions = read_conditions(marker.assume, self.values)
         self.var = None if marker.var is None else read_name(marker.var)
         self.functions = marker.functions
         self.notes: list[str] = []
@@ -380,13 +381,9 @@ def _samples(expression: sp.Basic, conditions: Mapping[str, Condition]) -> Seque
     counting = set().union(
         *(_names(sp.Tuple(*total.limits)) for total in expression.atoms(sp.Sum, sp.Product))
     )
+    whole = counting | {name for name, condition in conditions.items() if condition.integer}
     ranges: dict[sp.Expr, Range] = {}
     for name in sorted(_names(expression)):
-        condition = conditions.get(name, Condition())
-        is_whole = condition.integer or name in counting
-        margin = sp.S.Half if is_whole else 0
-        ranges[sp.Symbol(name, integer=is_whole or None)] = (
-            condition.low - margin * int(condition.low_closed),
-            condition.high + margin * int(condition.high_closed),
-        )
+        symbol = sp.Symbol(name, integer=name in whole or None)
+        ranges[symbol] = conditions.get(name, Condition()).open_range(name, whole)
     return generic_samples(ranges, max(LOW_SAMPLE + 1, small_sample_count(ranges)))

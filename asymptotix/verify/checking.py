@@ -161,7 +161,8 @@ class _Verification:
         with guarded_precision(self.request.digits):
             rows = rows_of(definition, self.terms, self.claims, results, self.request.samples, self.digits)
         notes = list(dict.fromkeys(note for result in results for note in result.notes))
-        if unbounded := [str(p) for p, r in definition.parameters().items() if _is_taken_positive(p, r)]:
+        free = [p for p, r in definition.parameters().items() if _is_taken_positive(p, r)]
+        if unbounded := [str(p) for p in free if all(sample[p] > 0 for sample in self.request.samples)]:
             notes.append(f"With no range given, {', '.join(sorted(unbounded))} took positive values only.")
         if len(rows) == len(self.terms) and all(row.verdict == "verified" for row in rows):
             where = "down to the last one given" if remainder is None else "above the remainder"

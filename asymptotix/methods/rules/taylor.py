@@ -73,7 +73,8 @@ def from_equation(
 def require_between(name: str, point: sp.Expr, low: sp.Expr | int, high: sp.Expr | int) -> None:
     """Refuse a point that is, or may be, on the function's branch cut."""
     if point.is_infinite or sign(point - low) != 1 or sign(high - point) != 1:
-        hint = "; state its range with --assume" if point.free_symbols else ""
+        condition = " < ".join(str(part) for part in (low, point, high) if part not in (-sp.oo, sp.oo))
+        hint = f'; state its range with --assume, as in "{condition}"' if point.free_symbols else ""
         raise Undecided(
             f"{name} is expanded where its argument is between {low} and {high}, not at {point}{hint}"
         )

@@ -26,7 +26,7 @@ from asymptotix.verify.extrapolation.limit import Limit
 from asymptotix.verify.extrapolation.sampling import OFFSET, Cost, Source
 from asymptotix.verify.extrapolation.terms import X
 from asymptotix.verify.request import Range, Sample
-from asymptotix.verify.samples import LOW_SAMPLE, generic_samples, sample_text
+from asymptotix.verify.samples import LOW_SAMPLE, generic_samples, meeting_relations, sample_text
 from asymptotix.verify.slow_variation.definition import SlowLimit
 from asymptotix.verify.slow_variation.quadrature import QuadraturePlan, evaluator
 
@@ -115,7 +115,8 @@ def _samples(parameters: Mapping[sp.Expr, Range]) -> list[Sample]:
         {**ends[k % 2], **{p: values[k % len(values)] for p, values in whole.items() if values}}
         for k in range(_WHOLE_VALUES if whole else 2)
     ]
-    return [sample for k, sample in enumerate(samples) if sample not in samples[:k]]
+    allowed = [meeting_relations(sample, parameters) for sample in samples]
+    return [sample for k, sample in enumerate(allowed) if sample not in allowed[:k]]
 
 
 def _smallest_values(parameter: sp.Expr, low: sp.Expr, high: sp.Expr) -> list[sp.Integer]:
