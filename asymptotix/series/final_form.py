@@ -108,7 +108,10 @@ def _shortening_step(powers: Counter[sp.Expr]) -> tuple[Counter[sp.Expr], Coeffi
 
 
 def quotient_form(number: Exact) -> tuple[Polynomial, Polynomial | None]:
-    """Numerator and denominator, with √u/u as one power of u, and a denominator that is positive if it has a sign."""
+    """Numerator and denominator, with √u/u as one power of u, and 1/(1 - sin²) as 1/cos².
+
+    The denominator is positive if it has a sign.
+    """
     ring = number.ring
     if not _has_parameters(ring):
         return fraction_parts(number)
@@ -123,11 +126,25 @@ def quotient_form(number: Exact) -> tuple[Polynomial, Polynomial | None]:
             top, above = _without(top / ring.context.gen(index) ** power, radicand)
             bottom, below = _without(bottom, radicand)
             roots += ((atom.expr, above - below + Fraction(power, root)),)
+        if isinstance(atom.expr, sp.cos) and atom.degree == 2 and atom.expr.free_symbols:
+            square = ring.lift(atom.value)[0]
+            bottom, below = _without(bottom, square)
+            if below:
+                power = int(top.term_content().degrees()[index])
+                top /= ring.context.gen(index) ** power
+                roots += ((atom.expr, Fraction(power, root) - 2 * below),)
     top, bottom = top / bottom.leading_coefficient(), bottom / bottom.leading_coefficient()
     if len(bottom) > 1 and _is_negative(ring, bottom):
         top, bottom = -top, -bottom
     numerator, denominator = fraction_parts(Exact(ring, top, bottom))
-    return tuple((c, factors + roots) for c, factors in numerator), denominator
+    return tuple((c, _joined(factors, roots)) for c, factors in numerator), denominator
+
+
+def _joined(first: Factors, second: Factors) -> Factors:
+    powers = dict(first)
+    for base, power in second:
+        powers[base] = powers.get(base, 0) + power
+    return tuple((b, int(p) if p.denominator == 1 else p) for b, p in powers.items() if p)
 
 
 @lru_cache(maxsize=4096)

@@ -14,11 +14,12 @@ from sympy.core.function import AppliedUndef
 
 from asymptotix.errors import Undecided
 from asymptotix.runtime.context import collector_paused
+from asymptotix.series.circular import term_by_term
 from asymptotix.series.constants import exact, fraction
 from asymptotix.series.exact import ZERO, Coefficient, atoms_of, collect, to_sympy
 from asymptotix.series.final_form import quotient_form, with_identities, zeta_reflections
 from asymptotix.series.layout import Block, Factors, Layout, Polynomial, Term, factors_expr
-from asymptotix.series.parameters import sign
+from asymptotix.series.parameters import approximate, generic_point, sign
 from asymptotix.series.scales import (
     LOG,
     LOGS,
@@ -136,7 +137,7 @@ class _Writer:
                     totals = {(): totals.pop((), ZERO) + coefficient} | totals
                     continue
                 speed = dict(phase)[largest(growth for growth, _ in phase)]
-                side = sign(speed) or (-1 if speed.could_extract_minus_sign() else 1)
+                side = sign(speed) or _orientation(speed)
                 angle = self.exponent(scale_of((g, side * c) for g, c in phase))
                 for wave, weight in ((sp.cos(angle), sp.S.One), (sp.sin(angle), side * sp.I)):
                     number, product = self.frame.on_whole_numbers(wave).as_coeff_Mul()
@@ -176,7 +177,7 @@ class _Writer:
         )
 
     def exponent(self, scale: Scale) -> sp.Expr:
-        return sp.Add(*(self.shown(c) * term for g, c in scale for term in self.summands(g)))
+        return sp.Add(*(self.shown(term_by_term(c)) * term for g, c in scale for term in self.summands(g)))
 
     def summands(self, growth: Growth) -> tuple[sp.Expr, ...]:
         if growth.whole:
@@ -191,6 +192,17 @@ class _Writer:
             base, exponent = (logs[0].args[0], term / logs[0]) if len(logs) == 1 else (sp.E, term)
             powers[base] = powers.get(base, sp.S.Zero) + exponent
         return tuple(_factor(b, powers[b]) for b in sorted(powers, key=sp.default_sort_key) if powers[b])
+
+
+def _orientation(speed: sp.Expr) -> int:
+    """1 for one of two opposite speeds of unknown sign, and -1 for the other."""
+    opposite = to_sympy(-exact(speed))
+    if speed.could_extract_minus_sign() != opposite.could_extract_minus_sign():
+        return -1 if speed.could_extract_minus_sign() else 1
+    value = approximate(speed, generic_point(speed))
+    if value is not None and value.is_Number and value:
+        return int(sp.sign(value))
+    return 1 if speed == min(speed, opposite, key=sp.default_sort_key) else -1
 
 
 def _place(base: sp.Expr) -> tuple[bool, str, int]:

@@ -19,9 +19,10 @@ from functools import lru_cache
 import sympy as sp
 
 from asymptotix.errors import Undecided
+from asymptotix.series.circular import circular_product
 from asymptotix.series.constants import exact
 from asymptotix.series.exact import ONE, Coefficient, atoms_of, conjugate, to_sympy
-from asymptotix.series.parameters import required_sign
+from asymptotix.series.parameters import required_sign, sign
 from asymptotix.series.powers import PowerSeries, Precision
 from asymptotix.series.scales import (
     EPSILON,
@@ -186,7 +187,8 @@ class Series:
         if growth.modulus() != growth or not self.is_real():
             raise Undecided("a function needs the sign of a quantity that is not real")
         parts = log_parts(coefficient)
-        return required_sign(to_sympy(parts[largest(Growth(logs=logs) for logs in parts).logs]))
+        leading = to_sympy(parts[largest(Growth(logs=logs) for logs in parts).logs])
+        return sign(leading) or required_sign(circular_product(leading) or leading)
 
     def split_at_unity(self) -> tuple[list[tuple[Growth, Coefficient]], Series]:
         """(the terms that do not vanish as a power of ε or faster, the rest)."""

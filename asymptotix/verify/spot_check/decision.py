@@ -44,7 +44,9 @@ _SLOWEST_MACHINE = 4
 _FIRST_DISTANCES, _MORE_DISTANCES = (0.5, 1.0), (0.5, 2 / 3, 5 / 6, 1.0)
 # Points that span less than this could not show growth.
 _LEAST_DECADES = 0.6
-_MOST_DIGITS = 2000  # at those nearest points, for a remainder as small as the later terms of a theta function
+_MOST_DIGITS = (
+    2000  # at those nearest points, for a remainder as small as the later terms of a theta function
+)
 _BISECTIONS = 6  # find the affordable distance to within a few per cent
 
 # In decades per decade. No series steps by so small a power, and a logarithm grows more slowly.
