@@ -4,7 +4,7 @@ from collections.abc import Callable
 from random import Random
 from typing import NamedTuple
 
-from campaign.kinds import arithmetic, claims, formulas, integrals, slow, sums, tails
+from campaign.kinds import arithmetic, claims, formulas, integrals, multiple, slow, sums, tails
 from campaign.problem import Problem
 
 
@@ -19,6 +19,7 @@ KINDS = {
     "whole": Kind(formulas.whole_variable, 10),
     "parameter": Kind(formulas.with_parameter, 12),
     "integral": Kind(integrals.integral, 13),
+    "multiple": Kind(multiple.multiple_integral, 3),
     "sum": Kind(sums.summation, 7),
     "slow": Kind(slow.slow_kernel, 5),
     "tail": Kind(tails.oscillating_tail, 5),

@@ -7,4 +7,7 @@ from the tables of `mellin_transforms`, `transform_tables`, `trigonometric_integ
 `open_constants` joins the integrals that are left, and `termination` tells whether the series ends.
 `sums` adds what Euler-Maclaurin's formula needs, and `parity` splits a sum by remainders.
 `euler_integrals` and `moving_limits` treat the cases that need no regions.
+
+Several variables: `multiple_integrals` chooses among `lattice_integrals`, `inner_integrals`, `regular_expansion` and
+`multiple_laplace`, which works on `boxes` with `global_maximum` and `gaussian_moments`.
 """

@@ -126,6 +126,9 @@ def _out_of_logarithm(expr: sp.Expr) -> sp.Expr:
 def _of_function(node: sp.Expr, t: sp.Symbol, is_linear: bool) -> Iterator[CriticalPart]:
     if not node.has(t) or node == t:
         return
+    if isinstance(node, sp.Integral):
+        yield from _of_antiderivative(node, t)
+        return
     entry, name = entry_of(node), type(node).__name__
     domain, z = (entry.domain, node.args[entry.place]) if entry else (None, node)
     if not (entry and domain) or sum(a.has(t, SMALL) for a in node.args) > 1 or not z.has(t):
@@ -143,6 +146,20 @@ def _of_function(node: sp.Expr, t: sp.Symbol, is_linear: bool) -> Iterator[Criti
         for part in parts(z):
             yield from critical_parts(part, t, False) if part.has(sp.sin, sp.cos) else ()
             yield CriticalPart(kind, _out_of_logarithm(part))
+
+
+def _of_antiderivative(integral: sp.Integral, t: sp.Symbol) -> Iterator[CriticalPart]:
+    """An integral with t in its limits is smooth wherever its integrand is smooth at those limits."""
+    f, (variable, *ends) = integral.function, integral.limits[0]
+    if len(integral.limits) > 1 or not ends or f.has(t, SMALL, *KINKS):
+        raise Undecided(
+            "an integral inside an integrand needs a closed form, or else a smooth integrand that is free of "
+            "the outer variable and of the variable of the limit"
+        )
+    for end in (end for end in ends if end.has(t)):
+        yield from critical_parts(end, t, False)
+        yield CriticalPart(ARGUMENT, end)
+        yield from critical_parts(f.xreplace({variable: end}), t)
 
 
 @lru_cache(maxsize=1024)

@@ -134,6 +134,8 @@ def _resonances(function: sp.Expr, t: Parameter) -> list[Case]:
 
 
 def _in_general(function: sp.Expr, t: Parameter) -> sp.Expr | None:
+    if any(t in inner.free_symbols for inner in function.atoms(sp.Integral)):
+        return None
     if (t.low + t.high).is_finite and function.xreplace({t: t.low + t.high - t}) == -function:
         return sp.S.Zero
     value = _directly(function, t)

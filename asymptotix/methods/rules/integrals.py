@@ -35,7 +35,11 @@ from asymptotix.series.series import SMALL_SERIES, Series
 @rule(sp.Integral)
 def _integral(work: Expander, integrand: sp.Expr, *limits: sp.Tuple) -> sp.Expr | Series:
     if is_multiple(integrand, limits):
-        return multiple_integral(work, integrand, limits)
+        return multiple_integral(work, integrand, limits, _single)
+    return _single(work, integrand, *limits)
+
+
+def _single(work: Expander, integrand: sp.Expr, *limits: sp.Tuple) -> sp.Expr | Series:
     with suppress(Undecided):  # a sign that the closed form needs may not matter to the series
         if (value := closed_form(work, sp.Integral(integrand, *limits))) is not None:
             return value
