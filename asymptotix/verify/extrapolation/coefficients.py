@@ -181,7 +181,7 @@ def _estimates(
 
 def _adds_up(series: MeasuredSeries, source: Source, digits: int) -> bool:
     """Whether the series equals the function at a modest X, where smaller scales would show."""
-    points = source.points(source.spread + 2, 0.5, max(2, source.residue_count))
+    points = source.points(min(source.spread + 2, source.horizon - 1), 0.5, max(2, source.residue_count))
     values = source.values(points, [digits] * len(points))
     with guarded_precision(digits):
         terms = settled_terms(series.coefficients)

@@ -21,6 +21,7 @@ from asymptotix.numerics.value import magnitude, widened
 from asymptotix.runtime.context import bits_for, working_precision
 from asymptotix.verify.accuracy import GUARD_DIGITS, ROUGH_BITS
 from asymptotix.verify.extrapolation.basis import Basis
+from asymptotix.verify.extrapolation.cancellation import steepness
 from asymptotix.verify.extrapolation.sampling import Cost, Source
 from asymptotix.verify.extrapolation.terms import BasisTerm, Exponent, Point, Real, values_at
 
@@ -36,6 +37,8 @@ _FINE_STRIDE = 0.01  # puts a single point close to the log X asked for
 _WIDTH, _CLEARANCE = 4.8, 40
 _NEAR_WIDTH, _NEAR_CLEARANCE = 0.6, 4  # the same where a large X is dear
 _NODES, _NEAR_NODES = 24, 6  # the fewest nodes for which a stride is chosen
+# The nodes of an integral that cancels lie where it loses from 45 to 600 e-folds; quadrature recovers no more.
+_BEFORE_HORIZON, _PAST_HORIZON = 0.75, 1.85
 _SPARE_DIGITS = 6  # a plan aims this far beyond the goal, since its model of the error is rough
 
 _SHIFT = 2  # nodes between the two windows
@@ -83,9 +86,12 @@ def plan_for(
         # Finer steps are mostly interleaved series in 1/X.
         step, width, clearance, reach = max(step, 1.0), 1.0, _NEAR_CLEARANCE, min(reach, _FARTHEST_IF_GROWING)
     if known:
-        steepness = float((max(known).scale - basis.scale).parts[0][0])
-        width, clearance = _NEAR_WIDTH / max(steepness, 0.1), _NEAR_CLEARANCE
+        width, clearance = _NEAR_WIDTH / steepness(max(known).scale - basis.scale), _NEAR_CLEARANCE
     nearest = max(start, source.spread + 1, source.onset + math.log(clearance * (depth / step + 2)) / step)
+    if source.horizon < math.inf:
+        unit = 1 / steepness(max(known).scale if known else basis.scale)
+        nearest = max(start, source.onset, 0 if known else source.horizon - _BEFORE_HORIZON * unit)
+        width, reach = min(width, unit), min(reach, source.horizon + _PAST_HORIZON * unit)
     cheapest, fewest = _MOST_WORK, _NODES if width > 2 else _NEAR_NODES
     for level in basis.levels():
         if level[0].power < lowest:

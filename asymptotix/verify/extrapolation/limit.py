@@ -17,6 +17,7 @@ from asymptotix.verify.extrapolation.approach import (
     symbol_to_eliminate,
     with_easier_integrals,
 )
+from asymptotix.verify.extrapolation.cancellation import has_exponential
 from asymptotix.verify.extrapolation.coefficients import measure_monomials
 from asymptotix.verify.extrapolation.monomials import MonomialConverter
 from asymptotix.verify.extrapolation.sampling import Cost, Source
@@ -137,7 +138,7 @@ class Limit:
         results = []
         for approach in self._approaches(request, sample):
             try:
-                source, expression = self._source(approach, sample, executor, request.engine)
+                source, expression = self._source(approach, sample, executor, request)
                 converter = MonomialConverter(approach, source, sample, request.digits + GUARD_DIGITS // 2)
                 results.append(measure_monomials(expression, converter, request))
             except Undecided as failure:
@@ -163,11 +164,14 @@ class Limit:
         return [plain, logarithmic] if len({term[:2] for term in terms}) > 1 else [logarithmic, plain]
 
     def _source(
-        self, approach: Approach, sample: Sample, executor: Executor | None, engine: str
+        self, approach: Approach, sample: Sample, executor: Executor | None, request: Request
     ) -> tuple[Source, sp.Expr | None]:
         whole = (self.integer or self.variable.is_integer) and self.point.is_infinite
         integer = bool(whole) and not approach.logarithmic
-        source = Source((), Cost.QUADRATURE, integer=integer, executor=executor, engine=engine)
+        source = Source((), Cost.QUADRATURE, integer=integer, executor=executor, engine=request.engine)
+        source = replace(
+            source, may_cancel=any(has_exponential(approach.restated(m)) for m in request.monomials)
+        )
         if self.sampler is None:
             expression = approach.restated(self.expression).xreplace(sample)
             if sample and expression.has(sp.zoo, sp.nan):

@@ -19,6 +19,7 @@ from asymptotix.runtime.context import mp
 from asymptotix.runtime.limits import DEFAULT_ENGINE
 from asymptotix.runtime.parallel import map_tasks
 from asymptotix.verify.accuracy import ball_of, guarded_precision, is_zero
+from asymptotix.verify.extrapolation.cancellation import horizon_of
 from asymptotix.verify.extrapolation.terms import (
     ANGLE,
     BasisTerm,
@@ -100,6 +101,8 @@ class Source:
     period: int = 1
     residue: int = 0
     test_distances: tuple[float, ...] = ()  # the far values of log X at which a value may be asked for
+    may_cancel: bool = False  # whether an exponentially small integral is to be expected
+    horizon: float = math.inf  # of such an integral, as `cancellation` defines it
 
     @property
     def residue_count(self) -> int:
@@ -129,7 +132,10 @@ class Source:
             phases=_phases(expression),
             powers=_powers(expression),
         )
-        return replace(source, test_distances=_test_distances(expression, source))
+        horizon = horizon_of(expression, integer=self.integer) if self.may_cancel else math.inf
+        if horizon < math.inf:
+            return replace(source, cost=Cost.GROWING, horizon=horizon, test_distances=())
+        return replace(source, horizon=horizon, test_distances=_test_distances(expression, source))
 
     def points(self, first: float, stride: float, count: int, terms: Sequence[BasisTerm] = ()) -> list[Point]:
         """Points with log X close to first + k·stride, on which no usual oscillation vanishes.

@@ -19,6 +19,7 @@ from asymptotix.numerics.recognition import guess
 from asymptotix.numerics.value import to_mpf
 from asymptotix.runtime.context import mp, working_precision
 from asymptotix.verify.accuracy import ROUGH_BITS
+from asymptotix.verify.extrapolation.cancellation import steepness
 from asymptotix.verify.extrapolation.fit import VALUES_NEEDED, digits_cancelled, distance_where, without
 from asymptotix.verify.extrapolation.sampling import Cost, Source
 from asymptotix.verify.extrapolation.terms import (
@@ -73,6 +74,9 @@ class ScaleDetector:
             depths = (_NATS[source.cost], max(4 * _NATS[source.cost], 3 * digits))
             self.first, last = (distance_where(source, gap, nats) for nats in depths)
             self.stride = max(last - self.first, 0.1) / (_COUNT - 1)
+        elif source.horizon < math.inf:
+            self.stride = _STRIDE[source.cost] / steepness(expected)
+            self.first = max(source.horizon - self.stride * (_COUNT // 2), source.onset)
         else:
             self.first = max(source.onset + _DISTANCE[source.cost], 1.5 * source.spread + 2)
             self.stride = _STRIDE[source.cost]

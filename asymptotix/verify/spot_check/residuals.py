@@ -22,6 +22,7 @@ from asymptotix.numerics.value import to_exact
 from asymptotix.runtime.context import bits_for, mp, working_precision
 from asymptotix.verify.accuracy import GUARD_DIGITS, guarded_precision, is_zero, value_of
 from asymptotix.verify.extrapolation.approach import Approach, with_easier_integrals
+from asymptotix.verify.extrapolation.cancellation import has_exponential, horizon_of
 from asymptotix.verify.extrapolation.limit import Limit
 from asymptotix.verify.extrapolation.sampling import OFFSET, Cost, Source
 from asymptotix.verify.extrapolation.terms import X
@@ -91,6 +92,8 @@ _STAGES = {
     Cost.QUADRATURE: (Stage(5, 45), Stage(12, 120), Stage(30, 300)),
     Cost.GROWING: (Stage(2.2, 60), Stage(3.2, 150), Stage(4.2, 300), Stage(8, 300)),
 }
+# For an integral that cancels, the decades count from its horizon.
+_STAGES_PAST_HORIZON = (Stage(0, 60), Stage(0.3, 150), Stage(0.6, 300), Stage(0.6, 600))
 _SLOW_STAGES = (Stage(12, 1000), Stage(24, 1000))
 
 
@@ -158,6 +161,10 @@ class _LimitResiduals:
             self._value(self._quantity, self._points(1)[0], 2)
             raise InfiniteSeries(self.parameters)
         oscillates = any(_oscillates(integral) for integral in self._quantity.atoms(sp.Integral))
+        if self._terms and has_exponential(self._terms[0]) and not self._logarithms:
+            horizon = max(1, horizon_of(self._quantity, integer=self._is_whole) / math.log(10))
+            if horizon < math.inf:
+                return tuple(Stage(horizon + past, digits) for past, digits in _STAGES_PAST_HORIZON)
         return _STAGES[Cost.GROWING if oscillates or self._logarithms else self._source.cost]
 
     def _points(self, decades: float) -> list[Fraction]:
