@@ -36,6 +36,7 @@ _HOMES = {
     "ring": "series.exact._interned_ring",
     "coefficient": "series.exact._unpickled",
     "Frame": "series.frame.Frame",
+    "PeakFrame": "methods.integrals.logarithmic_peaks.PeakFrame",
     "Block": "series.layout.Block",
     "Layout": "series.layout.Layout",
     "Term": "series.layout.Term",

@@ -30,6 +30,7 @@ from asymptotix.runtime.limits import DEFAULT_DIGITS, DEFAULT_ENGINE, checked_di
 from asymptotix.series.layout import Layout
 from asymptotix.series.truncation import Truncation
 from asymptotix.verify import Definition, Limit, checked_term_count, verify
+from asymptotix.verify.extrapolation.moving_peaks import with_constant_coefficients
 from asymptotix.verify.spot_check import SpotCheck
 
 
@@ -154,7 +155,8 @@ class Expansion:
         'verified'
         """
         checked_term_count(sum(1 for _ in self.layout.terms()))
-        definition, pairs = self._derived.definition, self.layout.pairs()
+        definition = self._derived.definition
+        pairs = with_constant_coefficients(self.layout.pairs(), definition.variables())
         check = partial(
             verify, definition, pairs, digits, remainder=self.remainder, executor=executor, timeout=timeout
         )

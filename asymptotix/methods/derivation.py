@@ -15,6 +15,7 @@ from sympy.core.relational import Relational
 from asymptotix.errors import Undecided
 from asymptotix.methods.expander import Expander, Note
 from asymptotix.methods.hidden_scales import MOST_HIDDEN_SCALES, by_taylors_formula, may_hide_scales
+from asymptotix.methods.integrals.logarithmic_peaks import logarithmic_peak
 from asymptotix.methods.rules import bessel, lambert  # importing the package registers every rule
 from asymptotix.methods.whole_exponents import WholeExponentExpander
 from asymptotix.methods.whole_parameters import require_every_value
@@ -117,7 +118,12 @@ def derive(
     """The series of `expr` to `order`, or Undecided with the cause."""
     internal = in_gamma_functions(_with_binomials_off_poles(limit.rewritten(expr), limit.frame))
     with taken_for_nonzero() as divisors:
-        derivation = _derive_generic(internal, limit.frame, order, count_from)
+        try:
+            derivation = _derive_generic(internal, limit.frame, order, count_from)
+        except Undecided:
+            if (peak := logarithmic_peak(internal, limit.frame)) is None:
+                raise
+            derivation = derive_with(peak.series, peak.frame, order)
 
     def derive_case(special: sp.Expr) -> Series | None:
         try:

@@ -20,6 +20,7 @@ from asymptotix.verify.extrapolation.approach import (
 from asymptotix.verify.extrapolation.cancellation import has_exponential
 from asymptotix.verify.extrapolation.coefficients import measure_monomials
 from asymptotix.verify.extrapolation.monomials import MonomialConverter
+from asymptotix.verify.extrapolation.moving_peaks import has_moving_peak, measure_at_peak
 from asymptotix.verify.extrapolation.sampling import Cost, Source
 from asymptotix.verify.extrapolation.terms import ZERO, BasisTerm, X, as_terms
 from asymptotix.verify.request import (
@@ -135,6 +136,14 @@ class Limit:
         return replace(result, asked=asked, others={**others, **result.others})
 
     def _best_estimates(self, request: Request, sample: Sample, executor: Executor | None) -> Estimates:
+        def restated(part: sp.Expr) -> sp.Expr:
+            return self._approach.restated(part).xreplace(sample)
+
+        monomials = {monomial: restated(monomial) for monomial in request.monomials}
+        if self.sampler is None and has_moving_peak(whole := restated(self.expression), monomials.values()):
+            return measure_at_peak(
+                whole, monomials, request.remainder and restated(request.remainder), request
+            )
         results = []
         for approach in self._approaches(request, sample):
             try:
