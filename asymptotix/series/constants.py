@@ -13,6 +13,7 @@ import sympy as sp
 from flint import fmpq
 
 from asymptotix.errors import Undecided
+from asymptotix.series.circular import angle_with_tangent, circular_product
 from asymptotix.series.exact import ONE, ZERO, Atom, Coefficient, Exact, atom_power, rational, to_sympy
 from asymptotix.series.parameters import quoted, sign
 from asymptotix.series.special_values import special_value
@@ -37,6 +38,9 @@ def exact(value: sp.Expr | int | Fraction | Coefficient) -> Coefficient:
 
 @lru_cache(maxsize=8192)
 def _normal_form(expr: sp.Expr) -> Coefficient:
+    # SymPy writes √(sin² b) as |sin b|, since it does not know the range of b.
+    if signed := {a: side * a.args[0] for a in expr.atoms(sp.Abs) if (side := _sign_of_wave(a.args[0]))}:
+        return exact(expr.xreplace(signed))
     if expr.is_Add:
         return sum(map(exact, expr.args), ZERO)
     if expr.is_Mul:
@@ -61,16 +65,23 @@ def _normal_form(expr: sp.Expr) -> Coefficient:
         rewritten = expr.rewrite(sp.exp if isinstance(expr, sp.sinh | sp.cosh) else sp.gamma)
         if not rewritten.has(type(expr), sp.Piecewise, sp.zoo, sp.nan):
             return exact(rewritten)
+    angle = angle_with_tangent(expr.args[0]) if isinstance(expr, sp.atan) else None
+    if angle is not None and sign(sp.pi / 2 - angle) == sign(sp.pi / 2 + angle) == 1:
+        return exact(angle)
     if (value := special_value(expr)) is not None:
         return exact(value)
     return atom_power(Atom(expr))
+
+
+def _sign_of_wave(expr: sp.Expr) -> int | None:
+    return sign(expr) if circular_product(expr) is not None else None
 
 
 def _positive_factors(expr: sp.Expr) -> list[tuple[sp.Expr, sp.Expr]]:
     """(base, exponent) with product `expr`, in which at most one base is not known to be positive."""
     factors, rest = [], sp.S.One
     product = sp.factor(expr) if expr.has(sp.Add) and not expr.atoms(sp.Function) else expr
-    for factor in sp.Mul.make_args(product):
+    for factor in sp.Mul.make_args(circular_product(product) or product):
         base, exponent = factor.as_base_exp()
         if sign(base) == -1 and exponent.is_Integer:
             base, rest = -base, rest * (-1) ** exponent

@@ -259,7 +259,7 @@ class _LimitResiduals:
 
 
 def _is_wave(base: sp.Expr) -> bool:
-    return base == -1 or isinstance(base, sp.sin | sp.cos)
+    return base == -1 or (isinstance(base, sp.sin | sp.cos) and base.has(X))
 
 
 def _oscillates(integral: sp.Integral) -> bool:
