@@ -11,10 +11,17 @@ import sympy as sp
 from mpmath import iv
 
 from asymptotix.errors import Undecided
-from asymptotix.methods.integrals.zeros import between, enclosure, holds_piecewise, simple_zeros, zeros
+from asymptotix.functions.constructs import RootOf
+from asymptotix.methods.integrals.zeros import (
+    between,
+    enclosure,
+    has_only_zeros_at,
+    holds_piecewise,
+    leading_derivative,
+    simple_zeros,
+    zeros,
+)
 from asymptotix.series.parameters import Parameter, required_sign, sign
-
-_FLATTEST = 8  # the highest derivative that is examined at a stationary point
 
 
 def highest_maxima(exponent: sp.Expr, t: Parameter) -> list[sp.Expr]:
@@ -32,7 +39,14 @@ def highest_maxima(exponent: sp.Expr, t: Parameter) -> list[sp.Expr]:
     rises = [required_sign(slope.xreplace({t: point})) > 0 for point in inside]
     maxima = [point for point, sides in zip(points, pairwise(rises), strict=True) if sides == (True, False)]
     heights = {point: exponent.xreplace({t: point}) for point in maxima}
-    return [point for point in maxima if not any(sign(h - heights[point]) == 1 for h in heights.values())]
+    # A point without a closed form is dear, so it also gives way to an end.
+    ends = (exponent.xreplace({t: end}) for end in (t.low, t.high) if end.is_finite)
+    end_heights = [height for height in ends if height.is_finite and height.is_real]
+    return [
+        point
+        for point, height in heights.items()
+        if not any(sign(h - height) == 1 for h in (*heights.values(), *end_heights * point.has(RootOf)))
+    ]
 
 
 def _by_bounds(exponent: sp.Expr, t: Parameter) -> list[sp.Expr] | None:
@@ -46,14 +60,13 @@ def _by_bounds(exponent: sp.Expr, t: Parameter) -> list[sp.Expr] | None:
     inside = simple_zeros(slope, t)
     for part in sp.Mul.make_args(sp.factor(slope)):
         with suppress(Undecided):
-            inside += zeros(part, t)
+            inside += [point for point in zeros(part, t) if not point.has(RootOf)]
     heights = [shape.xreplace({t: point}) for point in (*ends, *inside)]
     bounds = [enclosure(h, {}).a for h in heights if h.is_finite and h.is_real]
     if not bounds:
         return None
     top = max(bounds)
-    # By Taylor's theorem, the slope has no second zero while the first derivative that is not zero keeps its sign.
-    leads = {point: lead for point in (*ends, *inside) if (lead := _leading_derivative(slope, t, point))}
+    leads = {point: lead for point in (*ends, *inside) if (lead := leading_derivative(slope, t, point))}
 
     def hides_no_peak(piece: iv.mpf) -> bool:
         def over(expr: sp.Expr) -> iv.mpf:
@@ -64,22 +77,8 @@ def _by_bounds(exponent: sp.Expr, t: Parameter) -> list[sp.Expr] | None:
 
         if over(shape).b < top or keeps_sign(slope) or over(curvature).a > 0:
             return True
-        hulls = ((_hull(piece, enclosure(point, {})), lead) for point, (_, lead) in leads.items())
-        return any(abs(enclosure(lead, {t: hull})).a > 0 for hull, lead in hulls)
+        return has_only_zeros_at({point: lead for point, (_, lead) in leads.items()}, t, piece)
 
     if any(point not in leads for point in inside) or not holds_piecewise(hides_no_peak, t):
         return None
     return [p for p in set(inside) if leads[p][0] % 2 and sign(leads[p][1].xreplace({t: p})) == -1]
-
-
-def _hull(first: iv.mpf, second: iv.mpf) -> iv.mpf:
-    return iv.mpf([min(first.a, second.a), max(first.b, second.b)])
-
-
-def _leading_derivative(slope: sp.Expr, t: Parameter, point: sp.Expr) -> tuple[int, sp.Expr] | None:
-    """(m, the m-th derivative of the slope) for the first one that is not zero at the point."""
-    for count in range(_FLATTEST):
-        if slope.xreplace({t: point}) != 0:
-            return count, slope
-        slope = slope.diff(t)
-    return None

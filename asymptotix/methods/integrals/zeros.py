@@ -2,10 +2,11 @@
 
 Each route proves that no zero is missed: factoring, the real roots of a polynomial in one elementary
 function, the exponential of a sum of logarithms, interval bounds, and Rolle's theorem, by which at most one zero
-lies between two of the derivative.
+lies between two of the derivative. A zero that has no closed form is a `RootOf` between two short fractions.
 """
 
 import math
+from bisect import bisect_left
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from functools import cmp_to_key, lru_cache
@@ -17,6 +18,7 @@ from mpmath import iv
 
 from asymptotix.errors import Undecided
 from asymptotix.functions import NEVER_ZERO, ZERO_WITH_ARGUMENT
+from asymptotix.functions.constructs import RootOf
 from asymptotix.methods.integrals.endpoints import RangeEnd, sign_near
 from asymptotix.series.constants import exact
 from asymptotix.series.parameters import Parameter, approximate, required_sign, sign
@@ -27,6 +29,8 @@ _MOST_DERIVATIVES = 3  # for Rolle's theorem; higher derivatives are seldom simp
 _HIGHEST_DEGREE = 60  # SymPy isolates the real roots of a higher degree too slowly
 _DIGITS, _NEGLIGIBLE = 30, 1e-20  # a candidate is kept if its value is this small; one too many does no harm
 _SIMPLE_POINTS = tuple(sp.Rational(n, 2) for n in (0, 2, -2, 1, -1, 4, -4))
+_FLATTEST = 8  # the highest derivative that is examined at a zero
+_MOST_DECIMALS = 10  # in the ends between which a zero is isolated
 _Bounds = Any
 
 _MOST_PIECES = 400  # bisection is a short cut, and must cost less than the exact routes
@@ -264,14 +268,63 @@ def _by_monotony(expr: sp.Expr, t: Parameter, depth: int) -> list[sp.Expr]:
         with suppress(ZerosNotFound):  # the refusal names the function, and not its derivative
             extrema = _inside(_zeros(slope, t, depth + 1), t)
     if extrema is None:
+        if (pieces := _monotone_pieces(expr, t)) is not None:
+            return _in_monotone_pieces(expr, t, pieces)
         raise ZerosNotFound(
-            f"the zeros of {_shown(expr, t)}, which may be critical points, cannot all be found"
+            f"the zeros of {_shown(expr, t)}, which may be critical points, cannot all be found; "
+            + ("split the range where they lie" if _is_numeric(expr, t) else "fix the parameters with --set")
         )
-    found = [point for point in extrema if _may_vanish(expr, t, point)]
-    for low, high in pairwise([t.low, *extrema, t.high]):
-        if sign_near(expr, t, RangeEnd(low, 1)) != sign_near(expr, t, RangeEnd(high, -1)):
-            found.append(_only_zero(expr, Parameter(t.name, low, high), t))
+    return _in_monotone_pieces(expr, t, list(pairwise([t.low, *extrema, t.high])))
+
+
+def _in_monotone_pieces(expr: sp.Expr, t: Parameter, pieces: list[tuple[sp.Expr, sp.Expr]]) -> list[sp.Expr]:
+    joints = {end for piece in pieces for end in piece} - {t.low, t.high}
+    found = [point for point in joints if _may_vanish(expr, t, point)]
+    for low, high in pieces:
+        if (start := sign_near(expr, t, RangeEnd(low, 1))) != sign_near(expr, t, RangeEnd(high, -1)):
+            found.append(_only_zero(expr * start, Parameter(t.name, low, high), t))
     return found
+
+
+def _monotone_pieces(expr: sp.Expr, t: Parameter) -> list[tuple[sp.Expr, sp.Expr]] | None:
+    """Pieces that hold every zero, and on each of which the slope keeps its sign; None if bisection finds none."""
+    if not _is_numeric(expr, t):
+        return None
+    slope, pieces = expr.diff(t), []
+    ends = [end for end in (t.low, t.high) if end.is_finite and expr.xreplace({t: end}) == 0]
+    leads = {end: lead[1] for end in ends if (lead := leading_derivative(expr, t, end))}
+
+    def is_settled(piece: _Bounds) -> bool:
+        if 0 not in enclosure(expr, {t: piece}) or has_only_zeros_at(leads, t, piece):
+            return True
+        if is_monotone := 0 not in enclosure(slope, {t: piece}):
+            low, high = (
+                sp.Rational(x) if math.isfinite(x) else x * sp.oo for x in map(float, (piece.a, piece.b))
+            )
+            pieces.append((in_order([low, t.low])[-1], in_order([high, t.high])[0]))
+        return is_monotone
+
+    return pieces if holds_piecewise(is_settled, t) else None
+
+
+def _is_numeric(expr: sp.Expr, t: Parameter) -> bool:
+    return expr.free_symbols == {t} and not (t.low.free_symbols or t.high.free_symbols)
+
+
+def leading_derivative(expr: sp.Expr, t: Parameter, point: sp.Expr) -> tuple[int, sp.Expr] | None:
+    """(m, the m-th derivative) for the first one that is not zero at the point."""
+    for count in range(_FLATTEST):
+        if expr.xreplace({t: point}) != 0:
+            return count, expr
+        expr = expr.diff(t)
+    return None
+
+
+def has_only_zeros_at(leads: Mapping[sp.Expr, sp.Expr], t: Parameter, piece: _Bounds) -> bool:
+    """By Taylor's theorem, there is no second zero while the `leading_derivative` at a point keeps its sign."""
+    places = ((enclosure(point, {}), lead) for point, lead in leads.items())
+    hulls = ((iv.mpf([min(piece.a, place.a), max(piece.b, place.b)]), lead) for place, lead in places)
+    return any(abs(enclosure(lead, {t: hull})).a > 0 for hull, lead in hulls)
 
 
 def simple_zeros(expr: sp.Expr, t: Parameter, piece: Parameter | None = None) -> list[sp.Expr]:
@@ -281,9 +334,41 @@ def simple_zeros(expr: sp.Expr, t: Parameter, piece: Parameter | None = None) ->
 
 
 def _only_zero(expr: sp.Expr, piece: Parameter, t: Parameter) -> sp.Expr:
+    """Of a function that falls through zero once in the piece."""
     if found := simple_zeros(expr, t, piece):
         return found[0]
-    raise ZerosNotFound(f"no closed form was found for a critical point, where {_shown(expr, t)} = 0")
+    equation = sp.expand(-expr if expr.could_extract_minus_sign() else expr)
+    if not _is_numeric(expr, t):
+        raise ZerosNotFound(
+            f"a critical point lies where {_shown(equation, t)} = 0, which has no closed form; "
+            "fix the parameters with --set"
+        )
+
+    def side(point: sp.Expr) -> int:
+        """1 below the zero, and -1 above it."""
+        if order_of(point, piece.low) <= 0 or order_of(point, piece.high) >= 0:
+            return 1 if order_of(point, piece.low) <= 0 else -1
+        return required_sign(expr.xreplace({t: point}))
+
+    for digits in range(_MOST_DECIMALS):
+        step = sp.Rational(1, 10**digits)
+        low, high = _bracket(side, step)
+        if side(high) == 0:
+            return high
+        if order_of(piece.low, low) < 0 < order_of(piece.high, high):
+            return RootOf(_shown(equation, t), sp.Symbol("t"), low, high)
+    raise ZerosNotFound(
+        f"a zero of {_shown(equation, t)} lies too close to another critical point to be isolated"
+    )
+
+
+def _bracket(side: Callable[[sp.Expr], int], step: sp.Rational) -> tuple[sp.Expr, sp.Expr]:
+    """The last multiple of the step at which `side` is positive, and the next."""
+    reach = 1
+    while side(-reach * step) <= 0 or side(reach * step) > 0:
+        reach *= 2
+    count = bisect_left(range(-reach, reach), True, key=lambda k: side(k * step) <= 0) - reach
+    return (count - 1) * step, count * step
 
 
 def _shown(expr: sp.Expr, t: sp.Symbol) -> sp.Expr:

@@ -18,6 +18,7 @@ from flint import acb, arb, fmpq
 
 from asymptotix.errors import Undecided
 from asymptotix.numerics.engines import numeric_function
+from asymptotix.numerics.evaluation import closed_form
 from asymptotix.numerics.fitting import solve_window
 from asymptotix.numerics.formula import Scope
 from asymptotix.numerics.value import widened
@@ -72,7 +73,7 @@ def with_constant_coefficients(
 
 def _ball(expression: sp.Expr, values: dict[sp.Expr, arb | Fraction]) -> acb:
     exact = {s: fmpq(v.numerator, v.denominator) if isinstance(v, Fraction) else v for s, v in values.items()}
-    return Scope({symbol: acb(value) for symbol, value in exact.items()}).ball(expression)
+    return Scope({symbol: acb(value) for symbol, value in exact.items()}).ball(closed_form(expression))
 
 
 def _fraction(number: arb) -> Fraction:

@@ -1,0 +1,65 @@
+"""What its equation says about a constant that is given as a `RootOf`."""
+
+from functools import lru_cache
+
+import sympy as sp
+
+from asymptotix.functions.constructs import RootOf
+from asymptotix.series.parameters import sign
+
+# The functions for which an equation is solved, the first that it holds linearly. The normal form of a cosine
+# refers to the sine, so the sine may not be written in terms of the cosine.
+_SOLVED_FOR = (sp.cos, sp.sin, sp.exp, sp.log)
+_CLEARLY_NOT_ZERO = 1e-9  # far above the rounding of a value with fifteen digits
+
+
+def _numbers_in(expr: sp.Expr) -> list[RootOf]:
+    return sorted((root for root in expr.atoms(RootOf) if root.is_number), key=sp.default_sort_key)
+
+
+@lru_cache(maxsize=256)
+def _solved(root: RootOf) -> tuple[sp.Expr, sp.Expr] | None:
+    """(cos r, 2r) for the root r of cos y = 2y. A division by a sum would make nothing simpler."""
+    unknown = sp.Dummy()
+    for head in _SOLVED_FOR:
+        calls = [call for call in root.body.atoms(head) if call.has(root.variable)]
+        if len(calls) != 1 or (head is sp.sin and root.body.has(sp.cos)):
+            continue
+        equation = root.body.xreplace({calls[0]: unknown})
+        slope = equation.diff(unknown)
+        if slope.has(unknown, sp.Add) or (head is sp.exp and equation.has(sp.sinh, sp.cosh, sp.tanh)):
+            continue
+        call, slope, rest = (e.xreplace({root.variable: root}) for e in (calls[0], slope, equation))
+        if sign(slope):
+            return call, -rest.xreplace({unknown: 0}) / slope
+    return None
+
+
+def by_its_equation(call: sp.Expr) -> sp.Expr | None:
+    """A function of a root in simpler terms, if the equation of the root gives it."""
+    for root in _numbers_in(call) if isinstance(call, _SOLVED_FOR) else ():
+        if (solved := _solved(root)) is None:
+            continue
+        known, value = solved
+        if call == known:
+            return value
+        if isinstance(call, sp.exp) and isinstance(known, sp.exp) and (call.exp / known.exp).is_Integer:
+            return value ** (call.exp / known.exp)
+    return None
+
+
+def is_multiple_of_equation(expr: sp.Expr) -> bool:
+    """Whether the expression is zero because the equation of one of its roots divides it."""
+    y = sp.Dummy(positive=True)
+
+    def algebraic(part: sp.Expr) -> sp.Expr:
+        """In exponentials, which obey no hidden relations as sines and cosines do."""
+        return sp.expand(part.rewrite(sp.sin, sp.cos, sp.sinh, sp.cosh, sp.tanh, sp.exp))
+
+    for root in _numbers_in(expr):
+        free = y if root.is_positive else sp.Dummy(real=True)
+        quotient = sp.cancel(algebraic(expr.xreplace({root: free})) / algebraic(root.at(free)))
+        divisor = sp.denom(quotient).xreplace({free: root})
+        if not divisor.free_symbols and abs(divisor.evalf()) > _CLEARLY_NOT_ZERO:
+            return True
+    return False
