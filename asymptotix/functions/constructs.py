@@ -4,12 +4,14 @@ Each binds a variable, as an integral does. The variable is a `BoundVariable`, w
 can reach, so the rest of the package may treat a construct like any function of its free symbols.
 """
 
+from functools import lru_cache
 from typing import Any
 
 import mpmath
 import sympy as sp
 
 _GUARD_BITS = 30  # for the cancellation in an equation near its root
+_LEAST_BITS = 200  # more than the signs of most constants need
 
 
 class BoundVariable(sp.Symbol):
@@ -69,6 +71,10 @@ class Construct(sp.Expr):
     def _eval_simplify(self, **options: Any) -> "Construct":
         return self
 
+    def _rewrite(self, *rules: Any, **hints: Any) -> "Construct":
+        """Another form of the body would make it another symbol, and exp(iy) a complex one."""
+        return self
+
     def _sympystr(self, printer: Any) -> str:
         return str(self.written(printer._print, type(self).__name__, "({})".format))
 
@@ -114,6 +120,11 @@ class RootOf(Construct):
         return _renamed(-self.body.diff(symbol) / self.body.diff(self.variable), self.variable, self)
 
     def _eval_evalf(self, precision: int) -> sp.Expr | None:
+        """SymPy asks again for every sign, each time at another precision, so a few precisions serve for all."""
+        value = _remembered_root(self, 1 << max(precision, _LEAST_BITS).bit_length())
+        return None if value is None else sp.Float(value, precision=precision)
+
+    def numerical(self, precision: int) -> sp.Expr | None:
         """Only between finite ends at which the equation has opposite signs."""
         ends = self.args[2:]
         if self.free_symbols or not all(end.is_finite for end in ends) or self.has(sp.Integral, sp.Sum):
@@ -144,3 +155,6 @@ class RootOf(Construct):
         constant, rest = self.body.as_independent(self.variable, as_Add=True)
         equation = f"{printed(rest)} = {printed(-constant)}"
         return name + bracket(f"{equation}, {bracket(', '.join(map(printed, self.args[1:])))}")
+
+
+_remembered_root = lru_cache(maxsize=256)(RootOf.numerical)

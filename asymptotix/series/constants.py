@@ -13,9 +13,11 @@ import sympy as sp
 from flint import fmpq
 
 from asymptotix.errors import Undecided
+from asymptotix.functions.constructs import BoundVariable
 from asymptotix.series.circular import angle_with_tangent, circular_product
 from asymptotix.series.exact import ONE, ZERO, Atom, Coefficient, Exact, atom_power, rational, to_sympy
 from asymptotix.series.parameters import quoted, sign
+from asymptotix.series.roots import by_its_equation
 from asymptotix.series.special_values import special_value
 from asymptotix.series.zeros import is_zero, require_nonzero
 
@@ -49,6 +51,8 @@ def _normal_form(expr: sp.Expr) -> Coefficient:
         raise Undecided("a coefficient is infinite or undefined")
     if expr is sp.I:
         return atom_power(Atom(sp.I, 2, -ONE))
+    if (simpler := by_its_equation(expr)) is not None:
+        return exact(simpler)
     if expr.is_Pow or isinstance(expr, sp.exp):
         return _power(*expr.as_base_exp())
     if isinstance(expr, sp.log):
@@ -80,7 +84,9 @@ def _sign_of_wave(expr: sp.Expr) -> int | None:
 def _positive_factors(expr: sp.Expr) -> list[tuple[sp.Expr, sp.Expr]]:
     """(base, exponent) with product `expr`, in which at most one base is not known to be positive."""
     factors, rest = [], sp.S.One
-    product = sp.factor(expr) if expr.has(sp.Add) and not expr.atoms(sp.Function) else expr
+    # Functions of a RootOf count as indeterminates.
+    is_polynomial = all(call.has(BoundVariable) for call in expr.atoms(sp.Function))
+    product = sp.factor(expr) if expr.has(sp.Add) and is_polynomial else expr
     for factor in sp.Mul.make_args(circular_product(product) or product):
         base, exponent = factor.as_base_exp()
         if sign(base) == -1 and exponent.is_Integer:

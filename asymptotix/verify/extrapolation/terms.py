@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 import sympy as sp
 from flint import acb, arb, ctx, fmpq
 
+from asymptotix.numerics.evaluation import closed_form
 from asymptotix.numerics.formula import Scope
 from asymptotix.numerics.value import magnitude
 from asymptotix.runtime.context import working_precision
@@ -57,7 +58,9 @@ class Real:
         return float(self.rank)
 
     def ball(self) -> arb:
-        return arb(fmpq(self.expr.p, self.expr.q)) if self.expr.is_Rational else Scope().ball(self.expr).real
+        if self.expr.is_Rational:
+            return arb(fmpq(self.expr.p, self.expr.q))
+        return Scope().ball(closed_form(self.expr)).real
 
 
 @lru_cache(maxsize=4096, typed=True)
