@@ -27,6 +27,9 @@ class Basis:
 
     seen: frozenset[BasisTerm]
     usual_step: Real = ONE
+    multiplies_logarithms: bool = (
+        True  # if not, lower powers are taken to carry no more of them than those seen
+    )
 
     @property
     def scale(self) -> Exponent:
@@ -112,6 +115,8 @@ class Basis:
 
     def _further_logarithms(self, power: Real) -> int:
         """How many more logarithms `power` may carry: if log X first comes d powers down, its square comes at 2d."""
+        if not self.multiplies_logarithms:
+            return 0
         raised = [term for term in self.seen if term.log > self._top.log]
         if {term.log for term in raised} != {self._top.log + ONE}:
             return _LEVELS_FORESEEN

@@ -166,7 +166,7 @@ def _work(
     remoteness = 1 + ((plan.last - source.onset) * step / 40) ** 2  # an integrand then spans many scales
     products = 1000.0 if source.cost is Cost.FORMULA else 300 * (in_values + 50) * remoteness
     if source.cost is Cost.GROWING:
-        products += 100 * math.exp(plan.last)
+        products += 100 * math.exp(source.nesting * plan.last)
     return count * (products * (in_values + 200) ** 1.6 + count**2 * (precision + 2 * count + 200) ** 1.6)
 
 

@@ -125,7 +125,8 @@ class _Search:
         self, source: Source, known: Sequence[BasisTerm], basis: Basis, lowest: Real, digits: int
     ) -> None:
         self.source, self.known, self.lowest, self.digits = source, known, lowest, digits
-        self.confirmed = self.basis = basis
+        # A nested sum is too dear for the far points that a basis with ever more logarithms needs.
+        self.confirmed = self.basis = replace(basis, multiplies_logarithms=source.nesting == 1)
         self.extra_digits, self.guard, self.reach = 0, 2, math.inf
         self.least_short = math.inf
         self.farthest: float | None = None

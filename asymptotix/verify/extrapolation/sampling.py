@@ -103,6 +103,7 @@ class Source:
     test_distances: tuple[float, ...] = ()  # the far values of log X at which a value may be asked for
     may_cancel: bool = False  # whether an exponentially small integral is to be expected
     horizon: float = math.inf  # of such an integral, as `cancellation` defines it
+    nesting: int = 1  # of its sums; the work for a value grows like this power of X
 
     @property
     def residue_count(self) -> int:
@@ -128,6 +129,7 @@ class Source:
             products=tuple(_factors(part, self.engine) for part in (summands if is_shared else [expression])),
             whole=FormulaSampler(expression, self.engine) if is_shared and len(summands) > 1 else None,
             cost=_cost(expression),
+            nesting=max(_nesting(expression), 1),
             spread=_spread(expression),
             phases=_phases(expression),
             powers=_powers(expression),
@@ -252,6 +254,11 @@ def _cost(expression: sp.Expr) -> Cost:
         return Cost.GROWING
     is_formula = not totals and not any(integral.has(X) for integral in expression.atoms(sp.Integral))
     return Cost.FORMULA if is_formula else Cost.QUADRATURE
+
+
+def _nesting(expression: sp.Basic) -> int:
+    own = len(expression.limits) if isinstance(expression, sp.Sum) else 0
+    return own + max(map(_nesting, expression.args), default=0)
 
 
 def _has_growing_order(expression: sp.Expr) -> bool:
