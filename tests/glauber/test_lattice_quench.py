@@ -4,6 +4,7 @@ import pytest
 import sympy as sp
 
 from asymptotix import InputError, Undecided, glauber
+from asymptotix.glauber.dynamics.power_quench import final_means
 
 tau = sp.Symbol("tau")
 
@@ -34,3 +35,14 @@ def test_a_wrong_correction_is_refuted():
 def test_an_exponent_is_refused_with_its_cause(alpha, error, cause):
     with pytest.raises(error, match=cause):
         glauber.lattice_quench("rho", 1, alpha=alpha)
+
+
+@pytest.mark.parametrize("alpha", [sp.Rational(1, 10), sp.Rational(3, 2), sp.Integer(30)])
+def test_the_quick_rule_agrees_with_the_state_of_the_chain(alpha):
+    (state,) = glauber.evaluate(gamma=f"1 - (1 - t/10^6)^({alpha})", times=[10**6], digits=11)
+    means = final_means(alpha, sp.Integer(10**6), 11)
+    assert [float(mean) for mean in means] == pytest.approx([float(state.rho), float(state.chi)], rel=1e-10)
+
+
+def test_the_quick_rule_declines_a_quench_that_remembers_its_start():
+    assert final_means(sp.S.One, sp.Integer(10), 11) is None

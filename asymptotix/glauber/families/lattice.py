@@ -8,14 +8,16 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import sympy as sp
+from flint import acb
 
 from asymptotix.errors import InputError, Undecided
 from asymptotix.glauber.dynamics.evaluation import evaluate
+from asymptotix.glauber.dynamics.power_quench import final_means
 from asymptotix.glauber.dynamics.protocols import TIME
 from asymptotix.glauber.families.problem import POSITIVE, SYMBOLS, Problem, limit_at, parameter
 from asymptotix.glauber.integrals import lag, on_lattice
 from asymptotix.numerics import Value
-from asymptotix.runtime.context import mp
+from asymptotix.runtime.context import bits_for, mp, working_precision
 
 tau = sp.Symbol("tau")
 
@@ -25,12 +27,17 @@ _LEAST_ALPHA, _LARGEST_ALPHA = sp.Rational(1, 10), 100
 
 @dataclass(frozen=True)
 class LatticeSampler:
-    """An observable at the end of the quench, from the quadrature of `dynamics` alone."""
+    """An observable at the end of the quench, from the quadratures of `dynamics` alone."""
 
     alpha: sp.Rational
     observable: str
 
     def __call__(self, duration: sp.Expr, _: Mapping[str, sp.Expr], digits: int) -> Value:
+        if duration.is_Rational and (means := final_means(self.alpha, duration, digits + 1)):
+            with working_precision(bits_for(2 * digits)):
+                rho, chi = means
+                ball = {"rho": rho, "chi": chi, "Pi": rho * chi}[self.observable]
+                return Value.from_ball(acb(ball), proved=False)
         gamma = 1 - (1 - TIME / duration) ** self.alpha
         (state,) = evaluate(gamma=gamma, times=[duration], digits=digits + 2)
         value = getattr(state, self.observable)

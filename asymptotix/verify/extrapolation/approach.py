@@ -1,7 +1,7 @@
 """Changes of variable: a limit restated as X → ∞, and integrals and sums rewritten to suit a large X."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import sympy as sp
 from sympy.simplify.fu import TR8
@@ -25,7 +25,8 @@ _S = sp.Dummy("s", real=True, dummy_index=4)
 class Approach:
     """X is the size of the variable or its inverse distance from `point`; if `logarithmic`, the log of that.
 
-    `phase` is held at ANGLE by the choice of the symbol `eliminated`.
+    `phase` is held at ANGLE by the choice of the symbol `eliminated`. In a logarithmic approach, `fast_phase` is
+    a phase in the variable that turns while the logarithm stands still, so it too takes every value as ANGLE.
     """
 
     variable: sp.Symbol
@@ -34,10 +35,37 @@ class Approach:
     phase: sp.Expr | None
     eliminated: sp.Symbol | None
     logarithmic: bool = False
+    fast_phase: sp.Expr | None = None
+
+    def with_fast_phase(self, monomials: Sequence[sp.Expr]) -> "Approach":
+        """The approach for a series such as 1 - sin x/log x, if its waves are all harmonics of one power of x."""
+        waves = {w for m in monomials for w in m.atoms(sp.sin, sp.cos) if w.has(self.variable)}
+        phases = [self._moving(wave.args[0]) for wave in sorted(waves, key=sp.default_sort_key)]
+        if self.phase is not None or not phases:
+            return self
+        ratios = [sp.cancel(phase / phases[0]) for phase in phases]
+        _, power = self._local(phases[0]).as_independent(_DISTANCE, as_Add=False)
+        base, exponent = power.as_base_exp()
+        is_fast = base == _DISTANCE and (exponent if self.point.is_infinite else -exponent).is_positive
+        if not (is_fast and all(ratio.is_Rational for ratio in ratios)):
+            return self
+        return replace(self, fast_phase=phases[0] / sp.ilcm(1, 1, *(ratio.q for ratio in ratios)))
+
+    def _moving(self, argument: sp.Expr) -> sp.Expr:
+        return sp.expand_mul(argument).as_independent(self.variable, as_Add=True)[1]
+
+    def _with_angle(self, call: sp.Expr) -> sp.Expr:
+        moving = self._moving(call.args[0])
+        harmonic = sp.cancel(moving / self.fast_phase)
+        if not harmonic.is_Rational:
+            return call
+        return call.func(sp.expand_mul(call.args[0]) - moving + harmonic * ANGLE)
 
     def restated(self, expression: sp.Expr) -> sp.Expr:
         """The expression in X and ANGLE."""
         large = sp.exp(X) if self.logarithmic else X
+        if self.fast_phase is not None:
+            expression = expression.replace(lambda node: isinstance(node, sp.sin | sp.cos), self._with_angle)
         return self._local(expression).xreplace({_DISTANCE: large if self.point.is_infinite else 1 / large})
 
     def name(self, term: BasisTerm, wave: sp.Expr = sp.S.One) -> sp.Expr:
@@ -78,7 +106,7 @@ class Approach:
     def _global(self, local: sp.Expr) -> sp.Expr:
         x = self.variable
         distance = sp.sign(self.point) * x if self.point.is_infinite else self.direction * (x - self.point)
-        return local.xreplace({_DISTANCE: distance, ANGLE: self.phase or ANGLE})
+        return local.xreplace({_DISTANCE: distance, ANGLE: self.phase or self.fast_phase or ANGLE})
 
 
 @dataclass(frozen=True, eq=False)

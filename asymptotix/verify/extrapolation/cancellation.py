@@ -1,8 +1,8 @@
-"""How far towards the limit an exponentially small integral of a wave can be followed.
+"""How far towards the limit a quantity can be followed that is exponentially smaller than its parts.
 
-∫ cos(Xt)/(1 + t²) dt is π exp(-X), though its integrand is of order one. Each value costs as many further digits as
-cancel, so the values are taken near the *horizon*: the log X at which about 95 e-folds are lost. It is found from
-the values alone.
+∫ cos(Xt)/(1 + t²) dt is π exp(-X), though its integrand is of order one, and f(X + exp(-X)) - f(X) is alike.
+Each value costs as many further digits as cancel, so the values are taken near the *horizon*: the log X at which
+about 95 e-folds are lost. It is found from the values alone.
 """
 
 import math
@@ -18,7 +18,7 @@ from asymptotix.numerics.evaluation import closed_form
 from asymptotix.numerics.formula import Scope
 from asymptotix.numerics.value import to_exact
 from asymptotix.runtime.context import run_within, working_precision
-from asymptotix.verify.extrapolation.terms import Exponent, X
+from asymptotix.verify.extrapolation.terms import ANGLE, Exponent, X
 
 _BITS = 160  # 95 e-folds, and the guard bits of the quadrature
 _NEAREST, _FARTHEST = 0.0, 14.0  # in log X
@@ -37,7 +37,7 @@ def has_exponential(expression: sp.Expr) -> bool:
 def horizon_of(expression: sp.Expr, *, integer: bool) -> float:
     """The nearest horizon of the integrals in the expression; infinite if none cancels so far."""
     integrals = [i for i in expression.atoms(sp.Integral) if i.free_symbols == {X} and _has_wave(i)]
-    return min((_horizon(integral, integer) for integral in integrals), default=math.inf)
+    return min((horizon_of_whole(integral, integer) for integral in integrals), default=math.inf)
 
 
 def steepness(scale: Exponent) -> float:
@@ -52,8 +52,8 @@ def _has_wave(integral: sp.Integral) -> bool:
 
 
 @lru_cache(maxsize=64)
-def _horizon(integral: sp.Integral, integer: bool) -> float:
-    search = partial(_bisected, closed_form(integral), integer)
+def horizon_of_whole(expression: sp.Expr, integer: bool) -> float:
+    search = partial(_bisected, closed_form(expression.xreplace({ANGLE: sp.S.One})), integer)
     with suppress(Undecided):
         return run_within(_SECONDS, "the search for the horizon", search, time.process_time)
     return math.inf

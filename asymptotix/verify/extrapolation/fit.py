@@ -22,7 +22,7 @@ from asymptotix.runtime.context import bits_for, working_precision
 from asymptotix.verify.accuracy import GUARD_DIGITS, ROUGH_BITS
 from asymptotix.verify.extrapolation.basis import Basis
 from asymptotix.verify.extrapolation.cancellation import steepness
-from asymptotix.verify.extrapolation.sampling import Cost, Source
+from asymptotix.verify.extrapolation.sampling import FARTHEST_IF_GROWING, Cost, Source
 from asymptotix.verify.extrapolation.terms import BasisTerm, Exponent, Point, Real, values_at
 
 MAX_TERMS = 320  # the cost of a fit grows like the cube of this
@@ -30,15 +30,13 @@ _LN10 = math.log(10)
 # Beyond these digits in a value, this work in the units of `_work`, or this log X, a fit takes too long.
 _MOST_DIGITS = {Cost.FORMULA: 40_000, Cost.QUADRATURE: 4000, Cost.GROWING: 4000}
 _MOST_WORK = 3e13
-_FARTHEST_IF_GROWING = math.log(1e6)
 _FARTHEST, _SEARCH_FACTOR = 5000, 1.02  # the search for a gap between scales: its last log X, and its step
 _FINE_STRIDE = 0.01  # puts a single point close to the log X asked for
 # With u = X^step, the nodes cover this width in log u, and u exceeds the number of terms wanted by this factor.
 _WIDTH, _CLEARANCE = 4.8, 40
 _NEAR_WIDTH, _NEAR_CLEARANCE = 0.6, 4  # the same where a large X is dear
 _NODES, _NEAR_NODES = 24, 6  # the fewest nodes for which a stride is chosen
-# The nodes of an integral that cancels lie where it loses from 45 to 600 e-folds; quadrature recovers no more.
-_BEFORE_HORIZON, _PAST_HORIZON = 0.75, 1.85
+_BEFORE_HORIZON = 0.75  # the nodes of a quantity that cancels begin where it loses 45 e-folds
 _SPARE_DIGITS = 6  # a plan aims this far beyond the goal, since its model of the error is rough
 
 _SHIFT = 2  # nodes between the two windows
@@ -84,14 +82,16 @@ def plan_for(
     width, clearance = _WIDTH / step, _CLEARANCE
     if source.cost is Cost.GROWING:
         # Finer steps are mostly interleaved series in 1/X.
-        step, width, clearance, reach = max(step, 1.0), 1.0, _NEAR_CLEARANCE, min(reach, _FARTHEST_IF_GROWING)
+        step, width, clearance = max(step, 1.0), 1.0, _NEAR_CLEARANCE
+        reach = min(reach, FARTHEST_IF_GROWING)
     if known:
         width, clearance = _NEAR_WIDTH / steepness(max(known).scale - basis.scale), _NEAR_CLEARANCE
     nearest = max(start, source.spread + 1, source.onset + math.log(clearance * (depth / step + 2)) / step)
     if source.horizon < math.inf:
-        unit = 1 / steepness(max(known).scale if known else basis.scale)
+        largest = max(known).scale if known else basis.scale
+        unit = 1 / steepness(largest)
         nearest = max(start, source.onset, 0 if known else source.horizon - _BEFORE_HORIZON * unit)
-        width, reach = min(width, unit), min(reach, source.horizon + _PAST_HORIZON * unit)
+        width, reach = min(width, unit), min(reach, source.reach(largest))
     cheapest, fewest = _MOST_WORK, _NODES if width > 2 else _NEAR_NODES
     for level in basis.levels():
         if level[0].power < lowest:
@@ -114,7 +114,12 @@ def plan_for(
 
 
 def _obstacle(source: Source) -> str:
-    if source.cost is Cost.GROWING and source.spread + 2 > _FARTHEST_IF_GROWING:
+    if source.horizon < math.inf:
+        return (
+            "the values are lost in cancellation before they come near enough to the limit; "
+            "lower the order or the digits, or write the quantity so that its large parts do not cancel"
+        )
+    if source.cost is Cost.GROWING and source.spread + 2 > FARTHEST_IF_GROWING:
         return (
             "constants of very different sizes put off the limit to where values take too long; "
             "rescale the variable, or check the same formula with milder constants"
@@ -166,7 +171,7 @@ def _work(
     remoteness = 1 + ((plan.last - source.onset) * step / 40) ** 2  # an integrand then spans many scales
     products = 1000.0 if source.cost is Cost.FORMULA else 300 * (in_values + 50) * remoteness
     if source.cost is Cost.GROWING:
-        products += 100 * math.exp(source.nesting * plan.last)
+        products += 100 * math.exp(source.growth * plan.last)
     return count * (products * (in_values + 200) ** 1.6 + count**2 * (precision + 2 * count + 200) ** 1.6)
 
 

@@ -22,7 +22,7 @@ from asymptotix.verify.extrapolation.coefficients import measure_monomials
 from asymptotix.verify.extrapolation.monomials import MonomialConverter
 from asymptotix.verify.extrapolation.moving_peaks import has_moving_peak, measure_at_peak
 from asymptotix.verify.extrapolation.sampling import Cost, Source
-from asymptotix.verify.extrapolation.terms import ZERO, BasisTerm, X, as_terms
+from asymptotix.verify.extrapolation.terms import ZERO, BasisTerm, X, as_terms, period_of
 from asymptotix.verify.request import (
     CoefficientEstimate,
     Estimates,
@@ -117,6 +117,10 @@ class Limit:
         return None if self.phase is None else symbol_to_eliminate(self.phase, self.variable, ranged)
 
     @property
+    def _is_whole(self) -> bool:
+        return bool((self.integer or self.variable.is_integer) and self.point.is_infinite)
+
+    @property
     def _approach(self) -> Approach:
         return Approach(self.variable, self.point, self.direction, self.phase, self._eliminated)
 
@@ -162,12 +166,19 @@ class Limit:
         monomials = [*request.monomials, *_remainder_parts(request)]
         readable = [as_terms(plain.restated(monomial).xreplace(sample)) for monomial in monomials]
         terms = [term for combination in readable for term in combination or ()]
+        is_in_logarithms = any(
+            term.loglog or term.log < ZERO or not term.log.expr.is_Integer for term in terms
+        )
+        # Whole values meet a phase such as πn at a few angles only, and a sampler does not show its waves.
+        is_periodic = self._is_whole and period_of(term.phase for term in terms) > 1
+        if is_in_logarithms and not is_periodic and self.sampler is None:
+            logarithmic = logarithmic.with_fast_phase(monomials)
         if any(
             combination and not as_terms(logarithmic.restated(monomial).xreplace(sample))
             for monomial, combination in zip(monomials, readable, strict=True)
         ):
             return [plain]
-        if not any(term.loglog or term.log < ZERO or not term.log.expr.is_Integer for term in terms):
+        if not is_in_logarithms:
             slow = any(part.has(sp.log, sp.LambertW, sp.li, sp.Li) for part in (self.expression, *monomials))
             return [plain, logarithmic] if slow and not self.expression.has(sp.Integral, sp.Sum) else [plain]
         return [plain, logarithmic] if len({term[:2] for term in terms}) > 1 else [logarithmic, plain]
@@ -175,8 +186,7 @@ class Limit:
     def _source(
         self, approach: Approach, sample: Sample, executor: Executor | None, request: Request
     ) -> tuple[Source, sp.Expr | None]:
-        whole = (self.integer or self.variable.is_integer) and self.point.is_infinite
-        integer = bool(whole) and not approach.logarithmic
+        integer = self._is_whole and not approach.logarithmic
         source = Source((), Cost.QUADRATURE, integer=integer, executor=executor, engine=request.engine)
         source = replace(
             source, may_cancel=any(has_exponential(approach.restated(m)) for m in request.monomials)

@@ -26,7 +26,7 @@ from asymptotix.verify.accuracy import (
 from asymptotix.verify.extrapolation.approach import first_terms_apart, tails_apart
 from asymptotix.verify.extrapolation.basis import Basis
 from asymptotix.verify.extrapolation.refinement import LATE_CROSSOVER
-from asymptotix.verify.extrapolation.sampling import Cost, Source
+from asymptotix.verify.extrapolation.sampling import Cost, Source, grows
 from asymptotix.verify.extrapolation.scale_detection import ScaleDetector
 from asymptotix.verify.extrapolation.subtraction import (
     HIDDEN,
@@ -58,6 +58,7 @@ _DIGITS_PER_POWER = 14  # one power of X is worth this many digits there
 
 _MOST_POWERS = 16  # of an exponential inside a function
 _WITHOUT_EXPONENTIALS = (sp.log, sp.atan, sp.asin, sp.acos, sp.asinh, sp.Abs, sp.loggamma, sp.polygamma)
+_FACTORIALS = (sp.gamma, sp.factorial)
 _MOST_EQUAL_FACTORS = 8  # a higher power is measured whole
 
 _PART_GUARD_DIGITS = 5  # for cancellation between the parts
@@ -70,14 +71,18 @@ _TOO_NEAR = (
 
 
 class Marked(NamedTuple):
-    """`formula` is the expression with a marker w for the small exponential exp(`exponent`), as in log(1 + X + w).
+    """`formula` is the expression with a marker w for the exponentially small `small`, as in log(1 + X + w).
 
     The factor of w^k is a k-th difference quotient in w, with a step X^-M so small that it differs from the
     derivative only far beyond the powers wanted.
     """
 
     formula: sp.Expr
-    exponent: Exponent
+    small: sp.Expr
+
+    @property
+    def unperturbed(self) -> sp.Expr:
+        return self.formula.xreplace({_MARKER: sp.S.Zero})
 
     def factor(self, k: int, depth: float, source: Source) -> sp.Expr | None:
         """A formula for the factor of w^k that holds to `depth` powers of X; None if that factor is zero."""
@@ -103,9 +108,27 @@ class Marked(NamedTuple):
 
 
 def marked(expression: sp.Expr) -> Marked | None:
-    """None unless the exponentials written out are all whole powers of one."""
+    """None unless one small quantity accounts for all the scales, so that each of its powers has just one."""
     if expression.has(sp.Integral, sp.Sum):
         return None
+    found = _marked_exponentials(expression) or _marked_reciprocal(expression)
+    return found if found and _keeps_its_scale(found.formula) else None
+
+
+def _marked_reciprocal(expression: sp.Expr) -> Marked | None:
+    """The marker stands for the reciprocal of a factorial that grows, as in Γ(X + 1/Γ(X))."""
+    powers = [p for p in expression.atoms(sp.Pow) if isinstance(p.base, _FACTORIALS) and p.has(X)]
+    bases = {power.base for power in powers}
+    if len(bases) != 1 or not all(power.exp.is_Integer and power.exp < 0 for power in powers):
+        return None
+    (base,) = bases
+    if not (base.args[0].is_positive and _has_one_scale(base.args[0]) and grows(base.args[0])):
+        return None
+    return Marked(expression.xreplace({power: _MARKER**-power.exp for power in powers}), 1 / base)
+
+
+def _marked_exponentials(expression: sp.Expr) -> Marked | None:
+    """None unless the exponentials written out are all whole powers of one."""
     expression = expression.rewrite(sp.cosh, sp.sinh, sp.tanh, sp.coth, sp.exp)
     powers = {p: as_terms(p) for p in expression.atoms(sp.exp, sp.Pow) if p.as_base_exp()[1].has(X)}
     scales = {power: next(iter(terms)).scale for power, terms in powers.items() if terms and max(terms).scale}
@@ -120,7 +143,7 @@ def marked(expression: sp.Expr) -> Marked | None:
         power: sp.powsimp(power / sp.exp(scales[power].expr)) * _MARKER ** (ratio * parts)
         for power, ratio in ratios.items()
     }
-    return Marked(expression.xreplace(changes), first * sp.Rational(1, parts))
+    return Marked(expression.xreplace(changes), sp.exp(first.expr / parts))
 
 
 def parts_of(expression: sp.Expr) -> list[sp.Expr]:
@@ -157,11 +180,12 @@ class Assembly:
                 digits = self.digits + GUARD_DIGITS // 2
                 return MeasuredSeries({term: ball_of(value_of(c, digits)) for term, c in exact.items()})
         parts = parts_of(expression)
+        may_mark = self.by_convention and len(self.ansatzes) > 1
         if not parts:
-            inner = marked(expression) if self.by_convention and len(self.ansatzes) > 1 else None
-            if inner and _has_one_scale(inner.formula):
-                return self._by_marker(inner)
-            return self._leaf(expression, floor, publish)
+            inner = marked(expression) if may_mark else None
+            return self._by_marker(inner, floor) if inner else self._leaf(expression, floor, publish)
+        if may_mark and expression.is_Add and (series := self._difference(parts, floor)):
+            return series
         *others, last = sorted(dict.fromkeys(parts), key=lambda part: as_terms(part) is None)
         measured = {p: self.series(p, floor if expression.is_Add else None, unpublished) for p in others}
 
@@ -176,19 +200,41 @@ class Assembly:
             floor = floor - sum((max(factor).scale for factor in factors), FLAT) if is_known else None
         return combined(self.series(last, floor, through(publish, combined)))
 
-    def _by_marker(self, inner: Marked) -> MeasuredSeries:
-        floor = min(min(self.ansatzes), min(self.ansatzes) - max(self.ansatzes))
-        count = sum(inner.exponent * k >= floor for k in range(_MOST_POWERS))
-        series = MeasuredSeries(floor=floor if count < _MOST_POWERS else inner.exponent * (count - 1))
+    def _difference(self, summands: list[sp.Expr], floor: Exponent | None) -> MeasuredSeries | None:
+        """In f(u + w) - f(u), the two series of f(u) would cancel only as far as each was measured."""
+        for summand in summands:
+            inner = marked(summand)
+            if inner and inner.unperturbed != 0 and -inner.unperturbed in summands:
+                rest = self.series(sp.Add(*summands) - summand + inner.unperturbed, floor, unpublished)
+                with guarded_precision(self.digits):
+                    return series_sum(self._by_marker(inner, floor, first=1), rest)
+        return None
+
+    def _by_marker(self, inner: Marked, floor: Exponent | None, first: int = 0) -> MeasuredSeries:
+        """The powers of the marker from the `first` on."""
+        floors = [min(self.ansatzes), min(self.ansatzes) - max(self.ansatzes)]
+        floor = min(floors if floor is None else [*floors, floor])
+        lead = FLAT if _has_one_scale(inner.formula) else self._scale(inner.unperturbed)
+        exponent, is_exponential = self._scale(inner.small), isinstance(inner.small, sp.exp)
+        count = sum(lead + exponent * k >= floor for k in range(_MOST_POWERS))
+        series = MeasuredSeries(floor=floor if count < _MOST_POWERS else lead + exponent * (count - 1))
         # One more factor is asked for, which fails if a fractional power lies before it.
-        factors = [inner.factor(k, float(self._depth), self.source) for k in range(count + 1)]
-        for k, factor in enumerate(factors[:count]):
-            if factor is not None:
-                part, shift = self._leaf(factor, None, unpublished, alone=True), BasisTerm(inner.exponent * k)
+        factors = {k: inner.factor(k, float(self._depth), self.source) for k in range(first, count + 1)}
+        for k, factor in factors.items():
+            if factor is not None and k < count:
+                shift = BasisTerm(exponent * k if is_exponential else FLAT)
+                measured = factor if is_exponential else factor * inner.small**k
+                part = self._leaf(measured, None, unpublished, only=lead + exponent * k - shift.scale)
                 series.coefficients |= {term.times(shift): ball for term, ball in part.coefficients.items()}
                 series.orders |= {scale + shift.scale: order for scale, order in part.orders.items()}
                 series.doubt = series.doubt or part.doubt
         return series
+
+    def _scale(self, expression: sp.Expr) -> Exponent:
+        if terms := as_terms(expression):
+            return max(terms).scale
+        detector = ScaleDetector(self.source.of(expression), [], FLAT, self.digits)
+        return detector.scale([FLAT, *self.ansatzes])
 
     @property
     def _depth(self) -> Real:
@@ -196,10 +242,13 @@ class Assembly:
         return max(depths) + real(self.extra_depth)
 
     def _leaf(
-        self, expression: sp.Expr, floor: Exponent | None, publish: Publisher, alone: bool = False
+        self, expression: sp.Expr, floor: Exponent | None, publish: Publisher, only: Exponent | None = None
     ) -> MeasuredSeries:
+        """`only` is the one scale of the expression, if that is known."""
         source, ansatzes = self.source.of(expression), self.ansatzes
-        own = ScaleDetector(source, [], FLAT, self.digits).scale([FLAT, *ansatzes])
+        if only is not None:  # the constants of a difference quotient put off no limit
+            source = replace(source, spread=self.source.spread, test_distances=self.source.test_distances)
+        own = self._scale(expression) if only is None else only
         scales = {own + s - max(ansatzes) for s in ansatzes} | {s for s in ansatzes if s < own}
         if floor is not None:
             scales = {scale for scale in scales if scale > floor} | {min(own, floor)}
@@ -209,7 +258,7 @@ class Assembly:
         relative = [BasisTerm(power=term.power - model.powers[0], log=term.log) for term in model.seen]
         terms = frozenset(relative if source.cost is Cost.FORMULA else ())
         ansatz = Ansatz(terms, None, self._depth, model.steps[0], relative=True)
-        own_ansatzes = dict.fromkeys([own] if alone else scales, ansatz)
+        own_ansatzes = dict.fromkeys(scales if only is None else [own], ansatz)
         series = measure_by_scales(source, own_ansatzes, self.digits, publish)
         if self.by_convention and series.doubt == HIDDEN and _is_plain(expression):
             series.floor = series.doubt = None
@@ -228,6 +277,18 @@ def _has_one_scale(expression: sp.Expr) -> bool:
         return bool(near.is_Number and far.is_Number and far < 3 * near + 1) and _has_one_scale(base)
     is_mild = isinstance(expression, (sp.Add, sp.Mul, sp.Pow, *_WITHOUT_EXPONENTIALS))
     return is_mild and all(map(_has_one_scale, expression.args))
+
+
+def _keeps_its_scale(formula: sp.Expr) -> bool:
+    """Whether the formula has a single scale, which its derivatives with respect to the marker share."""
+    if _has_one_scale(formula):
+        return True
+    if formula.is_Mul:
+        return all(map(_keeps_its_scale, formula.args))
+    if formula.is_Pow and formula.exp.is_number:
+        return _keeps_its_scale(formula.base)
+    is_steep = isinstance(formula, (sp.exp, *_FACTORIALS)) and _has_one_scale(formula.args[0])
+    return is_steep and not formula.xreplace({_MARKER: sp.S.Zero}).has(sp.zoo, sp.nan, sp.oo, sp.AccumBounds)
 
 
 def _is_plain(expression: sp.Expr) -> bool:

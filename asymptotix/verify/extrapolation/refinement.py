@@ -21,10 +21,11 @@ from asymptotix.errors import Undecided
 from asymptotix.runtime.context import run_within, working_precision
 from asymptotix.verify.accuracy import ROUGH_BITS, estimates_of, is_settled, settled_terms, shortfall
 from asymptotix.verify.extrapolation.basis import Basis
+from asymptotix.verify.extrapolation.cancellation import steepness
 from asymptotix.verify.extrapolation.fit import MAX_TERMS, Fit, Fitter, Plan, distance_where, plan_for
-from asymptotix.verify.extrapolation.sampling import Cost, Source
+from asymptotix.verify.extrapolation.sampling import FARTHEST_IF_GROWING, Cost, Source
 from asymptotix.verify.extrapolation.scale_detection import leading_power, simplest
-from asymptotix.verify.extrapolation.terms import BasisTerm, Point, Real, real, values_at
+from asymptotix.verify.extrapolation.terms import ONE, ZERO, BasisTerm, Exponent, Point, Real, real, values_at
 
 _MOST_ROUNDS = 16  # enough for every wider basis and a few corrections
 _MOST_ADDITIONS = 2  # at one power: logarithms that keep coming stand for something else
@@ -43,6 +44,7 @@ _MOST_GUARD = 20  # times the digits asked for; more would not be rounding error
 _GUARD_STEP = 8  # digits added to the values beyond those lacking, so that one step suffices
 _GOAL_STEP = 6  # the same for the digits that a plan aims at
 _LEAST_GAIN = 4  # digits that a wider fit must gain to be worth widening again
+_ROOM = 1.1  # in log X, for the points of one fit where a large X is dear
 _PROMISING_DIGITS = 3  # a fit with fewer has the wrong basis
 _MODEL_POWERS = 8  # a missing power is sought at simple fractions from so many leading ones
 
@@ -126,8 +128,9 @@ class _Search:
     ) -> None:
         self.source, self.known, self.lowest, self.digits = source, known, lowest, digits
         # A nested sum is too dear for the far points that a basis with ever more logarithms needs.
-        self.confirmed = self.basis = replace(basis, multiplies_logarithms=source.nesting == 1)
-        self.extra_digits, self.guard, self.reach = 0, 2, math.inf
+        self.confirmed = self.basis = replace(basis, multiplies_logarithms=source.growth <= 1)
+        self.extra_digits, self.guard = 0, 2
+        self.start, self.reach = 0.0, math.inf
         self.least_short = math.inf
         self.farthest: float | None = None
         # Where a large X is dear, a few near points come first: they suffice for a series that ends.
@@ -174,7 +177,16 @@ class _Search:
         return self.scale_fit(self.best.fit, self.best.plan, reason)
 
     def _start(self) -> float:
-        """The least log X of a first trial: there the next scale, if equally far below, is negligible."""
+        """The least log X at which the next scale is likely to be negligible.
+
+        In a first trial it is taken to lie as far below as the last one lies above. Beside exp(c√X) there is
+        usually exp(-c√X), as for the two solutions of a recurrence, and that fades only at a large X.
+        """
+        if self.source.cost is Cost.GROWING and not self.known and not self.is_trial:
+            slow = [(a, b, c) for a, b, c in self.basis.scale.parts if ZERO < a < ONE][:1]
+            gap = Exponent(tuple((a, b, max(c * 2, c * -2)) for a, b, c in slow))
+            start = distance_where(self.source, gap, _NATS_PER_DIGIT * self.digits) if gap else 0.0
+            return max(self.start, start if start + _ROOM < min(self.reach, FARTHEST_IF_GROWING) else 0.0)
         if not (self.is_trial and self.known):
             return 0.0
         gap = min(self.known).scale - self.basis.scale
@@ -211,6 +223,11 @@ class _Search:
             self.extra_digits += short + _GOAL_STEP
             if beyond and missing[0] not in _first_beyond(self.basis, fitter.plan.terms[-1].power):
                 self.confirmed = self.basis = self.basis.including(missing)
+            return True
+        # Values that cancel are taken so near that a smaller exponential may be what spoils the fit.
+        start = self.source.reach(self.basis.scale) - _ROOM / steepness(self.basis.scale)
+        if fitter.plan.first < start < math.inf and not (self.start or self.known):
+            self.start = start
             return True
         return self._guess(fit.excess)
 

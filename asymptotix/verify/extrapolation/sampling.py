@@ -14,12 +14,13 @@ from flint import acb
 
 from asymptotix.errors import Undecided
 from asymptotix.functions import STAIRCASES, WAVES, WITH_ORDER
+from asymptotix.functions.any_degree import HermiteH, LaguerreL
 from asymptotix.numerics import Value, engines
 from asymptotix.runtime.context import mp
 from asymptotix.runtime.limits import DEFAULT_ENGINE
 from asymptotix.runtime.parallel import map_tasks
 from asymptotix.verify.accuracy import ball_of, guarded_precision, is_zero
-from asymptotix.verify.extrapolation.cancellation import horizon_of
+from asymptotix.verify.extrapolation.cancellation import horizon_of, horizon_of_whole, steepness
 from asymptotix.verify.extrapolation.terms import (
     ANGLE,
     BasisTerm,
@@ -40,6 +41,7 @@ Evaluator = Callable[[Point, int], Value]
 
 # A value costs more as the order grows, except in these two, whose series then converge faster.
 _DEAR_AT_HIGH_ORDER = tuple(head for head in WITH_ORDER if head not in (sp.polylog, sp.polygamma))
+_CONFLUENT = (sp.hermite, sp.laguerre, HermiteH, LaguerreL)
 _ELEMENTARY = (sp.exp, sp.log, sp.sin, sp.cos, sp.tan, sp.atan, sp.sinh, sp.cosh, sp.tanh, sp.erf, sp.Abs)
 _REMEMBERED_POINTS = 2000  # more than the fits of one measurement share
 _MILD_POWER_OF_LOG = 6  # X overtakes this power before the usual points of a fit
@@ -50,6 +52,13 @@ _QUADRATURE_TESTS = (46.0, 115.0, 230.0)
 _LARGE_SPREAD = 7  # constants within a factor of 1000 of each other do not delay the limit
 OFFSET = Fraction(1_000_003, 1_000_033)  # keeps the points off the zeros of the usual oscillations
 _GROWTH_RATIO = 30  # between X = 10³ and 10⁹, a fourth root grows by more and a logarithm by less
+FARTHEST_IF_GROWING = math.log(1e6)
+# In log X. Quadrature recovers no more than 600 e-folds that cancel, and a closed formula ten times as many.
+_PAST_HORIZON, _CLOSED_PAST_HORIZON = 1.85, 4.15
+
+
+class Cancelled(Undecided):
+    """Values are lost in cancellation at every precision that is affordable."""
 
 
 class Cost(Enum):
@@ -79,6 +88,8 @@ class FormulaSampler:
             tiniest, largest = (mp.mpf(10) ** -n for n in (100 * (digits + magnified + 200), 2 * digits))
             if isinstance(best, Value) and is_zero(best) and tiniest < best.error < largest:
                 return best
+            if isinstance(best, Value) and is_zero(best) and mp.isfinite(best.error):
+                raise Cancelled(str(shortfall)) from shortfall
             raise
 
 
@@ -102,8 +113,9 @@ class Source:
     residue: int = 0
     test_distances: tuple[float, ...] = ()  # the far values of log X at which a value may be asked for
     may_cancel: bool = False  # whether an exponentially small integral is to be expected
-    horizon: float = math.inf  # of such an integral, as `cancellation` defines it
-    nesting: int = 1  # of its sums; the work for a value grows like this power of X
+    horizon: float = math.inf  # of a quantity whose parts cancel, as `cancellation` defines it
+    formula: sp.Expr | None = None
+    growth: float = 1.0  # the power of X in the work for a value, if that grows
 
     @property
     def residue_count(self) -> int:
@@ -129,15 +141,29 @@ class Source:
             products=tuple(_factors(part, self.engine) for part in (summands if is_shared else [expression])),
             whole=FormulaSampler(expression, self.engine) if is_shared and len(summands) > 1 else None,
             cost=_cost(expression),
-            nesting=max(_nesting(expression), 1),
             spread=_spread(expression),
             phases=_phases(expression),
             powers=_powers(expression),
+            formula=expression,
+            growth=_growth(expression),
         )
         horizon = horizon_of(expression, integer=self.integer) if self.may_cancel else math.inf
         if horizon < math.inf:
             return replace(source, cost=Cost.GROWING, horizon=horizon, test_distances=())
         return replace(source, horizon=horizon, test_distances=_test_distances(expression, source))
+
+    def before_cancellation(self) -> "Source | None":
+        """The source for values that were lost far out; None if no horizon is found, or it was known already."""
+        if self.formula is None or self.horizon < math.inf:
+            return None
+        horizon = horizon_of_whole(self.formula, self.integer)
+        near = replace(self, cost=Cost.GROWING, horizon=horizon, test_distances=())
+        return near if horizon < math.inf else None
+
+    def reach(self, scale: Exponent) -> float:
+        """The farthest log X for a fit of values that cancel down to `scale`."""
+        is_closed = self.formula is not None and not self.formula.has(sp.Integral, sp.Sum, sp.Product)
+        return self.horizon + (_CLOSED_PAST_HORIZON if is_closed else _PAST_HORIZON) / steepness(scale)
 
     def points(self, first: float, stride: float, count: int, terms: Sequence[BasisTerm] = ()) -> list[Point]:
         """Points with log X close to first + k·stride, on which no usual oscillation vanishes.
@@ -259,6 +285,18 @@ def _cost(expression: sp.Expr) -> Cost:
 def _nesting(expression: sp.Basic) -> int:
     own = len(expression.limits) if isinstance(expression, sp.Sum) else 0
     return own + max(map(_nesting, expression.args), default=0)
+
+
+def _growth(expression: sp.Expr) -> float:
+    """Each nested sum adds a power. A confluent polynomial at a fixed point has only about √X terms that count."""
+    calls = [call for call in expression.atoms(*_DEAR_AT_HIGH_ORDER, sp.hyper) if call.has(X)]
+    is_confluent = all(isinstance(call, _CONFLUENT) and not call.args[-1].has(X) for call in calls)
+    is_linear = all(not call.args[0].diff(X).has(X) for call in calls) if is_confluent else False
+    return (
+        0.5
+        if calls and is_linear and not expression.has(sp.Sum, sp.Product, sp.Integral)
+        else max(_nesting(expression), 1)
+    )
 
 
 def _has_growing_order(expression: sp.Expr) -> bool:

@@ -21,7 +21,7 @@ from asymptotix.runtime.context import mp, working_precision
 from asymptotix.verify.accuracy import ROUGH_BITS
 from asymptotix.verify.extrapolation.cancellation import steepness
 from asymptotix.verify.extrapolation.fit import VALUES_NEEDED, digits_cancelled, distance_where, without
-from asymptotix.verify.extrapolation.sampling import Cost, Source
+from asymptotix.verify.extrapolation.sampling import Cancelled, Cost, Source
 from asymptotix.verify.extrapolation.terms import (
     FLAT,
     LARGEST_DENOMINATOR,
@@ -41,6 +41,7 @@ _STRIDE = {Cost.FORMULA: 0.5, Cost.QUADRATURE: 0.5, Cost.GROWING: 0.25}  # in lo
 # How far the expected scale lies below the known ones at the first point. Each nat costs digits in every value.
 _NATS = {Cost.FORMULA: 70, Cost.QUADRATURE: 45, Cost.GROWING: 45}
 _COUNT = VALUES_NEEDED + 3  # odd, so that there is a middle point
+_LONG_STRIDE = 8.0  # in log X: a fourth power of log X shows only over a wide range
 _BITS = 1024  # second differences of logarithms as large as X² must keep their digits
 
 _CANCELLED = (
@@ -84,12 +85,21 @@ class ScaleDetector:
             self.points = source.points(self.first, self.stride, _COUNT)
             self.corners = self.points[:: _COUNT // 2]
             try:
+                self._check_not_cancelled()
                 self.rests = self._rest(self.corners, _SIZE_DIGITS)
                 return
-            except Undecided:
-                if known or not retreats:
+            except Undecided as failure:
+                if known or not retreats or (isinstance(failure, Cancelled) and source.before_cancellation()):
                     raise
                 self.first /= _RETREAT_FACTOR
+
+    def _check_not_cancelled(self) -> None:
+        """A value that cancels is the dearest of all, so one is enough to show that a small scale is out of sight."""
+        if not self.known and self.expected < FLAT and self.source.horizon == math.inf:
+            (rest,) = self._rest(self.corners[:1], _SIZE_DIGITS)
+            with working_precision(_BITS):
+                if rest.contains(0) and _logarithms([rest], self.corners[:1], self.expected)[0] > 0:
+                    raise Cancelled(_CANCELLED)
 
     def excess(self, scale: Exponent) -> int:
         """1 if the rest is on a larger scale than `scale`, -1 if on a smaller one or zero, else 0."""
@@ -98,7 +108,7 @@ class ScaleDetector:
             if self.rests[-1].contains(0):
                 if self.rests[-1] == 0 or far < -2 * _OSCILLATION:
                     return -1
-                raise Undecided(_CANCELLED)
+                raise Cancelled(_CANCELLED)
             curvature = far - 2 * middle + near
         if _OSCILLATION < abs(curvature) < 3 * _OSCILLATION:  # a point may lie next to a zero
             others = self.points[1::2][:3]
@@ -133,18 +143,22 @@ class ScaleDetector:
         )
 
     def leading_term(self, scale: Exponent, like: Collection[Real]) -> BasisTerm:
-        rests = self._rest(self.points[-VALUES_NEEDED:], _POWER_DIGITS)
-        with working_precision(128):
-            pairs = zip(rests, self.points[-VALUES_NEEDED:], strict=True)
-            values = [rest / values_at([BasisTerm(scale)], point)[0] for rest, point in pairs]
-        found = leading_power(values, self.first, self.stride)
-        power = found and simplest(found[0], 2 * found[1], [*like, *self.source.powers])
-        if found is None or power is None:
-            raise Undecided(
-                "the leading term of the function could not be recognised from its values; "
-                "check its summands and factors one by one"
-            )
-        return BasisTerm(scale, power, real(found[2]))
+        grids = [(self.points[-VALUES_NEEDED:], self.stride)]
+        if self.source.cost is Cost.FORMULA and not self.known:
+            grids.append((self.source.points(self.first, _LONG_STRIDE, _COUNT), _LONG_STRIDE))
+        for points, stride in grids:
+            rests = self._rest(points, _POWER_DIGITS)
+            with working_precision(128):
+                pairs = zip(rests, points, strict=True)
+                values = [rest / values_at([BasisTerm(scale)], point)[0] for rest, point in pairs]
+            found = leading_power(values, self.first, stride)
+            power = found and simplest(found[0], 2 * found[1], [*like, *self.source.powers])
+            if found is not None and power is not None:
+                return BasisTerm(scale, power, real(found[2]))
+        raise Undecided(
+            "the leading term of the function could not be recognised from its values; "
+            "check its summands and factors one by one"
+        )
 
     def _fastest_part(self, rests: Sequence[acb], scale: Exponent) -> Exponent | None:
         with working_precision(_BITS):

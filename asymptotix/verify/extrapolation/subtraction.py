@@ -15,7 +15,7 @@ from asymptotix.errors import Undecided
 from asymptotix.verify.accuracy import settled_terms
 from asymptotix.verify.extrapolation.basis import Basis
 from asymptotix.verify.extrapolation.refinement import LATE_CROSSOVER, ScaleFit, fit_scale, holds_far_away
-from asymptotix.verify.extrapolation.sampling import Source
+from asymptotix.verify.extrapolation.sampling import Cancelled, Source
 from asymptotix.verify.extrapolation.scale_detection import ScaleDetector
 from asymptotix.verify.extrapolation.terms import ONE, ZERO, BasisTerm, Exponent, Real
 
@@ -78,6 +78,15 @@ def measure_by_scales(
     source: Source, ansatzes: Ansatzes, digits: int, publish: Publisher = unpublished
 ) -> MeasuredSeries:
     """The series on the scale of each ansatz, and on every other scale above the smallest of them."""
+    try:
+        return _by_scales(source, ansatzes, digits, publish)
+    except Cancelled:
+        if (near := source.before_cancellation()) is None:
+            raise
+    return _by_scales(near, ansatzes, digits, publish)
+
+
+def _by_scales(source: Source, ansatzes: Ansatzes, digits: int, publish: Publisher) -> MeasuredSeries:
     series, pending = MeasuredSeries(), sorted(ansatzes, reverse=True)
     known: list[BasisTerm] = []
     while pending:
