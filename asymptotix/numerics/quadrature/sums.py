@@ -33,6 +33,7 @@ from asymptotix.numerics.quadrature.integrals import Subinterval, extra_bits, lo
 from asymptotix.numerics.quadrature.integrand import BreakCondition, Integrand, branch
 from asymptotix.numerics.quadrature.oscillation import decay_needed
 from asymptotix.numerics.quadrature.rewriting import U, by_frequency
+from asymptotix.numerics.quadrature.sampled_sums import SampledSum
 from asymptotix.numerics.value import widened
 from asymptotix.runtime.context import working_precision
 
@@ -49,6 +50,7 @@ _WIDE = 8  # above this ratio of its ends, a block is divided geometrically
 _STEEP_OCTAVES = 20  # a power that gains all the bits in so many octaves is simply added up
 _ALMOST_HALF = 0.49  # rounds so that an angle of π stays π
 _DIRECT_BLOCKS = 8  # a sum no longer than so many short blocks is added up directly
+_NESTED_HEAD = 32  # the nested terms that are added one by one, before any are interpolated
 _QUIET_MARGIN = 32  # nested terms have died once a quarter of them, and 32/4 more, are negligible
 _WHOLE_ERROR = 2.0**-20  # a limit must be known this well to count as a whole number
 _QUIET_TERMS = 4  # in a row, since one may vanish by accident
@@ -270,8 +272,13 @@ def _add_terms(integrand: Integrand, length: int | None, work: Work) -> None:
 
 
 def _add_nested_terms(integrand: Integrand, length: int | None, work: Work) -> None:
-    """Terms that hold sums or integrals have no bounds, so they are all added, or until they die away."""
-    most = _DIRECT_BLOCKS * _SHORT * work.goal
+    """Terms that hold sums or integrals have no bounds, so they are added until they die away, or sampled."""
+    most, sampled = _DIRECT_BLOCKS * _SHORT * work.goal, SampledSum(integrand, work)
+    may_sample = sampled.is_smooth and not integrand.scope.certify
+    if may_sample and length is not None and length > _NESTED_HEAD:
+        _add_up(integrand, 1, _NESTED_HEAD, work)
+        sampled.add(_NESTED_HEAD + 1, length)
+        return
     if length is not None and length <= most:
         _add_up(integrand, 1, length, work)
         return
@@ -286,6 +293,9 @@ def _add_nested_terms(integrand: Integrand, length: int | None, work: Work) -> N
                 last = index << 2 * steps if length is None else min(index << 2 * steps, length)
                 work.add(SumBlock(Summand(integrand), index + 1, last))
             work.settle(integrand, widened(acb(0), work.tolerance))
+            return
+        if may_sample and not quiet and index >= _NESTED_HEAD and index % 2 == 0:
+            sampled.add(index + 1, None)
             return
     raise Undecided(f"the terms hold sums or integrals, and do not die away within the first {most}")
 
