@@ -3,11 +3,15 @@
 R is a sum of powers of w and of polylogarithms Li_s(w/w₀) with s ≤ 0, one for each order of each pole w₀.
 Integration by parts raises s, and at the ends the polylogarithms are values of ζ and of Dirichlet's β.
 So ∫ t cot t dt over (0, π/2) is (π/2) log 2.
+
+Over whole half periods, a polynomial in cos ωt times a power or the logarithm of a + b cos ωt, with a > |b|, has a
+closed mean as well: algebraic for a whole power, and in complete elliptic integrals for half of an odd one.
 """
 
 import math
 from collections.abc import Iterator
 from fractions import Fraction
+from functools import lru_cache
 
 import sympy as sp
 
@@ -16,16 +20,24 @@ from asymptotix.methods.integrals.antiderivatives import primitive
 from asymptotix.methods.integrals.endpoints import RangeEnd, ends_of
 from asymptotix.methods.integrals.euler_integrals import is_natural, powers_in, summands
 from asymptotix.methods.integrals.mellin_transforms import dirichlet_beta, polylogarithm
+from asymptotix.series.constants import exact
 from asymptotix.series.exact import to_sympy
 from asymptotix.series.frame import SMALL
 from asymptotix.series.parameters import Parameter, sign
 
 TRIGONOMETRIC = (sp.sin, sp.cos, sp.tan, sp.cot, sp.sec, sp.csc)
 _W = sp.Dummy("w")
+_COSINE = sp.Dummy("c", real=True)
+_HIGHEST_HARMONIC = 12  # each costs a degree in the polynomials of the cosine
 
 
 def trigonometric_integral(product: sp.Expr, t: Parameter) -> sp.Expr | None:
-    """The finite part over the range of t, if the product is of this kind."""
+    """The finite part over the range of t, if the product is of one of these kinds."""
+    value = _with_poles_on_circle(product, t)
+    return _over_half_periods(product, t) if value is None else value
+
+
+def _with_poles_on_circle(product: sp.Expr, t: Parameter) -> sp.Expr | None:
     constant, powers = powers_in(product, t)
     n = powers.pop(t, sp.S.Zero)
     found = _in_w(sp.Mul(*(base**power for base, power in powers.items())), t) if is_natural(n) else None
@@ -104,6 +116,102 @@ def _polylogarithm_at(end: RangeEnd, m: int, s: sp.Expr, speed: sp.Expr, pole: i
         return weight * sp.zeta(s)
     from_pole = math.factorial(order - 1) * math.comb(m, order) * end.point ** (m - order)
     return weight * sp.zeta(s) + from_pole / (-sp.I * speed) ** order
+
+
+def _over_half_periods(product: sp.Expr, t: Parameter) -> sp.Expr | None:
+    if not (t.high - t.low).is_finite or (found := _in_cosine(product, t)) is None:
+        return None
+    function, speed = found
+    if not all((speed * end / sp.pi).is_Integer for end in (t.low, t.high)):
+        return None
+    parts = (
+        sp.Add.make_args(sp.apart(function, _COSINE))
+        if function.is_rational_function(_COSINE)
+        else [function]
+    )
+    means = [_mean(part) for part in parts]
+    return None if None in means else (t.high - t.low) * sp.Add(*means)
+
+
+def _in_cosine(function: sp.Expr, t: sp.Symbol) -> tuple[sp.Expr, sp.Expr] | None:
+    """(the function in terms of cos ωt, ω), with the largest ω."""
+    waves = [wave for wave in function.atoms(sp.sin, sp.cos) if wave.has(t)]
+    speeds = [wave.args[0] / t for wave in waves]
+    if not waves or any(speed.has(t) for speed in speeds) or sign(speed := sp.gcd_list(speeds)) != 1:
+        return None
+    if not all((own / speed).is_Integer and own / speed <= _HIGHEST_HARMONIC for own in speeds):
+        return None
+    sine, images = sp.Dummy(real=True), {}
+    for wave, own in zip(waves, speeds, strict=True):
+        n, is_cosine = own / speed, isinstance(wave, sp.cos)
+        images[wave] = sp.chebyshevt(n, _COSINE) if is_cosine else sine * sp.chebyshevu(n - 1, _COSINE)
+    plain = _with_square(function.xreplace(images), sine, 1 - _COSINE**2)
+    if plain.has(t, sine):
+        return None
+    while plain.has(_COSINE) and not (halved := _with_square(plain, _COSINE, (1 + _W) / 2)).has(_COSINE):
+        plain, speed = halved.xreplace({_W: _COSINE}), 2 * speed
+    return plain, speed
+
+
+def _with_square(expr: sp.Expr, symbol: sp.Symbol, square: sp.Expr) -> sp.Expr:
+    """The expression with each even power of the symbol in terms of its square."""
+    return expr.replace(
+        lambda node: node.is_Pow and node.base == symbol and node.exp.is_even,
+        lambda node: square ** (node.exp / 2),
+    )
+
+
+def _mean(product: sp.Expr) -> sp.Expr | None:
+    """The mean over a period of a polynomial in the cosine, times a power or logarithm of a + b·cosine."""
+    plain, others = sp.sift(sp.Mul.make_args(product), lambda f: bool(f.is_polynomial(_COSINE)), binary=True)
+    polynomial = sp.Poly(sp.Mul(*plain), _COSINE)
+    if not others:
+        return sp.Add(*(c * sp.binomial(n, n // 2) / 2**n for (n,), c in polynomial.terms() if n % 2 == 0))
+    is_logarithm = isinstance(others[0], sp.log)
+    base, power = (others[0].args[0], sp.S.Zero) if is_logarithm else others[0].as_base_exp()
+    if len(others) > 1 or not (2 * power).is_Integer or not base.is_polynomial(_COSINE):
+        return None
+    if sp.degree(base, _COSINE) != 1 or base.has(sp.I):
+        return None
+    b, a = sp.Poly(base, _COSINE).all_coeffs()
+    if power.is_Integer and not is_logarithm and sign(a) == -1:
+        a, b, polynomial = -a, -b, polynomial * (-1) ** power
+    if not (side := sign(b)) or sign(sp.factor(a - side * b)) != 1:
+        return None
+    if is_logarithm:
+        return _mean_with_logarithm(polynomial, a, b)
+    weights = sp.Poly(polynomial.as_expr().xreplace({_COSINE: (_W - a) / b}), _W).terms()
+    return sp.Add(*(c * _mean_power(a, side * b, power + n) for (n,), c in weights))
+
+
+@lru_cache(maxsize=256)
+def _mean_power(a: sp.Expr, b: sp.Expr, p: sp.Rational) -> sp.Expr:
+    """The mean of (a + b cos t)^p for a > b > 0. It is a Legendre function, with their recurrence (DLMF 14.10.3)."""
+    top, square = sp.factor(a + b), sp.factor(a**2 - b**2)
+    if p < -sp.S.Half:
+        return _mean_power(a, b, -1 - p) * square ** (p + sp.S.Half)
+    if p == 0:
+        return sp.S.One
+    if p < 1:
+        return 2 * top**p * (sp.elliptic_e if p > 0 else sp.elliptic_k)(sp.factor(2 * b / top)) / sp.pi
+    earlier = (p - 1) * square * _mean_power(a, b, p - 2) if p != 1 else 0
+    return ((2 * p - 1) * a * _mean_power(a, b, p - 1) - earlier) / p
+
+
+def _mean_with_logarithm(polynomial: sp.Poly, a: sp.Expr, b: sp.Expr) -> sp.Expr:
+    """From log(a + b cos t) = log(r/2) - 2 Σ (-b/r)^m cos(mt)/m, where r = a + √(a² - b²)."""
+    root = to_sympy(exact(sp.sqrt(sp.factor(a**2 - b**2))))
+
+    def with_cosine(m: int) -> sp.Expr:
+        return -(((root - a) / b) ** m) / m if m else sp.log(sp.expand((a + root) / 2))
+
+    return sp.Add(
+        *(
+            c * math.comb(n, j) * with_cosine(abs(n - 2 * j)) / 2**n
+            for (n,), c in polynomial.terms()
+            for j in range(n + 1)
+        )
+    )
 
 
 def bessel_integral(product: sp.Expr, t: Parameter) -> sp.Expr | None:

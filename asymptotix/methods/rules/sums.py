@@ -9,27 +9,40 @@ from asymptotix.methods.integrals.convergence import Diverges
 from asymptotix.methods.integrals.critical_points import VARIABLE
 from asymptotix.methods.integrals.endpoints import RangeEnd
 from asymptotix.methods.integrals.matching import sum_of_regions
+from asymptotix.methods.integrals.nested_sums import (
+    IndexRange,
+    is_nested,
+    require_whole,
+    summed_by_parts,
+    unnested,
+)
 from asymptotix.methods.integrals.parity import classes_of_index, classes_of_parameter
+from asymptotix.methods.integrals.poisson import poisson_sum
 from asymptotix.methods.integrals.regions import Decomposition
 from asymptotix.methods.integrals.sums import SumEnd, SumGrid, explicit_terms
+from asymptotix.methods.integrals.vanishing_terms import require_positive_factorials, without_vanishing_terms
 from asymptotix.methods.rules.integrals import in_plain_scale, limit_of, one_range
-from asymptotix.series.frame import SMALL
 from asymptotix.series.series import Series
 
-_WHOLE = sp.Dummy(integer=True, positive=True)
 _INDEX = sp.Dummy(integer=True)
 
 
 @rule(sp.Sum)
 def _sum(work: Expander, summand: sp.Expr, *limits: sp.Tuple) -> sp.Expr | Series:
+    if is_nested(summand, limits):
+        return unnested(work, summand, limits)
     f, low, high = one_range(summand, limits)
-    for limit in (low, high):
-        if not (limit.is_infinite or sp.expand(limit.xreplace({SMALL: 1 / _WHOLE})).is_integer):
-            raise Undecided("the limits of a sum must be whole numbers")
+    require_whole(low, high)
+    if varies(high) and (value := summed_by_parts(f, IndexRange(VARIABLE, low, high))) is not None:
+        return value
+    low, high = without_vanishing_terms(work, f, low, high)
     try:
         return _over_whole_numbers(work, f, low, high)
     except Undecided as failure:
-        if isinstance(failure, Diverges) or not (classes := classes_of_index(f, low, high)):
+        if isinstance(failure, Diverges):
+            raise
+        if not (classes := classes_of_index(f, low, high)):
+            require_positive_factorials(work, f, low, high)
             raise
         try:
             return Series.total(work.series(_over_whole_numbers(work, *parts)) for parts in classes)
@@ -73,6 +86,8 @@ def _endless(work: Expander, f: sp.Expr, low: sp.Expr, high: sp.Expr) -> Series:
     """A sum whose number of terms is infinite, or tends to infinity."""
     if not (low == -sp.oo or high == sp.oo or (varies(high - low) and work.limit(high - low) == sp.oo)):
         raise Undecided("the number of terms of a sum must be a fixed number, or grow without bound")
+    if (series := poisson_sum(work, f, low, high)) is not None:
+        return series
     if limit_of(work, low) == -sp.oo:
         mirrored, last = f.xreplace({VARIABLE: -VARIABLE}), limit_of(work, high)
         if last == sp.oo:
