@@ -4,7 +4,7 @@ from collections.abc import Callable
 from random import Random
 from typing import NamedTuple
 
-from campaign.kinds import arithmetic, claims, formulas, integrals, multiple, slow, sums, tails
+from campaign.kinds import arithmetic, claims, formulas, integrals, lattice_sums, multiple, slow, sums, tails
 from campaign.problem import Problem
 
 
@@ -21,6 +21,7 @@ KINDS = {
     "integral": Kind(integrals.integral, 13),
     "multiple": Kind(multiple.multiple_integral, 3),
     "sum": Kind(sums.summation, 7),
+    "lattice-sum": Kind(lattice_sums.lattice_sum, 2),
     "slow": Kind(slow.slow_kernel, 5),
     "tail": Kind(tails.oscillating_tail, 5),
     "arithmetic": Kind(arithmetic.arithmetic, 12),
