@@ -9,7 +9,7 @@ from flint import acb, arb, ctx
 from asymptotix.errors import Undecided
 from asymptotix.numerics.cubature.box_integrand import BoxIntegrand, Ranges
 from asymptotix.numerics.cubature.boxes import BoxPartition
-from asymptotix.numerics.cubature.lattice import LatticeIntegral, lattice_integral
+from asymptotix.numerics.cubature.lattice import FewerAngles, LatticeIntegral, lattice_integral, without_angle
 from asymptotix.numerics.cubature.reductions import Limits, by_terms, radial, separated, without_gaussian
 from asymptotix.numerics.cubature.standard_form import StandardForm, folded, standard_form
 from asymptotix.numerics.cubature.tails import cut_off, cutoff, rough_size
@@ -37,17 +37,30 @@ class MultipleIntegral:
     def __call__(self, scope: Scope) -> acb:
         if self._separated is not None:
             return scope.ball(self._separated)
+        value = None
         try:
-            if self._reduced is not None:
-                return scope.ball(self._reduced)
+            value = self._by_reduction(scope)
         except TimedOut:
             raise
         except Undecided:
             pass  # terms may diverge where their sum does not, and a failure is told in the user's variables
-        value = self._lattice(scope) if self._lattice else None
         if value is None and not scope.certify:
             value = self._by_boxes(scope)
         return self._iterated(scope) if value is None else value
+
+    def _by_reduction(self, scope: Scope) -> acb | None:
+        if self._reduced is not None:
+            return scope.ball(self._reduced)
+        if self._integrand.has(sp.Integral, sp.Sum, sp.Product, sp.Derivative):
+            return None
+        if self._lattice is not None:
+            return self._lattice(scope)
+        if self._fewer_angles is None or scope.certify:
+            return None
+        for part in (*self._fewer_angles.conditions, self._fewer_angles.integral):
+            if not (value := scope.ball(self._closed_form(part))).imag.contains(0):
+                return None
+        return value
 
     @cached_property
     def _separated(self) -> sp.Expr | None:
@@ -63,9 +76,11 @@ class MultipleIntegral:
 
     @cached_property
     def _lattice(self) -> LatticeIntegral | None:
-        if self._integrand.has(sp.Integral, sp.Sum, sp.Product, sp.Derivative):
-            return None
         return lattice_integral(self._integrand, self._limits)
+
+    @cached_property
+    def _fewer_angles(self) -> FewerAngles | None:
+        return without_angle(self._integrand, self._limits)
 
     @cached_property
     def _standard(self) -> tuple[int, StandardForm | None]:
