@@ -8,6 +8,7 @@ from collections.abc import Callable
 
 import mpmath
 import sympy as sp
+from sympy.core.function import ArgumentIndexError
 
 _LONGEST_POLYNOMIAL = 200  # SymPy writes out every term
 
@@ -28,6 +29,12 @@ class LegendreP(sp.Function):
     def _eval_mpmath(self) -> tuple[Callable[..., object], tuple[sp.Expr, ...]]:
         return mpmath.legendre, self.args
 
+    def fdiff(self, argindex: int = 2) -> sp.Expr:
+        if argindex != 2:
+            raise ArgumentIndexError(self, argindex)
+        degree, z = self.args
+        return degree * (z * self - LegendreP(degree - 1, z)) / (z**2 - 1)
+
 
 class HermiteH(sp.Function):
     """H_ν(z) = 2^(ν/2) e^(z²/2) D_ν(√2 z)."""
@@ -39,15 +46,37 @@ class HermiteH(sp.Function):
     def _eval_mpmath(self) -> tuple[Callable[..., object], tuple[sp.Expr, ...]]:
         return mpmath.hermite, self.args
 
+    def fdiff(self, argindex: int = 2) -> sp.Expr:
+        if argindex != 2:
+            raise ArgumentIndexError(self, argindex)
+        degree, z = self.args
+        return 2 * degree * HermiteH(degree - 1, z)
+
 
 class LaguerreL(sp.Function):
-    """L_ν(z) = ₁F₁(-ν; 1; z)."""
+    """L_ν(z) = ₁F₁(-ν; 1; z), or with the arguments (ν, α, z) the generalised function L_ν^(α)(z) (DLMF 18.5.12)."""
+
+    nargs = (2, 3)
 
     @classmethod
-    def eval(cls, degree: sp.Expr, z: sp.Expr) -> sp.Expr | None:
+    def eval(cls, degree: sp.Expr, *others: sp.Expr) -> sp.Expr | None:
+        *order, z = others
+        if order == [0]:
+            return cls(degree, z)
         if z == 0:
-            return sp.S.One
-        return sp.laguerre(degree, z) if _is_written_out(degree) else None
+            return sp.binomial(degree + order[0], degree) if order else sp.S.One
+        if not _is_written_out(degree):
+            return None
+        return sp.assoc_laguerre(degree, *others) if order else sp.laguerre(degree, z)
+
+    @property
+    def order(self) -> sp.Expr:
+        return self.args[1] if len(self.args) == 3 else sp.S.Zero
 
     def _eval_mpmath(self) -> tuple[Callable[..., object], tuple[sp.Expr, ...]]:
-        return mpmath.laguerre, (self.args[0], sp.S.Zero, self.args[1])
+        return mpmath.laguerre, (self.args[0], self.order, self.args[-1])
+
+    def fdiff(self, argindex: int = 2) -> sp.Expr:
+        if argindex != len(self.args):
+            raise ArgumentIndexError(self, argindex)
+        return -LaguerreL(self.args[0] - 1, self.order + 1, self.args[-1])

@@ -21,6 +21,7 @@ from asymptotix.functions.any_degree import HermiteH, LaguerreL, LegendreP
 from asymptotix.functions.confluent import hyperu, pcfd
 from asymptotix.functions.struve import struveh, struvel
 from asymptotix.numerics import auxiliary_functions as aux
+from asymptotix.numerics.continued_equation import ContinuedEquation, is_near_unit
 from asymptotix.numerics.continued_series import left_of_minus_one
 from asymptotix.numerics.long_calls import always, by_order, like_bessel, like_zeta, stoppable
 from asymptotix.runtime.context import working_precision
@@ -36,6 +37,7 @@ _arb_digamma, _arb_lgamma = stoppable(acb.digamma), stoppable(acb.lgamma)
 _arb_hypgeom, _arb_hypgeom_u = stoppable(acb.hypgeom), stoppable(acb.hypgeom_u)
 _arb_hypgeom_2f1 = stoppable(acb.hypgeom_2f1)
 _arb_polygamma, _arb_zeta = stoppable(acb.polygamma, like_zeta), stoppable(acb.zeta, like_zeta)
+_arb_laguerre = stoppable(acb.laguerre_l)
 _arb_stieltjes = stoppable(acb.stieltjes, always)
 
 
@@ -147,8 +149,13 @@ def _hypergeometric(call: sp.hyper) -> Callable[..., acb]:
     whole_steps = {pair: int(step) for pair, step in steps.items() if step.is_Integer}
     has_cut = upper == len(call.bq) + 1 > 2 and not any(a.is_Integer and a <= 0 for a in call.ap)
 
+    excess = sp.expand(sum(call.bq) - sum(call.ap))
+    near_unit = ContinuedEquation(int(excess) if excess.is_Integer else None)
+
     def value(*args: acb) -> acb:
         above, below, z = list(args[:upper]), list(args[upper:-1]), args[-1]
+        if has_cut and is_near_unit(z):
+            return near_unit(above, below, z)
         # A time limit cannot stop the sum of the continued series, so it is taken only where it is quick.
         if has_cut and z.imag == 0 and z.real < -1 and not by_order(z, above, below):
             return left_of_minus_one(above, below, z, whole_steps)
@@ -297,6 +304,10 @@ _LONG_FORMS: dict[tuple[Any, int], BallFunction] = {
     (sp.elliptic_e, 2): BallFunction(stoppable(acb.elliptic_e_inc), None),
     (sp.elliptic_f, 2): BallFunction(stoppable(acb.elliptic_f), None),
     (sp.elliptic_pi, 2): BallFunction(stoppable(acb.elliptic_pi, always), None),
+    (sp.elliptic_pi, 3): BallFunction(stoppable(acb.elliptic_pi_inc, always), None),
+    **dict.fromkeys(
+        [(LaguerreL, 3), (sp.assoc_laguerre, 3)], BallFunction(lambda n, a, z: _arb_laguerre(z, n, a))
+    ),
 }
 
 CONSTANTS: dict[Any, Callable[[], arb | acb]] = {

@@ -2,13 +2,14 @@
 
     or;  and;  not;  < <= > >= == !=;  + -;  * / and products without a sign;  a leading sign;  ^;  !
 
-TeX's \\over and \\choose stand between the comparisons and the sums. Where the usual precedence and the usual habit
-disagree, as in 1/2t, the formula is refused.
+TeX's \\over, \\choose and \\bmod stand between the comparisons and the sums. Where the usual precedence and the
+usual habit disagree, as in 1/2t, the formula is refused.
 """
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import accumulate
 
 import sympy as sp
 from mpmath.libmp import NoConvergence
@@ -129,8 +130,26 @@ class Grammar(ABC):
         return sp.Not(as_condition(whole)) if negated else whole
 
     def _stacked(self) -> Parsed:
-        r"""{a \over b} or {n \choose k}."""
+        r"""{a \over b} or {n \choose k}, and n \bmod 2."""
+        start = self.index
         above = self.sum()
+        if sign := self.accept("mod"):
+            depths = accumulate(
+                (t.kind in CLOSING) - (t.kind in CLOSING.values()) for t in self.tokens[start:]
+            )
+            outside = [
+                t.kind for t, depth in zip(self.tokens[start : self.index], depths, strict=False) if not depth
+            ]
+            modulus = as_value(self.power())
+            if (
+                {"+", "-"} & set(outside[1:])
+                or self.peek().kind in ("+", "-", "*", "/")
+                or self.starts_operand()
+            ):
+                raise self.error(
+                    sign, r"the reach of \bmod is ambiguous: put it in brackets, as in ((a + b) \bmod 2)"
+                )
+            return self.arithmetic.call(sp.Mod, [as_value(above), modulus])
         if self.accept("over"):
             return self.arithmetic.product(
                 [as_value(above), self.arithmetic.reciprocal(as_value(self.sum()))]

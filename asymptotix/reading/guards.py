@@ -181,7 +181,7 @@ class GuardedArithmetic:
             self._spend(_digits_of_exp(_spelt_out(arguments[2])))
             self.power(arguments[2], arguments[1])
         elif build in _POLYNOMIALS:
-            self._spend(_count(arguments[0], MAX_SYMBOLIC_INDEX, build) * _digits(arguments[1]))
+            self._spend(_count(arguments[0], MAX_SYMBOLIC_INDEX, build) * sum(map(_digits, arguments[1:])))
         elif build in _COUNTED:
             self._spend_on_terms(build, arguments)
         if build in (sp.polylog, sp.binomial) and arguments[1].free_symbols:

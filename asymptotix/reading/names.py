@@ -6,7 +6,9 @@ from typing import NamedTuple
 import sympy as sp
 
 from asymptotix.functions import CATALOGUE, PERIODIC
-from asymptotix.functions.confluent import hyperu
+from asymptotix.functions.any_degree import HermiteH, LaguerreL, LegendreP
+from asymptotix.functions.confluent import hyperu, pcfd
+from asymptotix.functions.struve import struveh, struvel
 
 _GREEK_NAMES = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho sigma tau "
@@ -85,6 +87,7 @@ ABBREVIATIONS = {
     "Rational": Builder(lambda p, q: p / q, (2, 2)),
     "Integer": Builder(lambda n: n),
     "UnitStep step": Builder(lambda x: sp.Heaviside(x, 1)),
+    "FractionalPart": Builder(lambda x: sp.sign(x) * sp.frac(abs(x))),
     "erfcx": Builder(erfcx),
     "dawson dawsonf dawsn": Builder(dawson),
     "E1": Builder(sp.E1),
@@ -112,7 +115,12 @@ FUNCTION_NAMES = [name for name in _BUILDERS if name[0] != "="]
 _NEED_A_LIST = (sp.jn, sp.yn, sp.hyper, hyperu)
 # Letters that name a function when a subscript gives its order, as in J_0(x).
 INDEXED = {entry.letter: head for head, entry in CATALOGUE.items() if entry.letter}
-# The same with two orders, as in W_{k,m}(x).
+INDEXED |= {"bold H": struveh, "bold L": struvel}
+# These letters stand for many other things too, so the reading is announced.
+AMBIGUOUSLY_INDEXED = {"P": LegendreP, "H": HermiteH, "L": LaguerreL, "D": pcfd, "j": sp.jn, "y": sp.yn}
+# Elliptic integrals, where a bar stands before the parameter as in F(φ | m).
+ELLIPTIC = {"F": "elliptic_f", "E": "elliptic_e", "Pi": "elliptic_pi"}
+# Letters with two orders, as in W_{k,m}(x).
 DOUBLY_INDEXED = {"M": whittaker_m, "W": whittaker_w}
 
 TRIGONOMETRIC = frozenset(head.__name__ + suffix for head in PERIODIC for suffix in ("", "h"))
@@ -132,5 +140,7 @@ def find_function(name: str, *, before_list: bool = False) -> Builder | None:
         return Builder(lambda x: INDEXED[name[:-1]](int(name[-1]), x))
     if name[1:2] == "_" or name == "e1":  # a subscripted letter, such as a_i or r_e, is never Ai or Re
         return None
+    if name == "M":
+        return function_named("KummerM") if before_list else None
     found = _BUILDERS.get("=" + name) or _BUILDERS.get(_key(name))
     return found if found and (before_list or found.build not in _NEED_A_LIST) else None

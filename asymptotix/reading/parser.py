@@ -94,7 +94,7 @@ class Parser(LargeOperators):
 
     def atom(self) -> Parsed:
         token = self.peek()
-        if not (self.starts_operand() or token.kind == "|"):
+        if not (self.starts_operand() or token.kind in ("|", "!")):
             raise self.unexpected("a number, a name or a bracket")
         with self.blamed_on(token):
             if token.kind in CLOSING or token.kind == "|":
@@ -102,7 +102,11 @@ class Parser(LargeOperators):
             return self._operand(self.take())
 
     def _operand(self, token: Token) -> Parsed:
+        if token.kind in ("name", "symbol") and token.text in names.ELLIPTIC and self._has_one_bar():
+            return self._elliptic(token)
         match token.kind:
+            case "!":
+                return self.arithmetic.call(sp.subfactorial, [self.script()])
             case "number":
                 return self.arithmetic.number(token.text)
             case "symbol":
@@ -130,6 +134,25 @@ class Parser(LargeOperators):
             case _:
                 self.differentials.append(self.symbol(token.text))
                 return sp.S.One
+
+    def _has_one_bar(self) -> bool:
+        """Whether a bracket follows in which a single bar parts two formulas."""
+        inside = binding.inside_bracket(self.tokens, self.index) if self.peek().kind == "(" else ()
+        kinds = [self.tokens[index].kind for index, depth in inside if depth == 1]
+        return kinds.count("|") == 1 and not {*forms.RELATIONS} & {*kinds}
+
+    def _elliptic(self, token: Token) -> sp.Expr:
+        """The bracket of F(φ | m), E(φ | m), Π(n | m) or Π(n; φ | m)."""
+        self.expect("(")
+        outer, self.inside_bars = self.inside_bars, True
+        arguments = [as_value(self.sum())]
+        if token.text == "Pi" and self.accept(";", ","):
+            arguments.append(as_value(self.sum()))
+        self.expect("|")
+        self.inside_bars = outer
+        arguments.append(as_value(self.sum()))
+        self.expect(")")
+        return self.arithmetic.call(names.function_named(names.ELLIPTIC[token.text]).build, arguments)
 
     def _bracket(self) -> Parsed:
         kind = self.peek().kind
@@ -271,6 +294,8 @@ class Parser(LargeOperators):
         occurs = letter == "n" or letter in self._used or letter in self.symbols
         if base == "H" and occurs and (counts or letter == "x"):
             return self._harmonic(int(factor or 1) * self.symbol(letter))
+        if base == "F" and letter in self._variables and counts:
+            return self._fibonacci(int(factor or 1) * self.symbol(letter))
         if letter in self._variables and counts:
             raise Refusal(
                 f"{name} depends on {letter}, but is no known sequence; write it as a formula in {letter}, "
@@ -279,6 +304,12 @@ class Parser(LargeOperators):
         if letter in self._variables:
             warnings.warn(f"{name} is taken as a constant, although its subscript is {letter}", stacklevel=1)
         return None
+
+    def _fibonacci(self, index: sp.Expr) -> sp.Expr:
+        if self.peek().kind == "(" and not self.peek().gap:
+            raise Refusal("F with a subscript and an argument is no known function; for a product write *")
+        warnings.warn("F with a subscript is read as a Fibonacci number", stacklevel=1)
+        return self.arithmetic.call(sp.fibonacci, [index])
 
     def _harmonic(self, count: sp.Expr) -> sp.Expr:
         """What follows H_n: the order of H_n^{(2)}, if there is one."""
@@ -317,6 +348,11 @@ class Parser(LargeOperators):
         is_variable = (
             name in self.symbols or is_short or name.rstrip("0123456789") in (*names.GREEK, "ell", "hbar")
         )
+        if name in ("F", "E") and self._starts_list(self.index):
+            raise Refusal(
+                f"{name}(..., ...) is no known function; for the elliptic integral of modulus k "
+                f"write {name}(phi | k^2) or {names.ELLIPTIC[name]}(phi, k^2)"
+            )
         if not is_variable or self._starts_list(self.index):
             raise Refusal(_no_such_function(name))
         is_needless = not (
@@ -440,13 +476,17 @@ class Parser(LargeOperators):
         if token.text in names.DOUBLY_INDEXED:
             return self._doubly_indexed(token)
         index = self.script()
-        if token.text == "H":
+        if token.text == "F":
+            return self._fibonacci(index)
+        if token.text == "H" and (self.peek().kind != "(" or self.source[self.peek().start - 1].isspace()):
             return self._harmonic(index)
+        head = (names.INDEXED | names.AMBIGUOUSLY_INDEXED).get(token.text, sp.log)
+        orders = [index, self.script()] if token.text == "L" and self.accept("^") else [index]
         exponent = self._function_power(token)
         if name in self._used and binding.holds(self.tokens, self.index, "+", "-"):
             raise Refusal(
                 f"{self.text_since(token)}(...) is ambiguous, since {name} is also a name here: "
-                f"write {name}*(...) or {names.INDEXED.get(token.text, sp.log).__name__}({index}, ...)"
+                f"write {name}*(...) or {head.__name__}({index}, ...)"
             )
         arguments = self._arguments(token)
         if len(arguments) != 1:
@@ -454,7 +494,11 @@ class Parser(LargeOperators):
         if token.text == "log":
             value = self.arithmetic.call(sp.log, [*arguments, index])
         else:
-            value = self.arithmetic.call(names.INDEXED[token.text], [index, *arguments])
+            value = self.arithmetic.call(head, [*orders, *arguments])
+        if token.text in names.AMBIGUOUSLY_INDEXED:
+            warnings.warn(
+                f"{token.text} with a subscript and an argument is read as {head.__name__}", stacklevel=1
+            )
         return self.arithmetic.power(value, exponent)
 
     def _doubly_indexed(self, token: Token) -> sp.Expr:

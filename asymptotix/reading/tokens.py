@@ -9,6 +9,7 @@ from typing import NamedTuple
 from asymptotix.errors import InputError
 from asymptotix.reading.libraries import MODULES, UNCLEAR_AFTER_SP, meanings
 from asymptotix.reading.names import (
+    AMBIGUOUSLY_INDEXED,
     CONSTANTS,
     DOUBLY_INDEXED,
     GREEK,
@@ -65,7 +66,8 @@ _SIGNS = {
             "]": r"\rbrack",
             "{": r"\{ \lbrace",
             "}": r"\} \rbrace",
-            "|": r"\vert",
+            "|": r"\vert \mid",
+            "mod": r"\bmod",
             "(|": r"\lvert",
             "|)": r"\rvert",
             "⌊": r"\lfloor",
@@ -106,7 +108,7 @@ _SETS = {"ℝ": "R", "ℤ": "Z", "ℕ": "N"}
 _ACCENTS = {"tilde": "tilde", "widetilde": "tilde", "hat": "hat", "widehat": "hat", "bar": "bar"}
 _FONT = r"\\(?:math(?:rm|it|cal|scr|sf|op)|operatorname\*?|text(?:rm|it|normal)?|mbox)(?![A-Za-z])"
 _SWITCH = r"\\(?:rm|cal|it)(?![A-Za-z])"
-_SIZE = r"\\(?:left|right|[bB]igg?[lr]?)(?![A-Za-z])"
+_SIZE = r"\\(?:left|right|middle|[bB]igg?[lrm]?)(?![A-Za-z])"
 # Our LaTeX ends a line with a backslash where a long number runs on.
 _RUNS_ON = r"\\backslash(?: \\nonumber| )?\\\\\s*& (?:\\q?quad )+"
 _RUN = rf"[0-9]+(?:{_RUNS_ON}[0-9]+)*"
@@ -121,7 +123,10 @@ _PATTERN = re.compile(
             "prefixed": rf"(?P<module>{_MODULE})\.(?P<member>[A-Za-z]\w*)",
             "word": r"(?i:hyp(?:ergeometric)?(?:0f1|1f1|2f1))(?![0-9])[A-Za-z]*|[A-Za-z]+",
             "cases": r"\\(?P<boundary>begin|end)\{d?cases\}",
-            "pFq": r"\{\}_\{?(?P<p>[0-9]{1,2})\}?\s*F_\{?(?P<q>[0-9]{1,2})(?:\}|\b)",
+            "pFq": r"(?:\{\}|(?<![\w})\]]))_\{?(?P<p>[0-9]{1,2})\}?\s*F_\{?(?P<q>[0-9]{1,2})(?:\}|\b)"
+            r"|(?P<low_p>[₀-₉])F(?P<low_q>[₀-₉])",
+            "matrix": r"\\(?:begin|end)\{matrix\}",
+            "struve": r"(?:\\(?:mathbf|boldsymbol)\s*|(?=\{\\bf))(?P<bold>\{(?:\\bf)?\s*[HL]\s*\}|[HL])(?=_)",
             "layout": r"\\(?:begin|end)\{(?:align|aligned|equation|eqnarray|multline|split|gather)\*?\}"
             r"|\\(?:label|tag|hspace|[hv]?phantom)\*?\{[^{}]*\}|\\[,;:>\s\[\]()]|\$|\{\}"
             r"|\\(?:q?quad|nonumber|notag|(?:display|text|script)style|allowdisplaybreaks|allowbreak|thinspace"
@@ -157,6 +162,11 @@ _BRACE = re.compile("[{}]")
 _LONGEST_INDEX = 300  # characters; the bound keeps the search for a closing brace linear in the text
 _DIGITS = re.compile(r"1p(?=\()|[0-9]+")
 _OPENING = re.compile(rf"(?:\s|\\!|{_SIZE})*[(\[]")
+_AFTER_MATRIX = re.compile(rf"(?:\s|\\[,;!]|{_SIZE})*[|;]")
+_OPENING_AT_ONCE = re.compile(rf"(?:\^\{{(?:\\left)?\([^{{}}]{{1,30}}\)\}})?(?:\\!|{_SIZE})*\(")
+# A subscript of one of these forms is a degree or an order, where that of P_0 or L_x is a label.
+_DEGREE = re.compile(r"[0-9]*(?:n|l|ell|nu|ν|ℓ)|.*(?:[-+/]|frac).*")
+_PERHAPS_DEGREE = re.compile(r"[1-9][0-9]*|[kmN]")
 
 
 def error_at(source: str, position: int, problem: str) -> InputError:
@@ -185,7 +195,7 @@ class _Scanner:
         self.source, self.position, self.end, self.whole_words = source, start, end, whole_words
         self.tokens: list[Token] = []
         self.start, self.gap = start, Gap.NONE
-        self.in_cases = False
+        self.in_cases = self.in_matrix = False
         self.moved: dict[
             int, int
         ] = {}  # the starts and ends of subscripts that were read ahead of their turn
@@ -223,10 +233,22 @@ class _Scanner:
                 self._emit("cases" if self.in_cases else "end cases")
             case "pFq":
                 self.semicolons_due += 2
-                self._emit("pFq", f"{found['p']} {found['q']}")
-            case "sign" if text == ";" and self.semicolons_due:
+                counts = f"{found['p'] or found['low_p']} {found['q'] or found['low_q']}"
+                self._emit("pFq", counts.translate(_SUBSCRIPTS))
+            case "matrix" if self.semicolons_due:  # its rows are the upper and the lower parameters of a pFq
+                self.in_matrix = "begin" in text
+                if not self.in_matrix and (bar := _AFTER_MATRIX.match(self.source, self.position, self.end)):
+                    self.position, self.semicolons_due = bar.end(), self.semicolons_due - 1
+                    self._emit(";")
+            case "matrix":
+                raise error_at(self.source, self.start, "a matrix is read only as the parameters of a pFq")
+            case "sign" | "row" if self.semicolons_due and (
+                text == ";" or (kind == "row" and self.in_matrix)
+            ):
                 self.semicolons_due -= 1
                 self._emit(";")
+            case "struve":
+                self._emit("indexed", "bold " + found["bold"].strip("{} ")[-1])
             case "row" if self.in_cases:
                 self._emit("row")
             case "row" | "layout":
@@ -318,6 +340,8 @@ class _Scanner:
         elif text == "%" and self.latex:
             line_end = self.source.find("\n", self.position, self.end)
             self.position = self.end if line_end < 0 else line_end
+        elif text == r"\mod" and not _OPENING.match(self.source, self.position):
+            self._emit("mod")
         elif text in _SIGNS:
             self._emit(_SIGNS[text])
         elif text in ("″", "‴", '"'):
@@ -369,6 +393,8 @@ class _Scanner:
             name += self._suffix(subscript[0])
             self.moved[subscript.start()] = subscript.end()
         capital_pi = name == "Pi" and self.source[self.start] != "P"
+        if capital_pi and _OPENING.match(self.source, self.position):
+            self.semicolons_due += 1  # Π(n; φ | m)
         self._emit("symbol" if capital_pi else "name", name)
 
     def _is_upper_end(self) -> bool:
@@ -384,7 +410,9 @@ class _Scanner:
 
     def _has_index(self, name: str) -> bool:
         """Whether the subscript that comes next is the order of a function, as in J_{n+1}(x) or H_{n+1}."""
-        if name == "H":
+        if name in AMBIGUOUSLY_INDEXED and self._has_degree(name):
+            return True
+        if name in ("H", "F"):
             subscript = _SUBSCRIPT.match(self.source, self.position, self.end)
             return bool(subscript and re.search(r"[-+/^]", subscript[0]))
         if name in DOUBLY_INDEXED:
@@ -401,6 +429,23 @@ class _Scanner:
                 return self._has_argument(brace.end())
         subscript = _SUBSCRIPT.match(self.source, self.position, self.end)
         return bool(subscript and self._has_argument(subscript.end()))
+
+    def _has_degree(self, name: str) -> bool:
+        """Whether this is P_n(x) or P_2(cos t), and not a product such as P_0(1 - x)."""
+        subscript = _SUBSCRIPT.match(self.source, self.position, self.end)
+        if not subscript or not (opening := _OPENING_AT_ONCE.match(self.source, subscript.end(), self.end)):
+            return False
+        degree = re.sub(r"[_\\{}\s]", "", subscript[0]).translate(_SUBSCRIPTS)
+        if {name + degree, f"{name}_{degree}"} & set(self.whole_words) or ("^" in opening[0] and name != "L"):
+            return False
+        if name == "D":  # D_3 is Debye's function, and D_n much else
+            return degree == "p" or (degree != "n" and bool(_DEGREE.fullmatch(degree)))
+        if _DEGREE.fullmatch(degree):
+            return True
+        has_sum = re.match(
+            r"[^()+-]*(?:\([^()]*\)[^()+-]*)*[-+]", self.source[opening.end() :].removeprefix("-")
+        )
+        return not has_sum and bool(_PERHAPS_DEGREE.fullmatch(degree) or (degree == "0" and name in "jy"))
 
     def _has_argument(self, start: int) -> bool:
         return bool(_OPENING.match(self.source, start) or _POWER_AND_ARGUMENT.match(self.source, start))

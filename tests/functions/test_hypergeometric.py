@@ -77,7 +77,6 @@ def test_the_powers_are_kept_beside_an_exponential_series_that_ends():
     [
         ("hyp2f1(1/3, 1/4, 2, x)", "1+", "branch cut"),
         ("hyp2f1(1/3, 1/4, 2, x)", "oo", "between -oo and 1"),
-        ("hyper((1, 1, 1), (2, 3), x)", "1-", "only 2F1"),
         ("hyper((1, 1), (), -x)", "oo", "diverges"),
         ("hyp1f1(1/2, -2, x)", "oo", "lower parameter -2"),
         ("hyp1f1(-n, 1/2, x)", "oo", "whole number n"),

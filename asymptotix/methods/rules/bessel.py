@@ -121,10 +121,10 @@ def _bessel_rule(head: type) -> None:
 for _head in (sp.besseli, sp.besselj, sp.besselk, sp.bessely):
     _bessel_rule(_head)
 
-rule(sp.jn, constants=1)(
+rule(sp.jn)(
     lambda work, n, z: sp.sqrt(sp.pi / 2) / sp.sqrt(z) * with_positive_argument(sp.besselj, n + HALF, z)
 )
-rule(sp.yn, constants=1)(lambda work, n, z: sp.sqrt(sp.pi / 2) / sp.sqrt(z) * sp.bessely(n + HALF, z))
+rule(sp.yn)(lambda work, n, z: sp.sqrt(sp.pi / 2) / sp.sqrt(z) * sp.bessely(n + HALF, z))
 
 
 def _airy_at_infinity(work: Expander, head: type, z: sp.Expr, side: int) -> sp.Expr:

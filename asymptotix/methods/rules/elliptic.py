@@ -1,12 +1,25 @@
-"""The complete elliptic integrals K(m) and E(m), with m = k² (DLMF 19.5, 19.7, 19.12)."""
+"""Legendre's elliptic integrals, with the parameter m = k² (DLMF 19.2, 19.5, 19.7, 19.12).
+
+With Δ = √(1 - m sin²t), F(φ, m) and E(φ, m) are the integrals of 1/Δ and Δ from 0 to φ. Their derivatives in m are
+sums of the J_p = ∫ Δ^p dt with odd p, which follow from J₁ = E and J₋₁ = F, since
+
+    m sin φ cos φ Δ^p = (p + 2) J_(p+2) - (p + 1)(2 - m) J_p + p (1 - m) J_(p-2).
+
+Where Δ vanishes at the end of the range or m is infinite, and for Π unless only its amplitude varies, the integral
+is expanded like any other.
+"""
+
+from functools import cache
 
 import sympy as sp
 
 from asymptotix.errors import Undecided
-from asymptotix.methods.expander import Expander, rule
-from asymptotix.methods.rules.taylor import from_equation, require_between
+from asymptotix.methods.expander import Expander, rule, varies
+from asymptotix.methods.rules.taylor import from_derivative, from_equation, require_between
+from asymptotix.series.parameters import approximate, generic_point, required_sign, sign
 
 HALF = sp.S.Half
+_T = sp.Dummy("t")
 
 
 def _complete(work: Expander, head: type, m: sp.Expr) -> sp.Expr:
@@ -41,8 +54,100 @@ def _near_one(work: Expander, is_first_kind: bool, complement: sp.Expr) -> sp.Ex
 rule(sp.elliptic_k)(lambda work, m: _complete(work, sp.elliptic_k, m))
 
 
+def _least_along(m: sp.Expr, amplitude: sp.Expr) -> int:
+    """The sign of the least value of 1 - m sin²t between 0 and the amplitude."""
+    if amplitude == 0 or sign(1 - m) == 1:
+        return 1
+    if sign(sp.pi / 2 - amplitude) == sign(sp.pi / 2 + amplitude) == 1:
+        return 1 if m == 1 else required_sign(1 - m * sp.sin(amplitude) ** 2)
+    return required_sign(1 - m)
+
+
+def _in_parameter(work: Expander, p: int, amplitude: sp.Expr, m: sp.Expr, point: sp.Expr) -> sp.Expr:
+    """J_p for p = ±1 and a fixed amplitude, in powers of m - point."""
+    s, c = sp.sin(amplitude), sp.cos(amplitude)
+    delta = c if point == 1 else sp.sqrt(1 - point * s**2)
+
+    @cache
+    def j(n: int) -> sp.Expr:
+        if n == 1:
+            return s if point == 1 else sp.elliptic_e(amplitude, point)
+        if n == -1:
+            return sp.atanh(s) if point == 1 else sp.elliptic_f(amplitude, point)
+        if point == 1:
+            return ((n + 2) * j(n + 2) - s * c ** (n + 1)) / (n + 1)
+        known = point * s * c * delta ** (n + 2) - (n + 4) * j(n + 4) + (n + 3) * (2 - point) * j(n + 2)
+        return known / ((n + 2) * (1 - point))
+
+    @cache
+    def moment(k: int) -> sp.Expr:
+        """∫ sin^2k(t) Δ^(p - 2k) dt at the point."""
+        if point == 0:
+            return ((2 * k - 1) * moment(k - 1) - s ** (2 * k - 1) * c) / (2 * k) if k else amplitude
+        return (
+            sp.Add(*((-1) ** i * sp.binomial(k, i) * j(p - 2 * k + 2 * i) for i in range(k + 1))) / point**k
+        )
+
+    work.note("series in the parameter", "Expand the elliptic integrand in m, and integrate each term.")
+    return work.power_series(lambda k: sp.binomial(sp.Rational(p, 2), k) * moment(k), point - m)
+
+
+def _half_turns(amplitude: sp.Expr) -> sp.Expr:
+    """The multiple of π that is nearest to the amplitude, divided by π."""
+    sample = approximate(amplitude / sp.pi, generic_point(amplitude)) if amplitude != 0 else None
+    turns = sp.floor(sample + HALF) if sample is not None and sample.is_Number else sp.S.Zero
+    if {sign(sp.pi / 2 + side * (amplitude - turns * sp.pi)) for side in (1, -1)} <= {0, 1}:
+        return turns
+    raise Undecided(
+        f"the series of an elliptic integral at m = 1 depends on how often its amplitude {amplitude} passes pi/2; "
+        f'state its range with --assume, as in "-pi/2 < {amplitude} < pi/2"'
+    )
+
+
+def _incomplete(work: Expander, head: type, n: sp.Expr, phi: sp.Expr, m: sp.Expr) -> sp.Expr:
+    """The integral of Δ^±1/(1 - n sin²t), where n is 0 for F and E."""
+    p, characteristic = 1 if head is sp.elliptic_e else -1, [n] if head is sp.elliptic_pi else []
+
+    def integrand(t: sp.Expr) -> sp.Expr:
+        return (1 - m * sp.sin(t) ** 2) ** sp.Rational(p, 2) / (1 - n * sp.sin(t) ** 2)
+
+    amplitude, point, pole = work.limit(phi), work.limit(m), work.limit(n)
+    if amplitude.is_infinite:
+        raise Undecided(
+            f"{head.__name__} of a growing amplitude is a linear function plus a periodic one that is not elementary, "
+            "and is not expanded"
+        )
+    if point == 1 and not characteristic and (turns := _half_turns(amplitude)):
+        complete = sp.elliptic_e(m) if p > 0 else sp.elliptic_k(m)
+        return 2 * turns * complete + _incomplete(work, head, n, phi - turns * sp.pi, m)
+    margins = [0 if end.is_infinite else _least_along(end, amplitude) for end in (point, pole)]
+    if min(margins) < 0:
+        factor = "m" if margins[0] < 0 else "n"
+        raise Undecided(f"{head.__name__} is expanded only where {factor} sin(t)^2 < 1 up to the amplitude")
+    if min(margins) > 0 and not (varies(m) or varies(n)):
+        return from_derivative(work, phi, amplitude, head(*characteristic, amplitude, m), integrand)
+    gap = phi - amplitude
+    stretch = sp.Integral(gap * integrand(amplitude + gap * _T), (_T, 0, 1)) if varies(phi) else sp.S.Zero
+    if amplitude == 0:
+        return stretch
+    if min(margins) > 0 and not characteristic:
+        return _in_parameter(work, p, amplitude, m, point) + stretch
+    if point == 1 and not characteristic and abs(amplitude) == sp.pi / 2:
+        return sp.sign(amplitude) * (sp.elliptic_e(m) if p > 0 else sp.elliptic_k(m)) + stretch
+    return sp.Integral(integrand(_T), (_T, 0, phi))
+
+
+rule(sp.elliptic_f)(lambda work, phi, m: _incomplete(work, sp.elliptic_f, sp.S.Zero, phi, m))
+
+
 @rule(sp.elliptic_e)
 def _second_kind(work: Expander, *arguments: sp.Expr) -> sp.Expr:
-    if len(arguments) > 1:
-        raise Undecided("only the complete elliptic integrals are expanded")
-    return _complete(work, sp.elliptic_e, arguments[0])
+    if len(arguments) == 1:
+        return _complete(work, sp.elliptic_e, arguments[0])
+    return _incomplete(work, sp.elliptic_e, sp.S.Zero, *arguments)
+
+
+@rule(sp.elliptic_pi)
+def _third_kind(work: Expander, n: sp.Expr, *others: sp.Expr) -> sp.Expr:
+    phi, m = others if len(others) == 2 else (sp.pi / 2, *others)
+    return _incomplete(work, sp.elliptic_pi, n, phi, m)

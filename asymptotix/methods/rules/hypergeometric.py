@@ -10,7 +10,8 @@ and so logarithms. The *exponential series* exists if κ = q + 1 - p is positive
 
     Γ(b)/Γ(a) · (2π)^((1 - κ)/2) κ^(-1/2) e^t (t/κ)^θ Σ c_k t^-k,    θ = Σa - Σb + (κ - 1)/2,
 
-and the differential equation gives the c_k. Pfaff's transformation takes ₂F₁ from z = 1 to -∞.
+and the differential equation gives the c_k. Pfaff's transformation takes ₂F₁ from z = 1 to -∞. For ₃F₂ and higher
+there is no such transformation, and the series at 1 has constants that are sums.
 """
 
 from collections.abc import Sequence
@@ -30,6 +31,7 @@ from asymptotix.series.exact import ONE, ZERO, Coefficient
 Parameters = Sequence[sp.Expr]
 
 _HIGHEST_DEGREE = 500  # a polynomial is written out term by term
+_LONGEST_QUOTIENT = 6  # Γ(a + k)/Γ(b + k) with more factors stays as it is
 
 
 def is_pole(a: sp.Expr) -> bool:
@@ -205,9 +207,26 @@ def _at_minus_infinity(work: Expander, upper: Parameters, lower: Parameters, x: 
     return work.dominant(powers)
 
 
+def _as_sum(upper: Parameters, lower: Parameters, z: sp.Expr) -> sp.Expr:
+    """The defining series, whose far terms give the singular part at 1 by the method of regions."""
+    k = sp.Dummy("k")
+    weight, unpaired = sp.S.One, [*lower, sp.S.One]
+    for a in upper:
+        b = next((b for b in unpaired if (b - a).is_Integer and abs(b - a) <= _LONGEST_QUOTIENT), None)
+        if b is None:
+            weight *= sp.gamma(a + k) / sp.gamma(a)
+        else:
+            weight *= sp.rf(b + k, a - b) / sp.rf(b, a - b)
+            unpaired.remove(b)
+    constant, weight = (weight * _gammas(unpaired) / _gammas([b + k for b in unpaired])).as_independent(
+        k, as_Add=False
+    )
+    return constant * sp.Sum(weight * z**k, (k, 0, sp.oo))
+
+
 def _at_one(work: Expander, upper: Parameters, lower: Parameters, z: sp.Expr) -> sp.Expr:
     if len(upper) > 2:
-        raise Undecided(f"{len(upper)}F{len(lower)} is not expanded at its branch point 1; only 2F1 is")
+        return _as_sum(upper, lower, z)
     (a, b), (c,) = upper, lower
     work.note("Pfaff's transformation", "Move the argument of ₂F₁ from 1 to -∞ (DLMF 15.8.1).")
     if is_pole(c - a):

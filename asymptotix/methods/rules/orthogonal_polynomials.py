@@ -14,10 +14,12 @@ from asymptotix.errors import Undecided
 from asymptotix.functions.any_degree import HermiteH, LaguerreL, LegendreP
 from asymptotix.functions.confluent import pcfd
 from asymptotix.methods.expander import Expander, rule, varies
-from asymptotix.series.parameters import sign
+from asymptotix.methods.rules.hypergeometric import is_pole
+from asymptotix.methods.rules.taylor import from_equation
+from asymptotix.series.parameters import required_sign, sign
 
 HALF = sp.S.Half
-_X = sp.Dummy("x")
+_X, _ALPHA = sp.Dummy("x"), sp.Dummy("alpha")
 
 
 def _stieltjes_series(work: Expander, n: sp.Expr, w: sp.Expr) -> sp.Expr:
@@ -44,13 +46,14 @@ def _large_legendre(work: Expander, n: sp.Expr, z: sp.Expr) -> sp.Expr:
     elif sign(z + 1) in (-1, 0):
         if not work.series(sp.sin(sp.pi * n)).is_zero:
             raise Undecided(
-                f"LegendreP is real and finite at {z} only for a whole degree; state that with --assume"
+                f"LegendreP is real and finite at {z} only for a whole degree; "
+                "state with --assume that the variable is an integer"
             )
         return (-1) ** n * LegendreP(n, -z)
     else:
         raise Undecided(
             f"the series of LegendreP at a large degree depends on where {z} lies with respect to -1 and 1; "
-            "state its range with --assume"
+            f'state its range with --assume, as in "-1 < {z} < 1" or "{z} > 1"'
         )
     lag = angle / 2 - sp.pi / 4
     waves = (
@@ -89,26 +92,37 @@ def _large_hermite(work: Expander, n: sp.Expr, z: sp.Expr) -> sp.Expr:
 
 @cache
 def _laguerre_corrections(k: int) -> tuple[sp.Poly, sp.Poly]:
-    """The A_k and B_k in e^(-x/2) L_n(x) = Σ (A_k f + B_k x f')/N^k, with f = J₀(2√(Nx)) and N = n + 1/2."""
-    x = sp.Poly(_X, _X, domain=sp.QQ)
+    """The A_k and B_k in e^(-x/2) L_n^(α)(x) = L_n^(α)(0) Σ (A_k f + B_k x f')/N^k.
+
+    Here f = ₀F₁(α + 1; -Nx), which is J₀(2√(Nx)) for α = 0, and N = n + (α + 1)/2.
+    """
+    x = sp.Poly(_X, _X, domain=sp.QQ[_ALPHA])
     if k == 0:
         return x.one, x.zero
     last = _laguerre_corrections(k - 1)[0]
-    source = (x * last.diff()).diff() - x * last * HALF**2  # this is B + 2x B'
+    source = (x * last.diff()).diff() + last.diff() * _ALPHA - x * last * HALF**2  # this is B + 2x B'
     b = source.termwise(lambda power, c: c / (2 * power[0] + 1))
-    return ((x * b * HALF**2 - (x * b.diff()).diff()) * HALF).integrate(), b
+    return ((x * b * HALF**2 - (x * b.diff()).diff() + b.diff() * _ALPHA) * HALF).integrate(), b
 
 
-def _large_laguerre(work: Expander, n: sp.Expr, z: sp.Expr) -> sp.Expr:
-    if not sign(z):
-        raise Undecided(
-            f"the series of LaguerreL at a large degree depends on the sign of {z}; state it with --assume"
-        )
-    work.note("series in Bessel functions", "Solve Laguerre's equation by J₀ and J₁ with polynomial factors.")
-    large = n + HALF
-    a = work.power_series(lambda k: _laguerre_corrections(k)[0].as_expr(z), 1 / large)
-    b = work.power_series(lambda k: _laguerre_corrections(k)[1].as_expr(z), 1 / large)
-    return sp.exp(z / 2) * (a * sp.hyper([], [1], -large * z) - b * large * z * sp.hyper([], [2], -large * z))
+def _large_laguerre(work: Expander, n: sp.Expr, alpha: sp.Expr, z: sp.Expr) -> sp.Expr:
+    required_sign(z)
+    work.note(
+        "series in Bessel functions",
+        "Solve Laguerre's equation by two Bessel functions with polynomial factors.",
+    )
+    large, values = n + (alpha + 1) / 2, {_X: z, _ALPHA: alpha}
+    a = work.power_series(lambda k: _laguerre_corrections(k)[0].as_expr().xreplace(values), 1 / large)
+    b = work.power_series(lambda k: _laguerre_corrections(k)[1].as_expr().xreplace(values), 1 / large)
+    f, slope = (
+        sp.hyper([], [alpha + 1], -large * z),
+        -large / (alpha + 1) * sp.hyper([], [alpha + 2], -large * z),
+    )
+    return _laguerre_at_zero(n, alpha) * sp.exp(z / 2) * (a * f + b * z * slope)
+
+
+def _laguerre_at_zero(n: sp.Expr, alpha: sp.Expr) -> sp.Expr:
+    return sp.gamma(n + alpha + 1) / (sp.gamma(n + 1) * sp.gamma(alpha + 1)) if alpha else sp.S.One
 
 
 def _is_degree_large(work: Expander, name: str, n: sp.Expr, z: sp.Expr) -> bool:
@@ -122,8 +136,13 @@ def _is_degree_large(work: Expander, name: str, n: sp.Expr, z: sp.Expr) -> bool:
 def _legendre(work: Expander, n: sp.Expr, z: sp.Expr) -> sp.Expr:
     if _is_degree_large(work, "LegendreP", n, z):
         return _large_legendre(work, n, z)
-    if n.is_integer and work.limit(z) == -1:
+    point = work.limit(z)
+    if n.is_integer and point == -1:
         return (-1) ** n * sp.hyper([-n, n + 1], [1], (1 + z) / 2)
+    if point.is_finite and sign(point + 1) == 1 and sign(point - 1):
+        return from_equation(
+            work, z, point, lambda w: LegendreP(n, w), lambda w: (n * (n + 1), -2 * w, 1 - w**2)
+        )
     return sp.hyper([-n, n + 1], [1], (1 - z) / 2)
 
 
@@ -131,11 +150,18 @@ def _legendre(work: Expander, n: sp.Expr, z: sp.Expr) -> sp.Expr:
 def _hermite(work: Expander, n: sp.Expr, z: sp.Expr) -> sp.Expr:
     if _is_degree_large(work, "HermiteH", n, z):
         return _large_hermite(work, n, z)
+    if (point := work.limit(z)).is_finite and point != 0:
+        return from_equation(work, z, point, lambda w: HermiteH(n, w), lambda w: (2 * n, -2 * w, 1))
     return 2 ** (n / 2) * sp.exp(z**2 / 2) * pcfd(n, sp.sqrt(2) * z)
 
 
-@rule(sp.laguerre, LaguerreL)
-def _laguerre(work: Expander, n: sp.Expr, z: sp.Expr) -> sp.Expr:
-    return (
-        _large_laguerre(work, n, z) if _is_degree_large(work, "LaguerreL", n, z) else sp.hyper([-n], [1], z)
-    )
+@rule(sp.laguerre, sp.assoc_laguerre, LaguerreL)
+def _laguerre(work: Expander, n: sp.Expr, *others: sp.Expr) -> sp.Expr:
+    alpha, z = others if len(others) == 2 else (sp.S.Zero, *others)
+    if varies(alpha):
+        raise Undecided("LaguerreL(n, a, z) is expanded only for a fixed order a")
+    if is_pole(alpha + 1):  # the series starts at z^-α
+        return (-z) ** -alpha * sp.gamma(n + alpha + 1) / sp.gamma(n + 1) * LaguerreL(n + alpha, -alpha, z)
+    if _is_degree_large(work, "LaguerreL", n, z):
+        return _large_laguerre(work, n, alpha, z)
+    return _laguerre_at_zero(n, alpha) * sp.hyper([-n], [alpha + 1], z)

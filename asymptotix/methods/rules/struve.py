@@ -3,14 +3,40 @@
 Each is a power times ₁F₂. At infinity H differs from Y, and L from I, by a series in inverse powers.
 """
 
+from functools import cache
+
 import sympy as sp
 
 from asymptotix.functions.struve import struveh, struvel
 from asymptotix.methods.expander import Expander, rule
 from asymptotix.methods.rules.hypergeometric import is_pole
 from asymptotix.methods.rules.taylor import require_between
+from asymptotix.series.parameters import sign
 
 HALF = sp.S.Half
+
+
+def _at_regular_point(work: Expander, nu: sp.Expr, z: sp.Expr, point: sp.Expr, side: int) -> sp.Expr:
+    """By Struve's equation (DLMF 11.2.7, 11.2.9), each derivative is a f + b f' + c with elementary a, b and c."""
+    head, w = struvel if side > 0 else struveh, sp.Dummy()
+    source = (w / 2) ** (nu - 1) / (sp.sqrt(sp.pi) * sp.gamma(nu + HALF))
+    value = head(nu, point)
+    slope = nu / point * value + side * head(nu + 1, point)  # DLMF 11.4.23-26
+    slope += source.xreplace({w: point}) * point / (2 * nu + 1)
+
+    @cache
+    def factors(k: int) -> tuple[sp.Expr, ...]:
+        if k == 0:
+            return sp.S.One, sp.S.Zero, sp.S.Zero
+        a, b, c = factors(k - 1)
+        parts = a.diff(w) + b * (side + nu**2 / w**2), a + b.diff(w) - b / w, c.diff(w) + c * (nu - 1) / w + b
+        return tuple(sp.expand(part / k) for part in parts)
+
+    def coefficient(k: int) -> sp.Expr:
+        a, b, c = factors(k)
+        return (a * value + b * slope + c * source).xreplace({w: point})
+
+    return work.power_series(coefficient, z - point)
 
 
 def _struve(work: Expander, nu: sp.Expr, z: sp.Expr, side: int) -> sp.Expr:
@@ -29,6 +55,8 @@ def _struve(work: Expander, nu: sp.Expr, z: sp.Expr, side: int) -> sp.Expr:
         return sp.sign(point) ** (nu + 1) * value
     if point != 0 and not nu.is_Integer:
         require_between("a Struve function", point, 0, sp.oo)
+    if point != 0 and sign(point):
+        return _at_regular_point(work, nu, z, point, side)
     series = sp.hyper([1], [3 * HALF, nu + 3 * HALF], side * z**2 / 4)
     return (z / 2) ** (nu + 1) / (sp.gamma(3 * HALF) * sp.gamma(nu + 3 * HALF)) * series
 

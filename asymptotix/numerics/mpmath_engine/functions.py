@@ -27,6 +27,10 @@ def _harmonic(n: Any, order: Any = 1) -> Any:
     return mp.sum_accurately(lambda: (mp.zeta(order), -mp.zeta(order, n + 1))) if n else 0
 
 
+def _laguerre(n: Any, *others: Any) -> Any:
+    return mp.laguerre(n, *others) if len(others) == 2 else mp.laguerre(n, 0, *others)
+
+
 def _fibonacci(n: Any, x: Any = 1) -> Any:
     """Binet's formula with cos(πn) for (-1)^n, written so that nothing cancels at a small degree."""
     growth = n * mp.asinh(mp.mpf(1) / 2 * x)
@@ -55,7 +59,7 @@ FUNCTIONS: dict[Any, Callable[..., Any]] = {
     sp.airybiprime: lambda z: mp.airybi(z, derivative=1),
     sp.jn: lambda n, z: mp.sqrt(mp.pi / (2 * z)) * mp.besselj(n + 0.5, z),
     sp.yn: lambda n, z: mp.sqrt(mp.pi / (2 * z)) * mp.bessely(n + 0.5, z),
-    **dict.fromkeys([sp.laguerre, LaguerreL], lambda n, z: mp.laguerre(n, 0, z)),
+    **dict.fromkeys([sp.laguerre, sp.assoc_laguerre, LaguerreL], _laguerre),
 }
 
 # Functions that are constant between their jumps.
