@@ -59,6 +59,7 @@ _INEXACT: dict[str, Callable[..., Number]] = {
     "LambertW": lambda z, branch=0: mp.lambertw(z, int(branch)),
     "elliptic_k": mp.ellipk,
     "elliptic_e": mp.ellipe,
+    "elliptic_f": mp.ellipf,
     "dirichlet_eta": mp.altzeta,
 }
 _EXACT: dict[str, Callable[..., Number]] = {
@@ -70,6 +71,7 @@ _EXACT: dict[str, Callable[..., Number]] = {
     "floor": lambda z: mp.floor(_off_a_step(z)),
     "ceiling": lambda z: mp.ceil(_off_a_step(z)),
     "Mod": operator.mod,
+    "frac": lambda z: z - mp.floor(_off_a_step(z)),
     "re": mp.re,
     "im": mp.im,
     "Eq": operator.eq,

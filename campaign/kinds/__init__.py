@@ -4,7 +4,18 @@ from collections.abc import Callable
 from random import Random
 from typing import NamedTuple
 
-from campaign.kinds import arithmetic, claims, formulas, integrals, lattice_sums, multiple, slow, sums, tails
+from campaign.kinds import (
+    arithmetic,
+    claims,
+    formulas,
+    integrals,
+    lattice_sums,
+    multiple,
+    slow,
+    special_functions,
+    sums,
+    tails,
+)
 from campaign.problem import Problem
 
 
@@ -18,6 +29,7 @@ KINDS = {
     "formula": Kind(formulas.formula, 28),
     "whole": Kind(formulas.whole_variable, 10),
     "parameter": Kind(formulas.with_parameter, 12),
+    "special-function": Kind(special_functions.special_function, 4),
     "integral": Kind(integrals.integral, 13),
     "multiple": Kind(multiple.multiple_integral, 3),
     "sum": Kind(sums.summation, 7),

@@ -12,6 +12,7 @@ import sympy as sp
 
 from asymptotix.errors import Undecided
 from asymptotix.methods.integrals.critical_points import VARIABLE
+from asymptotix.methods.whole_parts import indicator_of_class
 from asymptotix.series.frame import SMALL
 
 _LONGEST_PERIOD = 6  # each class costs a derivation
@@ -53,11 +54,7 @@ def classes_of_parameter(parts: sp.Tuple) -> list[tuple[sp.Expr, sp.Tuple]]:
             f"are supported; write the variable as {q}m + r for each r"
         )
 
-    def selector(r: int) -> sp.Expr:
-        waves = (2 * sp.cos(2 * sp.pi * j * (n - r) / q) for j in range(1, (q + 1) // 2))
-        return (1 + sp.Add(*waves) + (0 if q % 2 else (-1) ** r * sp.exp(sp.I * sp.pi * n))) / q
-
-    return [(selector(r), _straightened(parts, n, r)) for r in range(q)]
+    return [(indicator_of_class(r, q), _straightened(parts, n, r)) for r in range(q)]
 
 
 def _is_finite(factor: sp.Expr) -> bool:

@@ -110,7 +110,6 @@ rule_by_formula(sp.acsch, lambda z: sp.asinh(1 / z))
 rule(sp.sign)(lambda work, z: work.sign(z))
 rule(sp.Abs)(lambda work, z: work.sign(z) * z)
 rule(sp.Heaviside)(lambda work, z, at_zero: {1: 1, 0: at_zero, -1: 0}[work.sign(z)])
-rule(sp.ceiling)(lambda work, z: -sp.floor(-z, evaluate=False))
 
 
 def _extreme(work: Expander, side: int, first: sp.Expr, *others: sp.Expr) -> sp.Expr:
@@ -121,14 +120,6 @@ def _extreme(work: Expander, side: int, first: sp.Expr, *others: sp.Expr) -> sp.
 
 rule(sp.Max)(lambda work, *arguments: _extreme(work, 1, *arguments))
 rule(sp.Min)(lambda work, *arguments: _extreme(work, -1, *arguments))
-
-
-@rule(sp.floor)
-def _floor(work: Expander, z: sp.Expr) -> sp.Expr:
-    point = work.limit(z)
-    if point.is_infinite or point.free_symbols:
-        raise Undecided("floor and ceiling are expanded only where their argument tends to a number")
-    return point - 1 if point.is_integer and work.sign(z - point) < 0 else sp.floor(point)
 
 
 @rule(sp.Piecewise)

@@ -26,6 +26,7 @@ from asymptotix.numerics.mpmath_engine.arithmetic import (
 from asymptotix.numerics.mpmath_engine.equations import MpmathRoot
 from asymptotix.numerics.mpmath_engine.functions import CONSTANTS, FUNCTIONS, STEPS
 from asymptotix.numerics.mpmath_engine.integrals import MpmathIntegral
+from asymptotix.numerics.mpmath_engine.near_one import hypergeometric
 from asymptotix.numerics.mpmath_engine.scope import (
     GUARD_BITS,
     MpmathScope,
@@ -204,7 +205,7 @@ def _call(call: sp.Expr, moving: sp.Symbol | None) -> Program:
 
 
 def _hypergeometric(upper: int, *arguments: Any) -> Any:
-    return mp.hyper(arguments[:upper], arguments[upper:-1], arguments[-1])
+    return hypergeometric(arguments[:upper], arguments[upper:-1], arguments[-1])
 
 
 def _over_range(expression: sp.Integral | sp.Sum) -> Program:
