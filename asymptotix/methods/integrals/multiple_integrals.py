@@ -114,8 +114,11 @@ def _methods(work: Expander, integral: sp.Integral) -> Iterator[Callable[[], Ser
     yield partial(reduced, SEPARATION, partial(_separated, integral))
     yield partial(reduced, POLAR, partial(_in_polar_coordinates, integral))
     on_box = BoxIntegral.of(integral)
-    yield partial(reduced, INNER, partial(as_elliptic_integral, on_box))
-    yield partial(reduced, SCHWINGER, partial(by_schwinger, work, on_box))
+    elliptic = partial(reduced, INNER, partial(as_elliptic_integral, on_box))
+    bessel = partial(reduced, SCHWINGER, partial(by_schwinger, work, on_box))
+    # The tables close more constants of the elliptic form without a numerator, and of Bessel's with one.
+    has_numerator = on_box.integrand.as_independent(*on_box.box, as_Add=False)[1].is_Mul
+    yield from (bessel, elliptic) if has_numerator else (elliptic, bessel)
     yield partial(by_regular_expansion, work, on_box)
     yield partial(by_laplace, work, on_box)
     for ordered in _orders_of_integration(integral):
