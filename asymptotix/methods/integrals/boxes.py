@@ -35,7 +35,7 @@ Cell = dict[sp.Expr, Any]
 HELD = Parameter("<held>", sp.S.Zero, sp.Rational(1, 1024))
 _MOST_CELLS = 4000  # a few seconds of interval arithmetic
 _FINEST = 1e-5  # bisection gives up on a cell that is this share of the whole in every direction
-_RADII = (2, 4, 16)  # tried in turn as the distance beyond which the leading polynomial decides
+_RADII = (2, 4, 16, 256)  # tried in turn as the distance beyond which the leading polynomial decides
 _HOPELESS_ORDER = 8  # a working order at which a result without any term is taken to have none
 _BOUNDED = (sp.sin, sp.cos, sp.atan, sp.tanh, sp.erf, sp.erfc)  # on the real line, with all derivatives
 
@@ -130,7 +130,8 @@ def cell_above(shape: sp.Expr, box: Box, level: sp.Expr) -> Cell | None:
     omega = {t: sp.Dummy(real=True) for t in far}
     images = {t: starts[t] + r ** (common // d) * omega[t] for t, d in zip(far, degrees, strict=True)}
     scaled = sp.expand((polynomial - level).xreplace(images) / r**common)
-    scaled += (shape - polynomial).xreplace(images) / r**common
+    for term in sp.Add.make_args((shape - polynomial).xreplace(images)):
+        scaled += sp.Add(*(part / r**common for part in _upper_bound(term, r)))
     cube = {omega[t]: iv.mpf([-int(t.low == -sp.oo), int(t.high == sp.oo)]) for t in far}
     near = {t: bounds for t, bounds in whole.items() if t not in far}
     sides = [{**near, **cube, w: end} for w, span in cube.items() for end in (span.a, span.b) if end != 0]
@@ -142,6 +143,17 @@ def cell_above(shape: sp.Expr, box: Box, level: sp.Expr) -> Cell | None:
         if all(holds_on(partial(is_negative_beyond, radius), side) for side in sides):
             return {**near, **{t: enclosure(images[t], {**cube, r: iv.mpf(radius)}) for t in far}}
     return None
+
+
+def _upper_bound(term: sp.Expr, r: sp.Symbol) -> list[sp.Expr]:
+    """Summands that bound a term for r ≥ 1. For a polynomial b of degree k, log |b| ≤ |b|/r^k + k√r."""
+    factor, function = term.as_coeff_Mul()
+    if factor > 0 and isinstance(function, sp.log):
+        inner = function.args[0].args[0] if isinstance(function.args[0], sp.Abs) else function.args[0]
+        if inner.is_polynomial(r):
+            k = sp.degree(inner, r)
+            return [factor * sp.Abs(sp.expand(inner / r**k), evaluate=False), factor * k * sp.sqrt(r)]
+    return [term]
 
 
 @lru_cache(maxsize=1024)

@@ -70,7 +70,7 @@ def multiple_integral(
         raise Undecided(f"an integral inside the integral over {names} has no closed form in the tables")
     raise Undecided(
         f"the integral over {names} does not reduce to single integrals, has no large exponent, and its integrand "
-        "was not shown to have a uniform expansion; try variables in which one integral can be done"
+        "was not shown to have a uniform expansion; if it converges, try variables in which one integral can be done"
     )
 
 
