@@ -21,7 +21,7 @@ from asymptotix.methods.integrals.zeros import enclosure, order_of
 from asymptotix.series.exact import Coefficient, Exact, collect, to_sympy
 from asymptotix.series.frame import SMALL, growth_expr
 from asymptotix.series.layout import factors_expr
-from asymptotix.series.parameters import Parameter, sign
+from asymptotix.series.parameters import Parameter, generic_point, sign
 from asymptotix.series.powers import PowerSeries
 from asymptotix.series.scales import UNIT, compare
 from asymptotix.series.series import Series
@@ -35,6 +35,7 @@ Cell = dict[sp.Expr, Any]
 HELD = Parameter("<held>", sp.S.Zero, sp.Rational(1, 1024))
 _MOST_CELLS = 4000  # a few seconds of interval arithmetic
 _FINEST = 1e-5  # bisection gives up on a cell that is this share of the whole in every direction
+_SAMPLES = 6  # points at which a negative value spares the slow search for a proof of a sign
 _RADII = (2, 4, 16, 256)  # tried in turn as the distance beyond which the leading polynomial decides
 _HOPELESS_ORDER = 8  # a working order at which a result without any term is taken to have none
 _BOUNDED = (sp.sin, sp.cos, sp.atan, sp.tanh, sp.erf, sp.erfc)  # on the real line, with all derivatives
@@ -176,9 +177,12 @@ def _is_negative_by_bisection(expr: sp.Expr, box: Box) -> bool:
 
 def is_nonnegative(expr: sp.Expr) -> bool:
     """For all values of the variables and parameters inside their ranges."""
-    if expr.is_nonnegative or enclosure(expr, {}).a >= 0 or sign(expr) in (0, 1):
+    if expr.is_nonnegative or enclosure(expr, {}).a >= 0:
         return True
-    return bool(sp.factor(expr).is_nonnegative)
+    samples = (generic_point(expr, trial) for trial in range(_SAMPLES))
+    if any(enclosure(expr, {t: enclosure(v, {}) for t, v in point.items()}).b < 0 for point in samples):
+        return False
+    return sign(expr) in (0, 1) or bool(sp.factor(expr).is_nonnegative)
 
 
 def is_smooth_inside(expr: sp.Expr, box: Box) -> bool:
@@ -199,6 +203,8 @@ def _conditions(node: sp.Expr) -> list[tuple[sp.Expr, tuple[int, ...]]] | None:
     """(a function, the signs that it may have) where a power or function is real and analytic; None if not known."""
     if isinstance(node, sp.exp):
         return []
+    if isinstance(node, sp.Abs):
+        return [(node.args[0], (1, -1))]
     if node.is_Pow:
         is_whole = node.exp.is_Integer
         return [] if is_whole and node.exp > 0 else [(node.base, (1, -1) if is_whole else (1,))]

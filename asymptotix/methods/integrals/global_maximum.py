@@ -38,6 +38,7 @@ from asymptotix.series.parameters import Parameter, generic_point, required_sign
 _SIMPLE_VALUES = tuple(sp.Rational(n, 2) for n in (0, 1, -1, 2, -2, 4, -4))
 _SIMPLE_ANGLES = tuple(sp.pi * n / 6 for n in range(-12, 13) if n % 2 == 0 or n % 3 == 0)
 _MOST_SOLUTIONS = 16  # Bézout's bound on a polynomial system that SymPy solves quickly
+_LONGEST_SLOPE = 8  # operations; the search for the zeros of a longer transcendental slope may take minutes
 _TIE = 1e-9  # candidates whose heights differ by less are compared exactly
 
 
@@ -100,13 +101,16 @@ def _constants(expr: sp.Expr) -> Cell:
     return {node: enclosure(node, {}) for node in nodes if not node.free_symbols}
 
 
+def _simple_values(shape: sp.Expr, t: Parameter) -> list[sp.Expr]:
+    angles = _SIMPLE_ANGLES if shape.has(sp.sin, sp.cos) else ()
+    values = angles if angles and sp.Tuple(t.low, t.high).has(sp.pi) else {*angles, *_SIMPLE_VALUES}
+    inside = sorted(v for v in values if sign(v - t.low) == 1 == sign(t.high - v))
+    return [*inside, *(end for end in (t.low, t.high) if end.is_finite)]
+
+
 def _candidates(shape: sp.Expr, box: Box) -> Iterator[Point]:
-    simple = _SIMPLE_ANGLES if shape.has(sp.sin, sp.cos) else _SIMPLE_VALUES
-    inside = ([v for v in simple if sign(v - t.low) == 1 == sign(t.high - v)] for t in box)
-    choices = (
-        [*values, *(e for e in (t.low, t.high) if e.is_finite)] for t, values in zip(box, inside, strict=True)
-    )
-    yield from (dict(zip(box, values, strict=True)) for values in product(*choices))
+    for values in product(*(_simple_values(shape, t) for t in box)):
+        yield dict(zip(box, values, strict=True))
     for face in faces(box):
         free, part = [t for t in box if t not in face], shape.xreplace(face)
         if free and not part.has(sp.zoo, sp.nan, sp.oo, -sp.oo):
@@ -118,10 +122,11 @@ def _stationary_points(shape: sp.Expr, free: list[Parameter]) -> list[Point]:
     slopes = [shape.diff(t) for t in free]
     if any(slope == 0 for slope in slopes):
         return []
-    if len(free) == 1:
+    is_rational = all(slope.is_rational_function(*free) for slope in slopes)
+    if len(free) == 1 and (is_rational or sp.count_ops(slopes[0]) <= _LONGEST_SLOPE):
         with suppress(Undecided):
             return [{free[0]: zero} for zero in zeros(slopes[0], free[0])]
-    if not all(slope.is_rational_function(*free) for slope in slopes):
+    if not is_rational:
         return []
     plain = {t: sp.Dummy() for t in free}
     equations = [sp.numer(sp.together(slope)).xreplace(plain) for slope in slopes]

@@ -94,6 +94,8 @@ def by_schwinger(work: Expander, integral: BoxIntegral) -> sp.Expr | None:
         orders = [k / period for k, (period, _) in zip(numbers, hoppings, strict=True)]
         if not all(n.is_integer for n in orders) or not _is_over_periods(found.numerator, hoppings, box):
             return None
+        if power == 0 and not all(n.is_Integer for n in orders):  # the mean is not known if an order may be 0
+            return None
         for n, side, size in zip(orders, sides, sizes, strict=True):
             c *= sp.S(side) ** n * sp.besseli(abs(n), s * sp.cancel(size / unit))
         total += c

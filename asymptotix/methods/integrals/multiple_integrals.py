@@ -8,6 +8,7 @@ integrand of one sign (Tonelli's theorem). `regular_expansion` and `multiple_lap
 
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import chain
 
 import sympy as sp
 
@@ -39,7 +40,7 @@ def is_multiple(integrand: sp.Expr, limits: tuple[sp.Tuple, ...]) -> bool:
 
 
 def multiple_integral(
-    work: Expander, integrand: sp.Expr, limits: tuple[sp.Tuple, ...], single: SeriesRule | None = None
+    work: Expander, integrand: sp.Expr, limits: tuple[sp.Tuple, ...], single: SeriesRule
 ) -> Series:
     """`single` is the rule for one variable, which can follow an antiderivative in its integrand."""
     if any(end.has(sp.I) for limit in limits for end in limit):
@@ -49,9 +50,9 @@ def multiple_integral(
     whole = sp.Integral(integrand, *limits)
     nested = _with_distinct_variables(whole, {symbol.name for symbol in whole.free_symbols})
     integral = _flattened(nested)
-    methods = [*_methods(work, integral)]
-    if single and len(limits) == 1:
-        methods.append(lambda: work.series(single(work, nested.function, *nested.limits)))
+    methods = _methods(work, integral)
+    if len(limits) == 1:
+        methods = chain(methods, [lambda: work.series(single(work, nested.function, *nested.limits))])
     failures = []
     for method in methods:
         notes = list(work.notes)
@@ -66,8 +67,6 @@ def multiple_integral(
     if failures:
         raise failures[0]
     names = ", ".join(variable.name for variable in integral.variables)
-    if integral.function.has(sp.Integral):
-        raise Undecided(f"an integral inside the integral over {names} has no closed form in the tables")
     raise Undecided(
         f"the integral over {names} does not reduce to single integrals, has no large exponent, and its integrand "
         "was not shown to have a uniform expansion; if it converges, try variables in which one integral can be done"

@@ -182,7 +182,7 @@ def _is_real_power(work: Expander, base: sp.Expr, power: sp.Expr, share: sp.Expr
     is_whole = (
         work.is_discrete and power.xreplace({SMALL: 1 / sp.Dummy(integer=True, positive=True)}).is_integer
     )
-    return bool(is_whole) or inner != base or 1 in (sign(base), sign(sp.factor(base)), sign_on(base, box))
+    return bool(is_whole) or inner != base or (sign(sp.factor(base)) or sign_on(base, box)) == 1
 
 
 def _logarithm(base: sp.Expr, box: Box) -> sp.Expr:
