@@ -126,7 +126,7 @@ def _singular_parts(f: sp.Expr, t: sp.Symbol, *, in_argument: bool) -> Iterator[
         raise Undecided(f"the complex singularities of {f} are not known")
     for part in f.args:
         yield from _singular_parts(part, t, in_argument=in_argument)
-    if isinstance(f, sp.log) or (f.is_Pow and not f.exp.is_Integer):
+    if isinstance(f, sp.log) or _is_root(f):
         yield sp.denom(sp.together(f.args[0])), Kind.ESSENTIAL if in_argument else Kind.BRANCH_POINT
 
 
@@ -177,7 +177,8 @@ def _roots(form: _Polynomial, expr: sp.Expr) -> dict[sp.Expr, int]:
     degree = form.poly.degree()
     roots = {}
     if degree <= _HIGHEST_DEGREE:
-        roots = _roots_of_binomial(form.poly) or sp.roots(form.poly, cubics=False, quartics=False)
+        roots = _roots_of_binomial(form.poly) or _roots_of_quadratic(form.poly)
+        roots = roots or sp.roots(form.poly, cubics=False, quartics=False)
     if sum(roots.values()) != degree:
         raise Undecided(f"the complex zeros of {expr} were not found in closed form")
     parts = ((real_and_imaginary(root), count) for root, count in roots.items())
@@ -193,6 +194,26 @@ def _roots_of_binomial(poly: sp.Poly) -> dict[sp.Expr, int]:
     return {sp.root(size, n) * (sp.cos(a) + sp.I * sp.sin(a)): 1 for a in angles}
 
 
+def _roots_of_quadratic(poly: sp.Poly) -> dict[sp.Expr, int]:
+    """With the discriminant under one root, whose sign the ranges can decide. Nothing for any other polynomial."""
+    if poly.degree() != 2 or poly.free_symbols == {_W}:
+        return {}
+    a, b, c = poly.all_coeffs()
+    discriminant = sp.expand(b**2 - 4 * a * c)
+    if discriminant.has(*ENTIRE):
+        discriminant = sp.trigsimp(discriminant)
+    if discriminant == 0:
+        return {-b / (2 * a): 2}
+    outside, inside = sp.S.One, sp.S.One
+    for base, power in sp.factor(discriminant).as_powers_dict().items():
+        pairs = power // 2 if power.is_Integer else 0
+        outside, inside = outside * base**pairs, inside * base ** (power - 2 * pairs)
+    content, primitive = sp.expand(inside).as_content_primitive()
+    root = outside * sp.sqrt(content) * sp.sqrt(primitive)
+    roots = ((side * root - b) / (2 * a) for side in (1, -1))
+    return {sp.expand(root.rewrite(sp.cosh, sp.sinh, sp.exp)): 1 for root in roots}
+
+
 def polar(number: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
     """The modulus and the principal argument, which is a fraction of π if it can be shown to be one."""
     a, b = real_and_imaginary(number)
@@ -204,46 +225,65 @@ def polar(number: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
 
 
 def real_and_imaginary(z: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
-    """The two parts, with the sign of each real radicand taken from the ranges of the parameters."""
+    """The two parts. Whether a root, a logarithm or an angle is real follows from the ranges of the parameters."""
     names: dict[sp.Expr, sp.Expr] = {}
 
     def named(node: sp.Expr) -> sp.Expr:
-        inner = node.args[0].xreplace(names)
+        inner, name = node.args[0].xreplace(names), sp.Dummy(real=True)
         if inner.has(sp.I) or not inner.free_symbols:
             return node
-        side, name = required_sign(inner), sp.Dummy(real=True)
+        if isinstance(node, sp.asin | sp.acos):
+            names[name] = node.func(inner)
+            return name if sign(1 - inner**2) == 1 else node
+        side = required_sign(inner)
         if isinstance(node, sp.log):
             names[name] = sp.log(side * inner)
             return name + (sp.I * sp.pi if side < 0 else 0)
         names[name] = sp.expand(side * inner) ** node.exp
         return name * (sp.exp(sp.I * sp.pi * node.exp) if side < 0 else 1)
 
-    plain = z.replace(lambda n: isinstance(n, sp.log) or (n.is_Pow and not n.exp.is_Integer), named)
+    plain = z.replace(lambda node: isinstance(node, sp.log | sp.asin | sp.acos) or _is_root(node), named)
     real, imaginary = (part.xreplace(names) for part in plain.as_real_imag())
     if sp.Tuple(real, imaginary).has(sp.re, sp.im, sp.arg, sp.atan2):
         raise Undecided(f"the place of {z} in the complex plane was not found; fix the parameters with --set")
     return real, imaginary
 
 
+def _is_root(node: sp.Basic) -> bool:
+    return bool(node.is_Pow and not node.exp.is_Integer)
+
+
 def _zero_at(root: sp.Expr, rate: sp.Expr) -> Singularity:
+    """The t at which exp(rate·t) is the root, or the root itself if the rate is zero."""
     a, b = real_and_imaginary(root)
     if rate == 0:
         return Singularity(a, b)
-    if b == 0:
-        side = required_sign(a)
-        size, angle = sp.log(side * a), sp.pi if side < 0 else sp.S.Zero
+    if a == 0 or b == 0:
+        side = sp.Integer(required_sign(a + b))
+        modulus, angle = side * (a + b), sp.acos(side) + (0 if b == 0 else sp.pi / 2)
     else:
         square = sp.expand(a**2 + b**2)
-        size = sp.S.Zero if vanishes(exact(square - 1)) else sp.log(square) / 2
-        side = required_sign(b)
-        cosine, sine = a * sp.exp(-size), side * b * sp.exp(-size)
-        angle = sp.acos(cosine)
-        if sp.count_ops(sine) < sp.count_ops(cosine) and (facing := sign(a)):
-            angle = sp.asin(sine) if facing > 0 else sp.pi - sp.asin(sine)
-        angle = angle if side > 0 else 2 * sp.pi - angle
+        modulus = sp.S.One if vanishes(exact(square - 1)) else sp.sqrtdenest(sp.sqrt(square))
+        angle = _angle(a / modulus, b / modulus)
+    size, step = sp.log(modulus), 2 * sp.pi * sp.I / rate
     if rate.has(sp.I):
-        return Singularity(angle * sp.I / rate, -size * sp.I / rate, 2 * sp.pi * sp.I / rate)
-    return Singularity(size / rate, angle / rate, 2 * sp.pi * sp.I / rate)
+        return Singularity(angle * sp.I / rate, -size * sp.I / rate, step)
+    if sign(size) == -1:  # so that mirror images share one logarithm
+        size = -sp.log(sp.radsimp(1 / modulus))
+    return Singularity(size / rate, angle / rate, step)
+
+
+def _angle(cosine: sp.Expr, sine: sp.Expr) -> sp.Expr:
+    """Between 0 and 2π, in the simplest of its forms."""
+    if required_sign(sine) < 0:
+        return 2 * sp.pi - _angle(cosine, -sine)
+    forms = [sp.acos(cosine)]
+    if facing := sign(cosine):
+        forms.append(sp.asin(sine) if facing > 0 else sp.pi - sp.asin(sine))
+    for call in cosine.atoms(sp.cos):
+        if sign(given := call.args[0]) == 1 == sign(sp.pi - given) and cosine in (call, -call):
+            forms.append(given if cosine == call else sp.pi - given)
+    return min(forms, key=sp.count_ops)
 
 
 @lru_cache(maxsize=256)
@@ -251,8 +291,7 @@ def continued(f: sp.Expr, t: sp.Symbol) -> sp.Expr:
     """The same function on the real axis, written so that no cut lies between it and the nearest branch points."""
 
     def has_cut(node: sp.Expr) -> bool:
-        is_root = node.is_Pow and not node.exp.is_Integer
-        return bool(is_root or isinstance(node, sp.log)) and node.args[0].has(t)
+        return (_is_root(node) or isinstance(node, sp.log)) and node.args[0].has(t)
 
     def by_factors(node: sp.Expr) -> sp.Expr:
         slope, factors = _off_the_cut(node.args[0], t)

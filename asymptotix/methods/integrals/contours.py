@@ -27,7 +27,7 @@ from asymptotix.series.parameters import Parameter
 from asymptotix.series.scales import NeedsLogScale
 from asymptotix.series.series import Series
 
-_WHOLE = sp.Dummy(integer=True, positive=True)
+_WHOLE = Parameter("<whole>", sp.S.Zero, sp.oo, integer=True)
 _HELD = Parameter("<held>", sp.S.Zero, sp.oo)
 
 
@@ -52,12 +52,17 @@ def by_contour(
     except Undecided as failure:
         obstacle = str(failure).replace(VARIABLE.name, "t")
     work.notes[:] = notes
-    try:
+    if obstacle is None:
         return on_real_axis(f)
+    cause = (
+        f"the result is zero or beyond all orders, and the path was not moved off the real axis: {obstacle}"
+    )
+    try:
+        series = on_real_axis(f)
     except Cancels:
-        if obstacle is None:
-            raise
-        raise Cancels(f"the result is zero or beyond all orders, and {obstacle}") from None
+        raise Cancels(cause) from None
+    require_terms(work, series, cause)
+    return series
 
 
 def _off_the_axis(
@@ -92,7 +97,7 @@ def _off_the_axis(
             return None
         parts.append(part.times(work.series(wave.factor), work.order))
     poles = {p.real for wave in waves for p in points_above(wave.amplitude, period, 1) if p.imag == 0}
-    if not all(_is_regular(part, pole) for pole in poles for part in (scaled, steady)):
+    if not all(_is_regular(work, part, pole) for pole in poles for part in (scaled, steady)):
         return None
     total = work.series(Series.total(parts).scaled(share))
     require_terms(work, total, "the terms from the complex plane cancel too")
@@ -157,7 +162,8 @@ def _exponentials(f: sp.Expr) -> list[_Exponential] | None:
     return found
 
 
-def _is_regular(f: sp.Expr, pole: sp.Expr) -> bool:
+def _is_regular(work: Expander, f: sp.Expr, pole: sp.Expr) -> bool:
     """Whether the poles that the waves have on the real axis cancel in their sum."""
-    local = local_series(f.xreplace({SMALL: _HELD}), VARIABLE, pole, sp.S.One).without_hidden_zeros()
+    held = f.xreplace({SMALL: 1 / _WHOLE if work.is_discrete else _HELD})
+    local = local_series(_with_plain_arguments(held), VARIABLE, pole, sp.S.One).without_hidden_zeros()
     return all(growth.power >= 0 for growth, _ in local.terms())

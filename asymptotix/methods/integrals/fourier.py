@@ -72,8 +72,7 @@ def fourier_series(work: Expander, amplitude: sp.Expr, frequency: sp.Expr, perio
             return Series.total([*parts, Series({}, part.remainders())])
     if not parts or (len(parts) == 1 and all(point.imag == 0 for point in points)):
         raise Undecided(
-            f"{amplitude} has no singularity where the wave decays, so the result falls faster than any "
-            "exponential, and no saddle point was found that gives it"
+            f"{amplitude} has no singularity where the wave decays, and no saddle point was found"
         )
     work.note(*RESIDUES)
     work.note(RESIDUES[0], SERIES_ENDS)

@@ -34,6 +34,7 @@ from asymptotix.methods.singularities import (
     local_series,
     polar,
     real_and_imaginary,
+    singularities,
 )
 from asymptotix.series.constants import exact, fraction
 from asymptotix.series.exact import ZERO, Coefficient, collect, to_sympy
@@ -112,7 +113,7 @@ def _balanced(exponent: sp.Expr) -> _Exponent | None:
 def _through_saddles(
     work: Expander, amplitude: sp.Expr, exponent: _Exponent, period: sp.Expr | None
 ) -> Series | None:
-    if not exponent.phi.has(sp.I):
+    if not exponent.phi.has(sp.I) or singularities(exponent.phi, VARIABLE):
         return None
     has_saddles = False
     for g, side in ((amplitude, exponent), (amplitude.xreplace({VARIABLE: -VARIABLE}), exponent.mirrored())):

@@ -21,7 +21,7 @@ from asymptotix.methods.singularities import (
     in_entire_functions,
     singularities,
 )
-from asymptotix.series.parameters import required_sign
+from asymptotix.series.parameters import required_sign, sign
 from asymptotix.series.scales import Growth, compare
 
 _HIGHEST_POWER = 8  # of a sum of waves that is multiplied out
@@ -91,9 +91,10 @@ def require_size_below(amplitude: sp.Expr, bound: Growth) -> None:
     calls = [*formula.atoms(*ENTIRE), *(power for power in formula.atoms(sp.Pow) if power.exp.has(t))]
     for call in (call for call in calls if call.has(t)):
         argument = call.args[-1]
-        is_wave = isinstance(call, sp.sin | sp.cos) or call.has(sp.I)
+        is_wave = isinstance(call, sp.sin | sp.cos) or (call.is_Pow and sign(call.base) != 1)
+        phase = argument if is_wave else argument.as_independent(sp.I, as_Add=True)[1]
         is_nested = any(inner.has(t) for inner in argument.atoms(*ENTIRE, sp.Pow) if _is_exponential(inner))
-        if is_nested or (is_wave and argument.diff(t).has(t)):
+        if is_nested or phase.diff(t).has(t):
             raise Undecided(f"{call} may grow too fast off the real axis for the path to be moved")
     continued(amplitude, t)  # raises if a cut may meet the axis
     for end in ends_of(-sp.oo, sp.oo):

@@ -24,9 +24,7 @@ _BITS = 160  # 95 e-folds, and the guard bits of the quadrature
 _NEAREST, _FARTHEST = 0.0, 14.0  # in log X
 _BISECTIONS = 7  # they leave a tenth in log X
 _SECONDS = 2.0  # of processor time; an integral that is dearer is treated like any other
-_WHOLE_STEP = (
-    12  # a Fourier coefficient that vanishes for some remainders of X rarely does at these multiples
-)
+_WHOLE_STEP = 12  # a Fourier coefficient rarely vanishes both at a multiple of this and at the next number
 _USUAL_STEEPNESS = 1.5  # midway between exp(-X) and exp(-X²)
 
 
@@ -62,7 +60,10 @@ def horizon_of_whole(expression: sp.Expr, integer: bool) -> float:
 def _bisected(formula: sp.Expr, integer: bool) -> float:
     def is_lost(distance: float) -> bool:
         x = math.exp(distance)
-        point = Fraction(_WHOLE_STEP * math.ceil(x / _WHOLE_STEP) if integer else x)
+        first = _WHOLE_STEP * math.ceil(x / _WHOLE_STEP)
+        return all(is_lost_at(Fraction(point)) for point in ((first, first + 1) if integer else (x,)))
+
+    def is_lost_at(point: Fraction) -> bool:
         with working_precision(_BITS):
             ball = Scope({X: to_exact(point)}).ball(formula)
         return bool(ball.is_finite() and ball.contains(0))
