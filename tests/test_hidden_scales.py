@@ -69,3 +69,7 @@ def test_a_phase_is_real_within_the_assumed_range():
     term = found.expr
     value = term.subs({s: {"n": 1000, "z": 2}[s.name] for s in term.free_symbols})
     assert abs(value - sp.besselj(1000, 2000).evalf()) < 1e-5
+
+
+def test_the_modulus_of_a_complex_quantity():
+    assert str(ax.expand("abs(x + 1 + 2 I x)", "x", "oo", order=1).terms) == "[sqrt(5)*x, sqrt(5)/5]"

@@ -26,6 +26,8 @@ def terms_of(expr, order):
         (sp.cosh(gamma + 1 / x) / sp.cosh(gamma), [1, 1 / x]),
         (exp(endless + 1 / x) - exp(x * exp(x) / (x + 2)), [exp(endless) / x, exp(endless) / (2 * x**2)]),
         (exp(exp(x + exp(-x)) / (1 + 2 / x)), [exp(endless + 1), -2 * exp(endless + 1) / x]),
+        (exp(endless / 2 + 1 / x) / (1 + exp(exp(x) / (2 + 4 / x))), [1, 1 / x]),
+        (sp.log(exp(gamma + 1 / x) + exp(gamma)) - gamma, [sp.log(2), 1 / (2 * x)]),
         (sp.log(2 + exp(gamma)) - gamma, [2 * exp(-gamma), -2 * exp(-2 * gamma)]),
         (sp.gamma(gamma + 1 / x) / sp.gamma(gamma), [x / sp.E]),
     ],

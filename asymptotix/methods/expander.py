@@ -127,6 +127,9 @@ class Expander:
         if (note := Note(method, text, left, right)) not in self.notes:
             self.notes.append(note)
 
+    def is_real(self, expr: sp.Expr) -> bool:
+        return self._in_real_form(expr).is_real()
+
     def sign(self, expr: sp.Expr) -> int:
         """-1, 0 or 1: the sign of a real expression close enough to the limit."""
         return self._in_real_form(expr).sign()
@@ -135,7 +138,10 @@ class Expander:
         """oo, -oo or the constant that a real expression approaches as fast as a power of ε."""
         series = self._in_real_form(expr).without_hidden_zeros()
         if not series.is_real():
-            raise Undecided("a function is taken of a complex argument, which only exp, log and powers allow")
+            raise Undecided(
+                "a function is taken of an argument that is complex near the limit; only exp, log, powers, abs "
+                "and the circular and hyperbolic functions allow that"
+            )
         if any(compare(size, UNIT) > 0 for size in series.sizes()):
             return self.sign(expr) * sp.oo
         large, _ = series.split_at_unity()

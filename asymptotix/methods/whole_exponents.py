@@ -57,6 +57,29 @@ class WholeExponentExpander(Expander):
         """By its leading growth, each exponent that is kept whole, with its formula and leading coefficient."""
         return {}
 
+    def _expand(self, expr: sp.Expr) -> Series:
+        if not expr.is_Add:
+            return super()._expand(expr)
+        terms = [self._with_exponents_outside(term) for term in expr.args]
+        return Series.total(
+            map(self.series, terms if tuple(terms) == expr.args else sp.Add.make_args(sp.Add(*terms)))
+        )
+
+    def _with_exponents_outside(self, term: sp.Expr) -> sp.Expr:
+        """c log(exp(W) f) as cW + c log f, so that W can cancel as a formula in a sum."""
+        self.series(term)  # this finds the exponents that the term holds
+        if not self._kept:
+            return term
+        constant, varying = term.as_independent(SMALL, Placeholder, as_Add=False)
+        if not isinstance(varying, sp.log):
+            return term
+        argument = self.series(varying.args[0])
+        formulas = {whole: formula for whole, formula, _ in self._kept.values()}
+        scale = frozenset((growth, c) for growth, c in argument.leading()[0].scale if growth in formulas)
+        rest = functions.log(argument.scaled(ONE, Growth(scale).raised(-1)), self.order)
+        outside = (_multiple(constant * c, formulas[growth]) for growth, c in scale)
+        return sp.Add(*outside, constant * self.named(rest)) if scale else term
+
     def _exponential(self, logarithms: Sequence[tuple[sp.Expr, Series]]) -> Series:
         if not Series.total(series for _, series in logarithms).is_endlessly_large:
             return super()._exponential(logarithms)
@@ -135,14 +158,19 @@ class WholeExponentExpander(Expander):
 
     def _past_cancellation(self, formula: sp.Expr) -> Series:
         """A series that is zero, or has a leading term."""
+        # Terms may cancel as fractions, as in 2 e^x/(2x + 2) - e^x/(x + 1), which no series shows.
+        for rewritten in (lambda expr: expr, sp.cancel):
+            if (series := self._if_leading_is_known(rewritten(formula))) is not None:
+                return series
+        for form in self._taylor_forms(formula):
+            if (series := self._if_leading_is_known(form)) is not None:
+                self.note(*TAYLORS_FORMULA)
+                return series
+        raise NeedsMoreTerms
+
+    def _if_leading_is_known(self, formula: sp.Expr) -> Series | None:
         series = self.series(formula).without_hidden_zeros()
         with suppress(NeedsMoreTerms):
             if series.is_zero or series.leading():
                 return series
-        for form in self._taylor_forms(formula):
-            series = self.series(form).without_hidden_zeros()
-            with suppress(NeedsMoreTerms):
-                if series.is_zero or series.leading():
-                    self.note(*TAYLORS_FORMULA)
-                    return series
-        raise NeedsMoreTerms
+        return None

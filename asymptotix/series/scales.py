@@ -168,7 +168,8 @@ def _is_real(expr: sp.Expr) -> bool:
 
 def known_terms(exponent: Iterable[tuple[Growth, sp.Expr]]) -> tuple[Scale, list[Growth]]:
     """The terms and remainders of Σ c·g, with the start of its series in the place of each whole formula."""
-    terms, remainders = [], []
+    terms: list[tuple[Growth, sp.Expr]] = []
+    remainders: list[Growth] = []
     for growth, c in exponent:
         terms += [(g, c * d) for g, d in growth.whole.terms] if growth.whole else [(growth, c)]
         remainders += growth.whole.remainders if growth.whole else ()

@@ -215,8 +215,8 @@ class Series:
         steps = (remainder.over(Growth(scale)).modulus().exponent for scale in self.blocks)
         return remainder.scale in self.blocks or any(step and compare(step, exponent) < 0 for step in steps)
 
-    def is_real(self) -> bool:
-        """Whether the known terms are real, for real parameters."""
+    def conjugate(self) -> Series | None:
+        """The complex conjugate for real parameters, or None if a constant such as Γ(i) hides its own."""
         mirrored = {
             scale_of((g, c.xreplace({sp.I: -sp.I})) for g, c in scale): PowerSeries(
                 {p: conjugate(c) for p, c in block.terms.items()}, block.precision
@@ -225,8 +225,13 @@ class Series:
         }
         atoms = {atom for block in self.blocks.values() for c in block.terms.values() for atom in atoms_of(c)}
         if any(atom is not sp.I and (atom.has(sp.I) or atom.is_real is False) for atom in atoms):
-            return False
-        return not any(block.terms for block in (self - Series(mirrored)).blocks.values())
+            return None
+        return Series(mirrored, self.floors)
+
+    def is_real(self) -> bool:
+        """Whether the known terms are real, for real parameters."""
+        mirrored = self.conjugate()
+        return mirrored is not None and not any(block.terms for block in (self - mirrored).blocks.values())
 
 
 SMALL_SERIES = Series.term(1, EPSILON)

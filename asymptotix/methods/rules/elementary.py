@@ -107,8 +107,16 @@ rule_by_formula(sp.acoth, lambda z: sp.atanh(1 / z))
 rule_by_formula(sp.asech, lambda z: sp.acosh(1 / z))
 rule_by_formula(sp.acsch, lambda z: sp.asinh(1 / z))
 
+
+@rule(sp.Abs)
+def _abs(work: Expander, z: sp.Expr) -> sp.Expr:
+    series = work.series(z)
+    if work.is_real(z) or (conjugate := series.conjugate()) is None:
+        return work.sign(z) * z
+    return sp.sqrt(work.named(series) * work.named(conjugate))
+
+
 rule(sp.sign)(lambda work, z: work.sign(z))
-rule(sp.Abs)(lambda work, z: work.sign(z) * z)
 rule(sp.Heaviside)(lambda work, z, at_zero: {1: 1, 0: at_zero, -1: 0}[work.sign(z)])
 
 
@@ -128,4 +136,4 @@ def _piecewise(work: Expander, *pieces: sp.Tuple) -> sp.Expr:
         relations = condition.atoms(sp.core.relational.Relational)
         if condition.xreplace({r: r.func(work.sign(r.lhs - r.rhs), 0) for r in relations}):
             return value
-    raise Undecided("no branch of the Piecewise holds near the limit")
+    raise Undecided("no branch of the Piecewise holds near the limit; add one that does")

@@ -128,7 +128,7 @@ EXPONENTIAL_RULES[sp.gamma] = _gamma_power
 @rule(sp.loggamma)
 def _loggamma(work: Expander, z: sp.Expr) -> Series:
     if work.sign(z) < 0:
-        raise Undecided("loggamma is expanded only for a positive argument")
+        raise Undecided("loggamma is expanded only for a positive argument; try log(abs(gamma(…)))")
     prefactor, exponent = _gamma_power(work, z, Fraction(1))
     return functions.log(prefactor, work.order) + exponent
 
@@ -136,12 +136,16 @@ def _loggamma(work: Expander, z: sp.Expr) -> Series:
 @rule(sp.polygamma, constants=1)
 def _polygamma(work: Expander, n: sp.Expr, z: sp.Expr) -> sp.Expr:
     if not (n.is_Integer and n >= 0):
-        raise Undecided("polygamma is expanded only for an order 0, 1, 2, …")
+        raise Undecided(
+            f"polygamma is expanded only for an order 0, 1, 2, …, not {n}; give the order such a value"
+        )
     if n > 0:
         return (-1) ** (n + 1) * sp.factorial(n) * hurwitz(work, n + 1, z)
     point = work.limit(z)
     if point == -sp.oo:
-        raise Undecided("polygamma has poles all the way to -oo")
+        raise Undecided(
+            "polygamma has poles all the way to -oo; use ψ(z) = ψ(1 - z) - π cot πz to set them apart"
+        )
     if point == sp.oo:  # DLMF 5.11.2
         return sp.log(z) - work.power_series(lambda k: sp.bernoulli(k, 1) / k if k else sp.S.Zero, 1 / z)
     poles = _off_the_poles(z, point)
