@@ -156,7 +156,7 @@ def test_a_divergence_is_subtracted_under_one_integral():
     [
         ("Integral(tanh(t/(2 x))/t, (t, 0, 1))", 0, True),
         ("Integral(t^2/(exp(t - x) + 1), (t, 0, oo))", "oo", True),
-        ("Sum(exp(-x k^2), (k, -oo, oo))", 0, True),
+        ("Sum(k/sinh(x k), (k, 1, oo))", 0, True),
         ("Sum(log(1 - exp(-x k)), (k, 1, oo))", 0, True),
         ("Integral(exp(-x t)/(1 + t^40), (t, 0, 1))", "oo", False),
         ("Integral((1 + t^40) tanh(t/x)/t, (t, 0, 1))", 0, False),
