@@ -7,6 +7,7 @@ from typing import NamedTuple
 from campaign.kinds import (
     arithmetic,
     claims,
+    contours,
     formulas,
     integrals,
     lattice_sums,
@@ -32,6 +33,7 @@ KINDS = {
     "special-function": Kind(special_functions.special_function, 4),
     "integral": Kind(integrals.integral, 13),
     "multiple": Kind(multiple.multiple_integral, 3),
+    "contour": Kind(contours.contour_integral, 3),
     "sum": Kind(sums.summation, 7),
     "lattice-sum": Kind(lattice_sums.lattice_sum, 2),
     "slow": Kind(slow.slow_kernel, 5),

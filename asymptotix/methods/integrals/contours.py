@@ -50,7 +50,7 @@ def by_contour(
     except NeedsLogScale:
         pass
     except Undecided as failure:
-        obstacle = str(failure).replace(VARIABLE.name, "t")
+        obstacle = str(failure)
     work.notes[:] = notes
     if obstacle is None:
         return on_real_axis(f)

@@ -45,6 +45,8 @@ def _single(work: Expander, integrand: sp.Expr, *limits: sp.Tuple) -> sp.Expr | 
             return value
     try:
         return in_plain_scale(work, _definite, *one_range(integrand, limits))
+    except Cancels as failure:
+        raise Cancels(str(failure).replace(VARIABLE.name, limits[0][0].name)) from None
     except Diverges:
         if not (work.is_discrete and any(map(varies, integrand.atoms(sp.sin, sp.cos)))):
             raise

@@ -92,7 +92,8 @@ class TruncationOrder:
     def _ansatz(self, terms: set[BasisTerm], scale: Exponent, has_smaller: bool, held_phase: bool) -> Ansatz:
         order = self._order(scale)
         if order is not None and not terms:
-            terms = {order}
+            # A remainder on a scale of its own is likely to hold the waves of the larger scales.
+            terms = {order, *(order._replace(phase=term.phase) for start in self.starts for term in start)}
         if held_phase and not any(term.phase == HELD for term in terms):
             terms = terms | {max(terms)._replace(phase=HELD)}
         if len(terms) > MAX_TERMS:

@@ -194,7 +194,7 @@ def _residuals(case: Residuals, stage: Stage, fractions: Sequence[float]) -> dic
     farthest = _reach(case, stage)
     if farthest < _LEAST_DECADES:
         raise Undecided("the remainder is too small beside the sum for values to show it")
-    distances = [farthest * fraction for fraction in fractions]
+    distances = [farthest - min(farthest, 2 * stage.span) * (1 - fraction) for fraction in fractions]
     digits = {d: math.ceil(min(case.digits_needed(d), 2 * stage.digits)) for d in distances}
     return {d: case.at(d, digits[d] + SPARE_DIGITS) for d in distances}
 

@@ -66,6 +66,7 @@ class Stage(NamedTuple):
 
     decades: float
     digits: int
+    span: float = math.inf  # the most decades between its first point and its last
 
 
 class Residuals(Protocol):
@@ -94,6 +95,7 @@ _STAGES = {
 }
 # For an integral that cancels, the decades count from its horizon.
 _STAGES_PAST_HORIZON = (Stage(0, 60), Stage(0.3, 150), Stage(0.6, 300), Stage(0.6, 600))
+_HORIZON_SPAN = 0.6  # further back, the exponential has not yet set in
 _SLOW_STAGES = (Stage(12, 1000), Stage(24, 1000))
 
 
@@ -164,7 +166,9 @@ class _LimitResiduals:
         if self._terms and has_exponential(self._terms[0]) and not self._logarithms:
             horizon = max(1, horizon_of(self._quantity, integer=self._is_whole) / math.log(10))
             if horizon < math.inf:
-                return tuple(Stage(horizon + past, digits) for past, digits in _STAGES_PAST_HORIZON)
+                return tuple(
+                    Stage(horizon + s.decades, s.digits, _HORIZON_SPAN) for s in _STAGES_PAST_HORIZON
+                )
         return _STAGES[Cost.GROWING if oscillates or self._logarithms else self._source.cost]
 
     def _points(self, decades: float) -> list[Fraction]:
