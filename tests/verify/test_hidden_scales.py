@@ -44,3 +44,9 @@ def test_a_wave_of_the_wrong_frequency_is_not_verified():
 def test_a_stretched_exponential_is_measured_where_its_reciprocal_has_faded(second, verdict):
     claim = f"exp(2 sqrt(x) - 1/2)/(2 sqrt(pi) x^(1/4)) (1 + ({second})/sqrt(x))"
     assert verdicts(claim, "laguerre(x, -1)", assume="x integer") == ["verified", verdict]
+
+
+def test_a_tower_of_exponentials_is_named_as_the_obstacle():
+    report = ax.check("1 + exp(-exp(x))", against="exp(exp(-exp(x)))", var="x", at="oo")
+    assert report.verdict == "undecided"
+    assert "tower of exponentials" in report.rows[0].reason

@@ -187,13 +187,24 @@ def with_easier_integrals(expression: sp.Expr) -> sp.Expr:
     return expression.xreplace({integral: _easier(integral) for integral in expression.atoms(sp.Integral)})
 
 
+def is_nested_antiderivative(expression: sp.Expr) -> bool:
+    """Whether this is an integral up to X, of an integrand that is free of X and holds an integral itself."""
+    if not isinstance(expression, sp.Integral) or len(expression.limits) > 1:
+        return False
+    _, low, high = expression.limits[0]
+    return (
+        high == X and expression.function.has(sp.Integral) and not sp.Tuple(expression.function, low).has(X)
+    )
+
+
 def tails_apart(expression: sp.Expr) -> sp.Expr:
     """An integral up to X as one up to infinity, less its tail. If those diverge, measuring them fails."""
     changes = {}
     for integral in expression.atoms(sp.Integral):
         (variable, low, high), *outer = integral.limits
         moves = not sp.Tuple(integral.function, low).has(X) and high.has(X) and high.is_positive
-        if moves and not outer and integral.function.has(sp.exp) and grows(high):
+        is_single = not outer and not is_nested_antiderivative(integral)
+        if moves and is_single and integral.function.has(sp.exp) and grows(high):
             whole = sp.Integral(integral.function, (variable, low, sp.oo))
             changes[integral] = whole - _tail(integral.function.xreplace({variable: high + _U}))
     return expression.xreplace(changes)

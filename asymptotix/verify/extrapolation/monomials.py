@@ -83,6 +83,11 @@ def rebased(
     return found
 
 
+def _grows_exponentially(exponent: sp.Expr) -> bool:
+    inner = (as_terms(power) for power in exponent.atoms(sp.exp))
+    return any(terms and max(terms).scale > FLAT for terms in inner) and not exponent.has(sp.log)
+
+
 def _columns(monomials: Sequence[ExpandedMonomial], terms: Sequence[BasisTerm]) -> acb_mat:
     return acb_mat([[monomial.vector.get(term, acb(0)) for monomial in monomials] for term in terms])
 
@@ -118,6 +123,12 @@ class MonomialConverter:
         """The terms of a monomial; for one like 1/(x + 1), the first of them."""
         if terms := self._terms(monomial):
             return list(terms)
+        exponents = (p.exp for p in self._restated(monomial).atoms(sp.exp, sp.Pow))
+        if not self.approach.logarithmic and any(map(_grows_exponentially, exponents)):
+            raise Undecided(
+                f"the monomial {monomial} holds a tower of exponentials, which no fit to values can "
+                "follow; check the logarithm of the quantity, or the terms without a tower"
+            )
         detector = ScaleDetector(self.source.of(self._restated(monomial)), [], FLAT, self.digits)
         return [detector.leading_term(detector.scale([FLAT]), [])]
 

@@ -7,13 +7,15 @@ first endless series.
 
 from dataclasses import dataclass, replace
 from functools import reduce
-from math import comb, factorial
+from itertools import combinations
+from math import comb, factorial, log
+from operator import mul
 from typing import NamedTuple
 
 import sympy as sp
-from flint import acb
 
 from asymptotix.errors import Undecided
+from asymptotix.numerics.value import widened
 from asymptotix.runtime.context import working_precision
 from asymptotix.verify.accuracy import (
     GUARD_DIGITS,
@@ -23,8 +25,16 @@ from asymptotix.verify.accuracy import (
     settled_terms,
     value_of,
 )
-from asymptotix.verify.extrapolation.approach import first_terms_apart, tails_apart
+from asymptotix.verify.extrapolation.approach import first_terms_apart, is_nested_antiderivative, tails_apart
 from asymptotix.verify.extrapolation.basis import Basis
+from asymptotix.verify.extrapolation.combining import (
+    MOST_POWERS,
+    series_antiderivative,
+    series_exponential,
+    series_product,
+    series_sum,
+)
+from asymptotix.verify.extrapolation.fit import distance_where
 from asymptotix.verify.extrapolation.refinement import LATE_CROSSOVER
 from asymptotix.verify.extrapolation.sampling import Cost, Source, grows
 from asymptotix.verify.extrapolation.scale_detection import ScaleDetector
@@ -46,9 +56,8 @@ from asymptotix.verify.extrapolation.terms import (
     Real,
     X,
     as_terms,
-    product_of,
     real,
-    sum_of,
+    values_at,
 )
 
 _MARKER = sp.Dummy("w", positive=True)
@@ -56,12 +65,12 @@ _SPARE_POWERS = 16  # by so many powers of X the step is smaller than the last t
 _MARKER_DISTANCE = 30  # the log X at which two difference quotients are compared
 _DIGITS_PER_POWER = 14  # one power of X is worth this many digits there
 
-_MOST_POWERS = 16  # of an exponential inside a function
 _WITHOUT_EXPONENTIALS = (sp.log, sp.atan, sp.asin, sp.acos, sp.asinh, sp.Abs, sp.loggamma, sp.polygamma)
 _FACTORIALS = (sp.gamma, sp.factorial)
 _MOST_EQUAL_FACTORS = 8  # a higher power is measured whole
 
 _PART_GUARD_DIGITS = 5  # for cancellation between the parts
+_DRIFT_MARGIN = 10  # the change between two points, times this, is the estimated error of a constant
 _FEW_LOGARITHMS = 2  # so many terms with logarithms add little to the fit of an integral
 _EXTRA_DEPTHS = (0, 1, 4)  # further powers of X, for parts whose first terms cancel
 _TOO_NEAR = (
@@ -181,6 +190,13 @@ class Assembly:
                 return MeasuredSeries({term: ball_of(value_of(c, digits)) for term, c in exact.items()})
         parts = parts_of(expression)
         may_mark = self.by_convention and len(self.ansatzes) > 1
+        if may_mark and is_nested_antiderivative(expression):
+            return self._antiderivative(expression, floor)
+        if may_mark and isinstance(expression, sp.exp) and expression.has(sp.Integral):
+            floor = self._floor(floor)
+            exponent = self.series(expression.exp, floor, unpublished)
+            with guarded_precision(self.digits):
+                return series_exponential(exponent, floor)
         if not parts:
             inner = marked(expression) if may_mark else None
             return self._by_marker(inner, floor) if inner else self._leaf(expression, floor, publish)
@@ -192,7 +208,9 @@ class Assembly:
         def combined(series: MeasuredSeries) -> MeasuredSeries:
             found = measured | {last: series}
             with guarded_precision(self.digits):
-                return reduce(series_sum if expression.is_Add else _product, (found[part] for part in parts))
+                return reduce(
+                    series_sum if expression.is_Add else series_product, (found[part] for part in parts)
+                )
 
         if not expression.is_Add and floor is not None:
             factors = [measured[part].coefficients for part in parts if part != last]
@@ -200,24 +218,57 @@ class Assembly:
             floor = floor - sum((max(factor).scale for factor in factors), FLAT) if is_known else None
         return combined(self.series(last, floor, through(publish, combined)))
 
+    def _floor(self, floor: Exponent | None, lead: Exponent = FLAT) -> Exponent:
+        """If the `floor` of a part is not known, it lies as far below its `lead` as in the whole."""
+        return (
+            min(min(self.ansatzes), lead + min(self.ansatzes) - max(self.ansatzes))
+            if floor is None
+            else floor
+        )
+
+    def _antiderivative(self, integral: sp.Integral, floor: Exponent | None) -> MeasuredSeries:
+        """The integrand is measured, since it shows scales that the integral hides. Two values give the constant."""
+        integrand = self.series(integral.function.xreplace({integral.variables[0]: X}), floor, unpublished)
+        with guarded_precision(self.digits):
+            series = series_antiderivative(integrand, self._depth)
+        order = float(series.orders.get(FLAT, real(-self.digits)))
+        if order >= 0 or any(term.scale > FLAT for term in series.coefficients):
+            raise Undecided("the constant of integration is hidden; leave out the smaller exponential scales")
+        source, nats = self.source.of(integral), self.digits * log(10)
+        gaps = {term.scale * -1 for term in series.coefficients if term.scale}
+        distance = max([nats / -order, *(distance_where(source, gap, nats) for gap in gaps)])
+        points = source.points(source.spread + distance, 1.0, 2)
+        digits = self.digits + int(max(0, *(float(t.power) for t in series.coefficients)) * distance)
+        values = source.values(points, [digits] * 2)
+        with guarded_precision(digits):
+            terms = settled_terms(series.coefficients)
+            balls = [series.coefficients[term] for term in terms]
+            totals = (sum(map(mul, balls, values_at(terms, point))) for point in points)
+            near, far = (value - total for value, total in zip(values, totals, strict=True))
+            series.coefficients[BasisTerm()] = widened(far, _DRIFT_MARGIN * abs(far - near))
+        return series
+
     def _difference(self, summands: list[sp.Expr], floor: Exponent | None) -> MeasuredSeries | None:
         """In f(u + w) - f(u), the two series of f(u) would cancel only as far as each was measured."""
-        for summand in summands:
-            inner = marked(summand)
-            if inner and inner.unperturbed != 0 and -inner.unperturbed in summands:
-                rest = self.series(sp.Add(*summands) - summand + inner.unperturbed, floor, unpublished)
+        marks = {summand: marked(summand) for summand in summands if as_terms(summand) is None}
+        starts = {summand: inner.unperturbed if inner else summand for summand, inner in marks.items()}
+        for first, second in combinations(starts, 2):
+            if starts[first] != 0 and starts[first] + starts[second] == 0:
+                rest = self.series(sp.Add(*summands) - first - second, floor, unpublished)
+                changes = [
+                    self._by_marker(inner, floor, 1) for inner in (marks[first], marks[second]) if inner
+                ]
                 with guarded_precision(self.digits):
-                    return series_sum(self._by_marker(inner, floor, first=1), rest)
+                    return reduce(series_sum, changes, rest)
         return None
 
     def _by_marker(self, inner: Marked, floor: Exponent | None, first: int = 0) -> MeasuredSeries:
         """The powers of the marker from the `first` on."""
-        floors = [min(self.ansatzes), min(self.ansatzes) - max(self.ansatzes)]
-        floor = min(floors if floor is None else [*floors, floor])
         lead = FLAT if _has_one_scale(inner.formula) else self._scale(inner.unperturbed)
         exponent, is_exponential = self._scale(inner.small), isinstance(inner.small, sp.exp)
-        count = sum(lead + exponent * k >= floor for k in range(_MOST_POWERS))
-        series = MeasuredSeries(floor=floor if count < _MOST_POWERS else lead + exponent * (count - 1))
+        floor = self._floor(floor, lead + exponent * first)
+        count = sum(lead + exponent * k >= floor for k in range(MOST_POWERS))
+        series = MeasuredSeries(floor=floor if count < MOST_POWERS else lead + exponent * (count - 1))
         # One more factor is asked for, which fails if a fractional power lies before it.
         factors = {k: inner.factor(k, float(self._depth), self.source) for k in range(first, count + 1)}
         for k, factor in factors.items():
@@ -260,7 +311,8 @@ class Assembly:
         ansatz = Ansatz(terms, None, self._depth, model.steps[0], relative=True)
         own_ansatzes = dict.fromkeys(scales if only is None else [own], ansatz)
         series = measure_by_scales(source, own_ansatzes, self.digits, publish)
-        if self.by_convention and series.doubt == HIDDEN and _is_plain(expression):
+        is_last = self.by_convention and series.doubt == HIDDEN
+        if is_last and (_is_plain(expression) or series.floor == _least_scale(expression)):
             series.floor = series.doubt = None
         return series
 
@@ -281,6 +333,8 @@ def _has_one_scale(expression: sp.Expr) -> bool:
 
 def _keeps_its_scale(formula: sp.Expr) -> bool:
     """Whether the formula has a single scale, which its derivatives with respect to the marker share."""
+    if not formula.has(sp.I):  # a real wave is as mild as an arctangent
+        formula = formula.replace(sp.sin, sp.atan).replace(sp.cos, sp.atan)
     if _has_one_scale(formula):
         return True
     if formula.is_Mul:
@@ -289,6 +343,17 @@ def _keeps_its_scale(formula: sp.Expr) -> bool:
         return _keeps_its_scale(formula.base)
     is_steep = isinstance(formula, (sp.exp, *_FACTORIALS)) and _has_one_scale(formula.args[0])
     return is_steep and not formula.xreplace({_MARKER: sp.S.Zero}).has(sp.zoo, sp.nan, sp.oo, sp.AccumBounds)
+
+
+def _least_scale(expression: sp.Expr) -> Exponent | None:
+    """An integral up to X of a finite sum of terms has the scales of those terms, and a constant."""
+    if not isinstance(expression, sp.Integral) or len(expression.limits) > 1:
+        return None
+    variable, low, high = expression.limits[0]
+    if high != X or sp.Tuple(expression.function, low).has(X):
+        return None
+    terms = as_terms(expression.function.xreplace({variable: X}))
+    return min(FLAT, min(terms).scale) if terms else None
 
 
 def _is_plain(expression: sp.Expr) -> bool:
@@ -306,40 +371,6 @@ def _is_plain(expression: sp.Expr) -> bool:
     return all(map(_has_one_scale, expression.args))
 
 
-def series_sum(first: MeasuredSeries, second: MeasuredSeries) -> MeasuredSeries:
-    orders = [*first.orders.items(), *second.orders.items()]
-    floors = [first.floor, second.floor]
-    return _trimmed(sum_of(first.coefficients, second.coefficients), orders, floors, first, second)
-
-
-def _product(first: MeasuredSeries, second: MeasuredSeries) -> MeasuredSeries:
-    orders, floors = [], []
-    for one, other in ((first, second), (second, first)):
-        leads = dict(other.orders)
-        for term in settled_terms(other.coefficients):
-            leads[term.scale] = max(term.power, leads.get(term.scale, term.power))
-        orders += [(s + t, order + lead) for s, order in one.orders.items() for t, lead in leads.items()]
-        if one.floor is not None:
-            floors += [one.floor + scale for scale in (*leads, other.floor) if scale is not None]
-    return _trimmed(product_of(first.coefficients, second.coefficients), orders, floors, first, second)
-
-
-def _trimmed(
-    coefficients: dict[BasisTerm, acb],
-    orders: list[tuple[Exponent, Real]],
-    floors: list,
-    *origins: MeasuredSeries,
-) -> MeasuredSeries:
-    """The coefficients that every one of the truncation orders and floors leaves covered."""
-    series = MeasuredSeries(
-        orders=dict(sorted(orders, key=lambda pair: pair[1])),
-        floor=max((floor for floor in floors if floor is not None), default=None),
-        doubt=next((origin.doubt for origin in origins if origin.doubt), None),
-    )
-    series.coefficients = {term: ball for term, ball in coefficients.items() if series.covers(term)}
-    return series
-
-
 def whole_or_by_parts(
     source: Source, expression: sp.Expr | None, ansatzes: Ansatzes, digits: int, publish: Publisher
 ) -> tuple[MeasuredSeries, bool]:
@@ -352,13 +383,21 @@ def whole_or_by_parts(
     # Alone, a part needs neither the digits that larger scales cancel nor the logarithms beside it.
     has_scales = len(ansatzes) > 1
     pays = (has_scales or logarithms > _FEW_LOGARITHMS) if integrals else (has_scales and expression.is_Add)
-    if pays and parts_of(pieces):
-        for by_convention in (False, True) if integrals > 1 else (False,):
+    is_nested = has_scales and any(map(is_nested_antiderivative, expression.atoms(sp.Integral)))
+    if is_nested or (pays and parts_of(pieces)):
+        for by_convention in (True,) if is_nested else (False, True) if integrals > 1 else (False,):
             series = _assembled(pieces, source, ansatzes, digits, by_convention, publish)
             if series and _answers(series, ansatzes):
                 series = _seen_only(series, ansatzes) if by_convention else replace(series, doubt=None)
                 return series, by_convention
-    whole = measure_by_scales(source, ansatzes, digits, publish)
+    try:
+        whole = measure_by_scales(source, ansatzes, digits, publish)
+    except Undecided as failure:
+        may_cancel = has_scales and str(failure) != LATE_CROSSOVER and source.before_cancellation()
+        series = _assembled(pieces, source, ansatzes, digits, True, publish) if may_cancel else None
+        if not (series and _answers(series, ansatzes)):
+            raise
+        return _seen_only(series, ansatzes), True
     if whole.doubt == HIDDEN and (series := _assembled(pieces, source, ansatzes, digits, True, publish)):
         deeper = series.floor is None or (whole.floor is not None and series.floor < whole.floor)
         return (_seen_only(series, ansatzes), True) if deeper else (whole, False)

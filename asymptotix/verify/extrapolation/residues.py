@@ -16,7 +16,8 @@ from flint import acb, fmpq
 from asymptotix.errors import Undecided
 from asymptotix.functions import KINKS, PERIODIC, STAIRCASES
 from asymptotix.verify.accuracy import estimates_of, guarded_precision, is_settled, shortfall
-from asymptotix.verify.extrapolation.parts import series_sum, whole_or_by_parts
+from asymptotix.verify.extrapolation.combining import series_sum
+from asymptotix.verify.extrapolation.parts import whole_or_by_parts
 from asymptotix.verify.extrapolation.sampling import Cost, Source
 from asymptotix.verify.extrapolation.subtraction import Ansatzes, MeasuredSeries, Publisher, unpublished
 from asymptotix.verify.extrapolation.terms import ONE, ZERO, BasisTerm, Exponent, X, period_of, real
