@@ -8,6 +8,7 @@ from campaign.kinds import (
     arithmetic,
     claims,
     contours,
+    endless_exponents,
     formulas,
     integrals,
     lattice_sums,
@@ -39,6 +40,7 @@ KINDS = {
     "slow": Kind(slow.slow_kernel, 5),
     "tail": Kind(tails.oscillating_tail, 5),
     "arithmetic": Kind(arithmetic.arithmetic, 12),
+    "exponent": Kind(endless_exponents.endless_exponent, 3),
     "true-claim": Kind(claims.true_claim, 4),
     "false-claim": Kind(claims.false_claim, 4),
 }

@@ -19,6 +19,7 @@ from asymptotix.verify.extrapolation.approach import (
 )
 from asymptotix.verify.extrapolation.cancellation import has_exponential
 from asymptotix.verify.extrapolation.coefficients import measure_monomials
+from asymptotix.verify.extrapolation.common_factor import common_exponent, divided, measure_quotient
 from asymptotix.verify.extrapolation.monomials import MonomialConverter
 from asymptotix.verify.extrapolation.moving_peaks import has_moving_peak, measure_at_peak
 from asymptotix.verify.extrapolation.sampling import Cost, Source
@@ -158,6 +159,17 @@ class Limit:
                 results.append(Estimates.failed(request.monomials, str(failure)))
             if not _unsettled_count(results[-1]):
                 break
+        is_unmeasured = all(e.value is None for result in results for e in result.asked.values())
+        if (
+            is_unmeasured
+            and self.sampler is None
+            and (exponent := common_exponent(self.expression, request, restated)) != 0
+        ):
+            quotient = replace(self, expression=divided(self.expression, exponent))
+            with collecting(PartialResults()):  # its drafts would answer another request
+                return measure_quotient(
+                    request, exponent, lambda r: quotient._best_estimates(r, sample, executor)
+                )
         return min(results, key=_unsettled_count)
 
     def _approaches(self, request: Request, sample: Sample) -> list[Approach]:
