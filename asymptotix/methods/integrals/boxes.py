@@ -166,6 +166,10 @@ def sign_on(expr: sp.Expr, box: Box) -> int | None:
     for side in (1, -1):
         if _is_negative_by_bisection(-side * expr, box):
             return side
+    if expr.has(sp.sin, sp.cos) and expr.free_symbols == set(
+        box
+    ):  # the exact route is slow here, and no stronger
+        return None
     inside = sign(expr)
     return inside if inside and all(sign(expr.xreplace(face)) == inside for face in faces(box)) else None
 
@@ -182,7 +186,13 @@ def is_nonnegative(expr: sp.Expr) -> bool:
     samples = (generic_point(expr, trial) for trial in range(_SAMPLES))
     if any(enclosure(expr, {t: enclosure(v, {}) for t, v in point.items()}).b < 0 for point in samples):
         return False
-    return sign(expr) in (0, 1) or bool(sp.factor(expr).is_nonnegative)
+    if (
+        expr.has(SMALL)
+        and (polynomial := expr.as_poly(SMALL))
+        and all(map(is_nonnegative, polynomial.coeffs()))
+    ):
+        return True
+    return bool(sp.factor(expr).is_nonnegative) or sign(expr) in (0, 1)
 
 
 def is_smooth_inside(expr: sp.Expr, box: Box) -> bool:

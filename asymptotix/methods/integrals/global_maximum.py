@@ -123,7 +123,7 @@ def _stationary_points(shape: sp.Expr, free: list[Parameter]) -> list[Point]:
     if any(slope == 0 for slope in slopes):
         return []
     is_rational = all(slope.is_rational_function(*free) for slope in slopes)
-    if len(free) == 1 and (is_rational or sp.count_ops(slopes[0]) <= _LONGEST_SLOPE):
+    if len(free) == 1 and not is_rational and sp.count_ops(slopes[0]) <= _LONGEST_SLOPE:
         with suppress(Undecided):
             return [{free[0]: zero} for zero in zeros(slopes[0], free[0])]
     if not is_rational:

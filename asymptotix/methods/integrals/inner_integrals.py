@@ -60,10 +60,19 @@ def inner_closed_form(integrand: sp.Expr, limit: sp.Tuple, outer: tuple[sp.Tuple
     return None
 
 
+def _divides_by_waves(f: sp.Expr) -> bool:
+    """Whether a divisor holds waves of several variables, for which the tables would search long and in vain."""
+    divisors = (power.base for power in f.atoms(sp.Pow) if power.exp.is_negative)
+    symbols = (sp.Tuple(*divisor.atoms(sp.sin, sp.cos)).free_symbols for divisor in divisors)
+    return any(VARIABLE in found and len(found) > 1 for found in symbols)
+
+
 def _ascending(f: sp.Expr, low: sp.Expr, high: sp.Expr) -> sp.Expr | None:
     t = variable_between(low, high)
     if (periodic := over_one_period(f.xreplace({VARIABLE: t}), t)) is not None:
         return periodic
+    if _divides_by_waves(f):
+        return None
     if (low, high) == (-sp.oo, sp.oo):
         halves = [_ascending(f.xreplace({VARIABLE: side * VARIABLE}), sp.S.Zero, high) for side in (1, -1)]
         return None if None in halves else sp.Add(*halves)

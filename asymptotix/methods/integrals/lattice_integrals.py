@@ -15,9 +15,10 @@ import sympy as sp
 
 from asymptotix.errors import Undecided
 from asymptotix.methods.expander import Expander, varies
-from asymptotix.methods.integrals.boxes import Box, BoxIntegral, is_large, is_nonnegative
+from asymptotix.methods.integrals.boxes import HELD, Box, BoxIntegral, is_large, is_nonnegative
 from asymptotix.methods.integrals.euler_integrals import summands
 from asymptotix.methods.integrals.finite_parts import fresh_symbol
+from asymptotix.series.frame import SMALL
 from asymptotix.series.parameters import Parameter, sign
 
 SCHWINGER = (
@@ -154,7 +155,8 @@ def over_one_period(integrand: sp.Expr, t: Parameter) -> sp.Expr | None:
     )
     waves = sp.Tuple(middle, swing).atoms(sp.sin, sp.cos)
     bounds = {wave: Parameter(f"<{wave}>", sp.S.NegativeOne, sp.S.One) for wave in waves if wave.free_symbols}
-    if not all(is_nonnegative(part.xreplace(bounds)) for part in (middle, middle**2 - swing)):
+    parts = (part.xreplace(bounds) for part in (middle, middle**2 - swing))
+    if not all(is_nonnegative(part) or is_nonnegative(part.xreplace({SMALL: HELD})) for part in parts):
         return None
     mean = mean.xreplace({a**2 - square: sp.factor(middle**2 - swing), a: middle, square: swing})
     return found.numerator[(0,)] * (t.high - t.low) * mean

@@ -31,6 +31,10 @@ POLAR = (
 INNER = ("inner integral in closed form", "One of the integrals is in the tables.")
 
 
+class _NoMethod(Undecided):
+    """Where it comes from a reduced integral, the one that the user wrote reports it."""
+
+
 def is_multiple(integrand: sp.Expr, limits: tuple[sp.Tuple, ...]) -> bool:
     """Whether a definite integral has several variables, or its variable enters an integral in its integrand."""
     inner = integrand.atoms(sp.Integral)
@@ -62,12 +66,12 @@ def multiple_integral(
         except Diverges:
             raise
         except Undecided as failure:
-            failures.append(failure)
+            failures += [] if isinstance(failure, _NoMethod) else [failure]
         work.notes[:] = notes
     if failures:
         raise failures[0]
     names = ", ".join(variable.name for variable in integral.variables)
-    raise Undecided(
+    raise _NoMethod(
         f"the integral over {names} does not reduce to single integrals, has no large exponent, and its integrand "
         "was not shown to have a uniform expansion; if it converges, try variables in which one integral can be done"
     )
@@ -120,8 +124,10 @@ def _methods(work: Expander, integral: sp.Integral) -> Iterator[Callable[[], Ser
     yield from (bessel, elliptic) if has_numerator else (elliptic, bessel)
     yield partial(by_regular_expansion, work, on_box)
     yield partial(by_laplace, work, on_box)
-    for ordered in _orders_of_integration(integral):
-        yield partial(reduced, INNER, partial(_without_innermost, ordered))
+    yield partial(reduced, INNER, partial(_without_innermost, integral))
+    for exchanged in _exchanged(integral):
+        if _without_innermost(exchanged) is not None and _has_one_sign(integral):
+            yield partial(reduced, INNER, partial(_without_innermost, exchanged))
 
 
 def _with_integrand_closed(integral: sp.Integral) -> sp.Expr | None:
@@ -191,11 +197,8 @@ def _has_one_sign(integral: sp.Integral) -> bool:
     return not integrand.has(sp.I) and all(is_nonnegative(f) or is_nonnegative(-f) for f in factors)
 
 
-def _orders_of_integration(integral: sp.Integral) -> Iterator[sp.Integral]:
-    """The integral, and the same with another variable innermost."""
-    yield integral
-    if not _has_one_sign(integral):
-        return
+def _exchanged(integral: sp.Integral) -> Iterator[sp.Integral]:
+    """The integral with another variable innermost."""
     limits = integral.limits
     for k, limit in enumerate(limits[1:], 1):
         if not sp.Tuple(*limits[:k]).has(limit[0]):
