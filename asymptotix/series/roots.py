@@ -63,3 +63,20 @@ def is_multiple_of_equation(expr: sp.Expr) -> bool:
         if not divisor.free_symbols and abs(divisor.evalf()) > _CLEARLY_NOT_ZERO:
             return True
     return False
+
+
+def with_fractions_cancelled(exponent: sp.Expr) -> sp.Expr:
+    """Multiplied out, a quotient leaves terms such as r log 2/(r - 1) - log 2/(r - 1), which belong together."""
+    roots = {root: sp.Dummy() for root in _numbers_in(exponent)}
+    if not roots:
+        return exponent
+
+    def is_fraction(factor: sp.Expr) -> bool:
+        return not factor.atoms(sp.Function) and factor.free_symbols <= set(roots.values())
+
+    groups: dict[sp.Expr, sp.Expr] = {}
+    for term in sp.Add.make_args(exponent.xreplace(roots)):
+        fraction, rest = (sp.Mul(*part) for part in sp.sift(sp.Mul.make_args(term), is_fraction, binary=True))
+        groups[rest] = groups.get(rest, sp.S.Zero) + fraction
+    terms = (part * rest for rest, f in groups.items() for part in sp.Add.make_args(sp.expand(sp.cancel(f))))
+    return sp.Add(*terms).xreplace({dummy: root for root, dummy in roots.items()})

@@ -63,7 +63,8 @@ def require_convergence(interval: SmoothInterval, end: RangeEnd, inside: sp.Expr
     divergent = divergent_terms(interval, end)
     if divergent and not converges:
         raise Undecided(
-            "the terms of the expansion diverge at a critical point, and so may the integral or sum"
+            "the terms of the expansion diverge at a critical point, and so may the integral or sum; "
+            "if it has parameters, fix them with --set"
         )
     # Divergent waves need no care: their finite parts are those of the convergent wave that they expand.
     powers = [part.h for part in divergent if not (part.h.oscillates and part.h.exponent)]
@@ -115,7 +116,10 @@ def _over_logarithmic_tail(interval: SmoothInterval, held: sp.Expr, end: RangeEn
         """The limit of log(argument) at a fixed y."""
         (size, constant), *others = leading_terms(argument)
         if others or size.scale or size.logs:
-            raise Undecided(f"the logarithms in the integrand are too intricate near {end.point}")
+            raise Undecided(
+                "the integrand converges only by a logarithm, whose argument is not like a power there; "
+                "take that logarithm as a new variable"
+            )
         return sp.expand_log(sp.log(to_sympy(constant))) - sp.Rational(size.power) * _DEPTH
 
     density = end.density(held, t) * SMALL

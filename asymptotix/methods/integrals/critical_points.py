@@ -132,7 +132,9 @@ def _of_function(node: sp.Expr, t: sp.Symbol, is_linear: bool) -> Iterator[Criti
     entry, name = entry_of(node), type(node).__name__
     domain, z = (entry.domain, node.args[entry.place]) if entry else (None, node)
     if not (entry and domain) or sum(a.has(t, SMALL) for a in node.args) > 1 or not z.has(t):
-        raise Undecided(f"the singularities of {name} in an integrand or summand are not known")
+        raise Undecided(
+            f"the singularities of {name} in an integrand or summand are not known; write it in other functions"
+        )
     yield from critical_parts(z, t, False)
     is_wave = isinstance(node, sp.sin | sp.cos) or (is_linear and isinstance(node, sp.sinh | sp.cosh))
     if not is_wave and not isinstance(node, sp.log):
@@ -176,7 +178,9 @@ def leading_exponent(scale: Scale, t: sp.Symbol) -> tuple[Growth, sp.Expr]:
     """The largest term g·c(t) of an exponent that depends on t."""
     terms = {growth: c for growth, c in scale if c.has(t)}
     if any(depends_on(growth.scale, t) for growth, _ in scale):
-        raise Undecided("the integrand holds an exponential of a large exponential")
+        raise Undecided(
+            "the integrand holds an exponential of a large exponential; take the inner one as a new variable"
+        )
     return largest(terms), terms[largest(terms)]
 
 
@@ -240,7 +244,9 @@ class SmoothInterval(Expander):
         if lead.is_positive or lead.is_negative:
             return 1 if lead.is_positive else -1
         if zeros(lead, self.t):
-            raise Undecided("a part of the integrand changes its sign where that was not foreseen")
+            raise Undecided(
+                "the argument of a function in the integrand changes its sign inside the range; split the range there"
+            )
         return required_sign(lead.xreplace({self.t: between(self.t.low, self.t.high)}))
 
     def find_critical_parts(self) -> Iterator[CriticalPart]:
@@ -263,7 +269,10 @@ class SmoothInterval(Expander):
             if found := self.zeros_of(lead):
                 return found
             if kind == POSITIVE and not self._is_off_the_cut(expr, lead):
-                raise Undecided("a power, logarithm or other function is not real in a part of the range")
+                raise Undecided(
+                    "a power, logarithm or other function is not real in a part of the range; "
+                    "check the limits, or write Abs(...) round its argument"
+                )
         return ()
 
     def zeros_of(self, function: sp.Expr) -> tuple[sp.Expr, ...]:
@@ -351,7 +360,9 @@ def subintervals(integrand: sp.Expr, low: sp.Expr, high: sp.Expr, order: Fractio
         else:
             found.append(interval)
         if len(found) + len(pending) > 2 * MOST_ZEROS:
-            raise Undecided("the integrand has too many critical points")
+            raise Undecided(
+                f"the integrand has too many critical points, more than {2 * MOST_ZEROS}; split the range"
+            )
     return found
 
 

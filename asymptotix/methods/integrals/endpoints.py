@@ -35,6 +35,7 @@ from asymptotix.series.series import Series
 _Term = tuple[Growth, Coefficient]
 
 _WORKING_ORDERS = (2, 6, 16, 48)  # tried in this order, until a term survives the cancellations
+_TOO_SINGULAR = "a term of the expansion is too singular at an end of the range; lower the order"
 # 1/(u L log L ⋯), the borderline between the functions that can be integrated to u = 0 and those that cannot.
 _BORDERLINE = Growth(power=Fraction(-1), logs=(Fraction(-1),) * len(LOGS))
 
@@ -117,7 +118,10 @@ def leading_terms(expr: sp.Expr) -> tuple[_Term, ...]:
                 top = [term for term in top if not _is_below(term[0], growth)] + [(growth, coefficient)]
         if all(any(_is_below(r, g.without_logs()) for g, _ in top) for r in series.remainders()):
             return tuple(top)
-    raise Undecided("a part of the integrand cancels to every order that was tried at a critical point")
+    raise Undecided(
+        f"a part of the integrand cancels through {_WORKING_ORDERS[-1]} orders at a critical point; "
+        "if it is zero by an identity, leave it out"
+    )
 
 
 def in_log_scale(expr: sp.Expr) -> sp.Expr:
@@ -132,7 +136,8 @@ def sign_near(expr: sp.Expr, t: sp.Symbol, end: RangeEnd) -> int:
     terms = leading_terms(end.local(expr, t))
     if len(terms) != 1 or terms[0][0].oscillates:
         raise Undecided(
-            "a part of the integrand keeps changing its sign, or its sign depends on the parameters"
+            "a part of the integrand keeps changing its sign, or its sign depends on the parameters; "
+            "in that case, fix them with --set"
         )
     return required_sign(to_sympy(terms[0][1]))
 
@@ -184,15 +189,18 @@ def singular_series(expr: sp.Expr, t: sp.Symbol, end: RangeEnd) -> Series:
         except NeedsMoreTerms:
             pass
         except NeedsLogScale:
-            raise Undecided("a term of the expansion diverges like a function of a logarithm") from None
+            raise Undecided(
+                "a term of the expansion diverges like a function of a logarithm; "
+                "take the logarithm of the variable as a new variable"
+            ) from None
         else:
             if all(r.power > -1 or r.exponent or _is_below(r, _BORDERLINE) for r in series.remainders()):
                 return series
         order += max(2, order // 2)
-    raise Undecided("a term of the expansion is too singular at an end of the range")
+    raise Undecided(_TOO_SINGULAR)
 
 
 def divergent_part(series: Series) -> Series:
     if not all(r.exponent or is_integrable(r) for r in series.remainders()):
-        raise Undecided("a term of the expansion is too singular at an end of the range")
+        raise Undecided(_TOO_SINGULAR)
     return Series.total(Series.term(c, growth) for growth, c in series.terms() if not is_integrable(growth))

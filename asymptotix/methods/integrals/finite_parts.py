@@ -327,7 +327,10 @@ def subtractable(expr: sp.Expr, t: sp.Symbol, end: RangeEnd) -> Series:
     """The terms of expr·|dt/du| that diverge at the end, which must be powers and logarithms."""
     part = divergent_part(tail(expr, t, end))
     if any(growth.exponent or growth.log_power is None for growth, _ in part.terms()):
-        raise Undecided("a coefficient is a divergent integral or sum that is not in the tables")
+        raise Undecided(
+            "a coefficient is the finite part of an integral or sum that diverges otherwise than by powers and "
+            "whole powers of a logarithm; a lower order may not need it"
+        )
     return part
 
 

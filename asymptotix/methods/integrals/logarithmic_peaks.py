@@ -44,10 +44,10 @@ from asymptotix.methods.integrals.endpoints import (
 )
 from asymptotix.methods.integrals.finite_parts import constant_term
 from asymptotix.methods.integrals.zeros import order_of, zeros
-from asymptotix.series.constants import exact
+from asymptotix.series.constants import exact, fraction
 from asymptotix.series.exact import ONE, ZERO, Coefficient, to_sympy
 from asymptotix.series.frame import SMALL, Frame, growth_expr
-from asymptotix.series.layout import Layout
+from asymptotix.series.layout import Factors, Layout
 from asymptotix.series.parameters import Parameter, required_sign, sign
 from asymptotix.series.powers import PowerSeries
 from asymptotix.series.scales import LOG, LOGS, UNIT, Growth, NeedsLogScale, compare, log_parts
@@ -69,27 +69,31 @@ class PeakFrame(Frame):
     """A frame whose `names` stand for functions of the variable, so that its coefficients are not constants."""
 
     def layout(self, truncation: Truncation) -> Layout:
-        """The leading coefficient stands outside the bracket, and the remainder has its power of W."""
+        """W's part of the leading coefficient stands outside the bracket, and the remainder has its power of W."""
         groups = groups_of(truncation.kept)
         if _W not in self.names or not groups or not groups[0].powers:
             return super().layout(truncation)
         lead = _leading_coefficient(truncation.kept)
-        scaled = Truncation(truncation.kept.scaled(ONE / lead), truncation.full.scaled(ONE / lead))
+        constant, outside = sp.powsimp(sp.factor(to_sympy(lead)), combine="exp").as_independent(
+            _W, as_Add=False
+        )
+        ratio = exact(constant) / lead
+        scaled = Truncation(truncation.kept.scaled(ratio), truncation.full.scaled(ratio))
         (block,) = super().layout(scaled).blocks
-        outside = sp.Mul.make_args(sp.powsimp(sp.factor(to_sympy(lead)), combine="exp"))
-        factor = (*(self._as_factor(part) for part in outside if part != 1), *block.factor)
+        factor = (*self._as_factors(outside), *block.factor)
         remainder = block.remainder
         for omitted in scaled.omitted.blocks.values():
             if remainder is not None and (first := omitted.terms.get(groups[0].precision)):
                 size = growth_expr(_growth_in_w(first)).xreplace({SMALL: 1 / _W})
-                remainder += tuple(self._as_factor(part) for part in sp.Mul.make_args(size) if part != 1)
+                remainder += self._as_factors(size)
         return Layout((type(block)(factor, block.orders, remainder, block.powers),))
 
-    def _as_factor(self, power: sp.Expr) -> tuple[sp.Expr, int | Fraction]:
-        base, exponent = power.as_base_exp()
-        if not exponent.is_Rational:
-            return self.shown(power), 1
-        return self.shown(base), int(exponent) if exponent.is_Integer else Fraction(exponent.p, exponent.q)
+    def _as_factors(self, product: sp.Expr) -> Factors:
+        powers = (part.as_base_exp() for part in sp.Mul.make_args(product) if part != 1)
+        return tuple(
+            (self.shown(base), fraction(power)) if power.is_Rational else (self.shown(base**power), 1)
+            for base, power in powers
+        )
 
 
 def _leading_coefficient(series: Series) -> Coefficient:

@@ -147,11 +147,23 @@ def _exponent_parts(interval: SmoothInterval, scale: Scale, end: RangeEnd) -> It
             yield LocalTerm(growth, size.times(logarithmic_step(end)), slope)
     for coefficient in list(interval.expansion.blocks[scale].terms.values())[:1]:
         for function, _ in interval.separated(coefficient):
-            for size in sizes_near(function, t, end):
+            for size in sizes_near(_without_powers_of_logarithms(function, t), t, end):
                 if inner := size.exponent:
                     rate = growth_expr(inner.over(logarithmic_step(end)))
                     slope = -end.side * dict(size.scale)[inner] * rate
                     yield LocalTerm(UNIT, inner, slope.xreplace({SMALL: end.distance(t)}))
+
+
+def _without_powers_of_logarithms(function: sp.Expr, t: sp.Symbol) -> sp.Expr:
+    """A factor such as log^b t holds no exponential, and for a symbolic b its size is no `Growth`."""
+
+    def is_slow(factor: sp.Expr) -> bool:
+        base, exponent = factor.as_base_exp()
+        is_logarithmic = all(isinstance(call, sp.log) for call in base.atoms(sp.Function) if call.has(t))
+        is_logarithmic &= not any(power.exp.has(t) for power in factor.atoms(sp.Pow))
+        return base.has(sp.log) and is_logarithmic and not exponent.has(t)
+
+    return sp.Mul(*(factor for factor in sp.Mul.make_args(function) if not is_slow(factor)))
 
 
 def _where_balanced(small: Growth, gain: Growth) -> sp.Expr:
@@ -183,5 +195,8 @@ def crossings(
             ratio = to_sympy(leading_terms(end.local(lead.function / part.function, t))[0][1])
             widths += [SMALL**-ratio] if required_sign(ratio) < 0 else []
         elif must_keep_sign and sign_near(lead.function * part.function, t, end) < 0:
-            raise Undecided("the integrand may be singular exponentially close to a critical point")
+            raise Undecided(
+                "the integrand may have a peak or a singularity exponentially close to a critical point, or "
+                "exponentially far out; take the logarithm of its variable as a new variable"
+            )
     return widths

@@ -56,6 +56,10 @@ from asymptotix.series.frame import growth_expr
 from asymptotix.series.scales import UNIT, Growth, NeedsLogScale, compare, split_phase
 
 _DEEPEST = 10  # regions nested at one point; a longer chain is taken to be endless
+_NO_MATCH = (
+    "the regions near a critical point do not match, as when an exponential and a power compete there; "
+    "split the integrand, or take the exponential as a new variable"
+)
 _HALF_LINE = ends_of(sp.S.Zero, sp.oo)
 
 Side = tuple[SmoothInterval, RangeEnd]
@@ -178,7 +182,8 @@ class Decomposition:
             width = widest(crossings(divergent_terms(interval, end), interval.t, end))
         if width is None or coordinate.depth == _DEEPEST:
             raise Undecided(
-                "the expansion of the integrand fails at a critical point on a scale that was not found"
+                "the expansion of the integrand fails at a critical point on a scale that was not found; "
+                "rescale the variable of integration there by hand"
             )
         self._rescale(region, end, width, coordinate)
 
@@ -206,7 +211,7 @@ class Decomposition:
                 break
             width /= back
         else:
-            raise Undecided("the regions near a critical point do not match")
+            raise Undecided(_NO_MATCH)
         _require_overlap(region.interval, end, outermost)
         region.overlaps.append(Overlap((region.interval, end), width, (outermost, matched)))
         grid = coordinate.grid and coordinate.grid.rescaled(end, step)
@@ -245,7 +250,7 @@ def _require_overlap(outer: SmoothInterval, end: RangeEnd, inner: SmoothInterval
         except Undecided:  # symbolic powers
             return
         if any(not part.h.exponent for part in divergent):
-            raise Undecided("the regions near a critical point do not match")
+            raise Undecided(_NO_MATCH)
 
 
 def _method_of_region(outer: SmoothInterval, end: RangeEnd, outer_method: Method) -> Method:

@@ -114,7 +114,7 @@ def _zeros(expr: sp.Expr, t: Parameter, depth: int) -> list[sp.Expr]:
     if (algebraic := _without_logarithms(numerator, t)) is not None:
         with suppress(_Unproved):
             return _in_square_roots(_as_polynomial(algebraic, t, depth))
-    return _by_monotony(numerator, t, depth)
+    return _by_monotony(numerator, expr, t, depth)
 
 
 def _in_square_roots(points: list[sp.Expr]) -> list[sp.Expr]:
@@ -152,7 +152,9 @@ def _in_sines(expr: sp.Expr) -> sp.Expr:
 def _complex_zeros(expr: sp.Expr, t: Parameter, depth: int) -> list[sp.Expr]:
     parts = [part for part in expr.as_real_imag() if part != 0]
     if any(part.has(sp.I, sp.re, sp.im, sp.arg) for part in parts):
-        raise Undecided("the zeros of a complex part of the integrand cannot be found")
+        raise Undecided(
+            "the zeros of a complex part of the integrand cannot be found; expand its real and imaginary parts apart"
+        )
     if any(not part.has(t) for part in parts):
         return []
     return [zero for zero in _inside(_zeros(parts[0], t, depth), t) if _may_vanish(expr, t, zero)]
@@ -261,18 +263,20 @@ def _angles(wave: sp.Expr, value: sp.Expr, t: Parameter) -> list[sp.Expr]:
     return [offset + side * angle + 2 * sp.pi * k for k in periods for side in (1, -1)]
 
 
-def _by_monotony(expr: sp.Expr, t: Parameter, depth: int) -> list[sp.Expr]:
+def _by_monotony(expr: sp.Expr, quotient: sp.Expr, t: Parameter, depth: int) -> list[sp.Expr]:
+    """`expr` is the numerator of `quotient`. Either may have the sharper interval bounds."""
     slope = expr.diff(t)
     extrema = None
     if depth < _MOST_DERIVATIVES and not slope.has(sp.Derivative, sp.Subs, sp.meijerg):
         with suppress(ZerosNotFound):  # the refusal names the function, and not its derivative
             extrema = _inside(_zeros(slope, t, depth + 1), t)
     if extrema is None:
-        if (pieces := _monotone_pieces(expr, t)) is not None:
-            return _in_monotone_pieces(expr, t, pieces)
+        for form in dict.fromkeys((expr, quotient)):
+            if (pieces := _monotone_pieces(form, t)) is not None:
+                return _in_monotone_pieces(expr, t, pieces)
         raise ZerosNotFound(
-            f"the zeros of {_shown(expr, t)}, which may be critical points, cannot all be found; "
-            + ("split the range where they lie" if _is_numeric(expr, t) else "fix the parameters with --set")
+            f"the zeros of {_shown(expr, t)}, which may be critical points, cannot all be found"
+            + (" by interval bounds" if _is_numeric(expr, t) else "; fix the parameters with --set")
         )
     return _in_monotone_pieces(expr, t, list(pairwise([t.low, *extrema, t.high])))
 
@@ -379,11 +383,31 @@ def _logarithm(x: _Bounds) -> _Bounds:
     return iv.log(x) if x.a >= 0 else _EVERYTHING
 
 
+def _arcsine(x: _Bounds) -> _Bounds:
+    if x.a < -1 or x.b > 1:
+        return _EVERYTHING
+    low, high = (iv.atan2(end, iv.sqrt(abs(1 - end**2))) for end in (x.a, x.b))
+    return iv.mpf([low.a, high.b])
+
+
+def _bessel(order: sp.Integer, x: _Bounds) -> _Bounds:
+    """Neither J_n nor its slope exceeds 1 in size."""
+    if not x.delta < 1:
+        return iv.mpf([-1, 1])
+    middle = float(x.mid)
+    return enclosure(sp.besselj(order, sp.Rational(middle)), {}) + abs(x - middle) * iv.mpf([-1, 1])
+
+
 _FUNCTIONS: dict[type, Callable[[_Bounds], _Bounds]] = {
     sp.exp: iv.exp,
     sp.log: _logarithm,
     sp.sin: iv.sin,
     sp.cos: iv.cos,
+    sp.tan: lambda x: iv.sin(x) / iv.cos(x),
+    sp.asin: _arcsine,
+    sp.acos: lambda x: iv.pi / 2 - _arcsine(x),
+    sp.asinh: lambda x: _logarithm(x + iv.sqrt(x**2 + 1)),
+    sp.atanh: lambda x: _logarithm(2 / (1 - x) - 1) / 2,
     sp.Abs: abs,
     sp.sinh: lambda x: (iv.exp(x) - iv.exp(-x)) / 2,
     sp.cosh: lambda x: (iv.exp(abs(x)) + iv.exp(-abs(x))) / 2,
@@ -406,6 +430,8 @@ def enclosure(expr: sp.Expr, ranges: Mapping[sp.Expr, _Bounds]) -> _Bounds:
     if not expr.free_symbols:
         value = approximate(expr)
         return iv.mpf(str(value)) * _SLACK if value is not None and value.is_Number else _EVERYTHING
+    if isinstance(expr, sp.besselj) and expr.order.is_Integer:
+        return _bessel(expr.order, enclosure(expr.argument, ranges))
     if not (expr.is_Add or expr.is_Mul or expr.is_Pow or type(expr) in _FUNCTIONS):
         return _EVERYTHING
     parts = [enclosure(argument, ranges) for argument in expr.args]
