@@ -41,6 +41,9 @@ VALUES = {
     "1/(3 - cos(x) - cos(y) - cos(z)), ZONE": "sqrt(6)/12*gamma(1/24)*gamma(5/24)*gamma(7/24)*gamma(11/24)",
     "1/(10**-10 + 4*sin(x/2)**2 + 4*sin(y/2)**2), TORUS": "8*pi*elliptic_k(16/(4 + 10**-10)**2)/(4 + 10**-10)",
     "cos(x)/(3 + cos(x) - cos(y)), (x, 0, pi), (y, 0, 2*pi)": "pi**2 - 2*pi*elliptic_k(4/9)",
+    "log(4 - 2*cos(x) - 2*cos(y)), TORUS": "16*pi*Catalan",
+    "1/(2 - cos(x)*cos(y)*cos(z)), ZONE": "16*pi*elliptic_k(1/2 - sqrt(3)/4)**2",
+    "1/(cos(x)*cos(y) - 2), TORUS": "-4*pi*elliptic_k(1/4)",
     # products of Gauss rules
     "exp(-x*y*z), CUBE": "hyper([1, 1, 1], [2, 2, 2], -1)",
     "1/(3 + x + y + z), CUBE": "(36*log(6) - 75*log(5) + 48*log(4) - 9*log(3))/2",
@@ -50,6 +53,8 @@ VALUES = {
     "exp(-x**2 - y**2 - x*y), (x, 0, oo), (y, 0, oo)": "pi/sqrt(27)",
     "exp(cos(x) + cos(x + y)), TORUS": "(2*pi*besseli(0, 1))**2",
     "(3*x*y - x**2*y - x*y**2)**(3001/3), (y, 0, 3 - x), (x, 0, 3)": "3**3003*gamma(3004/3)**3/gamma(3004)",
+    "(1 + x**2 + x*y + y**2)**(-3001/3), PLANE": "sqrt(3)*pi/1499",
+    "x*y*Integral(x, (x, 0, 1)), SQUARE": "1/8",
     # features that no grid would see
     "exp(x*y) + exp(-10**8*((x - 0.3)**2 + (y - 0.6)**2)), SQUARE": "Ei(1) - EulerGamma + pi/10**8",
     "exp(-x**2 - y**2 - x*y) + exp(-(x - 50)**2 - (y - x)**2), (x, 0, oo), (y, 0, oo)": "pi/sqrt(27) + pi",
@@ -61,6 +66,21 @@ VALUES = {
 @pytest.mark.parametrize("text", VALUES)
 def test_values(text):
     assert_encloses(integrate(integral(text), 12), VALUES[text], 12)
+
+
+@pytest.mark.parametrize("kernel", ["log(%s)", "1/(%s)"])
+@pytest.mark.parametrize("hopping", ["2*cos(x) - cos(y)", "2*cos(x) - cos(y) + sin(x + y)"])
+def test_lattice_formulas_agree_with_gauss_rules(kernel, hopping):
+    integrand = f"(1 + cos(2*x - y) + sin(x))*{kernel % ('6 + ' + hopping)}"
+    # A range that is not quite a period is not known for a Brillouin zone.
+    nearly = f"{integrand}, (x, -pi, pi + 10**-30), (y, -pi, pi + 10**-30)"
+    first, second = (integrate(integral(text), 10) for text in (f"{integrand}, TORUS", nearly))
+    assert abs(first.value - second.value) < 1e-10 * abs(first.value)
+
+
+def test_a_lattice_denominator_that_changes_sign_has_no_value():
+    with pytest.raises(Undecided, match="diverges"):
+        integrate(integral("1/(1 - cos(x) - cos(x + y)), TORUS"), 5)
 
 
 def test_a_product_of_integrals_can_be_certified():
@@ -77,6 +97,16 @@ def test_an_odd_integrand_gives_exactly_zero():
 def test_a_divergent_factor_is_reported():
     with pytest.raises(Undecided, match="diverges at y = 0"):
         integrate(integral("x*z/y, CUBE"), 15)
+
+
+def test_a_moving_limit_passes_a_kink_and_stops_at_a_pole():
+    u = sp.Symbol("u")
+    function = NumericFunction(integral("Abs(v - 1) + 1/(v - 4)**2, (v, 0, u)"), [u])
+    for point in (sp.Rational(k, 3) for k in (1, 2, 4, 5, 3, 7, 11, 8, -2)):
+        exact = (1 + (point - 1) * abs(point - 1)) / 2 + 1 / (4 - point) - sp.Rational(1, 4)
+        assert_encloses(function([point], 15), exact, 15)
+    with pytest.raises(Undecided, match="diverges at v = 4"):
+        function([5], 15)
 
 
 def test_a_moving_limit_follows_the_parameters_of_its_integrand():

@@ -31,7 +31,8 @@ _SIDE_ELLIPSE, _SIDE_SAMPLES = 1.5, 8  # on the other axes; a thinner ellipse wo
 _TRUSTED_SHARE = 0.93  # of log ρ; the rest allows for larger values between the samples
 _SIZE_POINTS = (-0.83, 0.07, 0.71)  # where the size of a box is sampled, off any centre of symmetry
 _NODES_PER_BIT, _SPARE_NODES = 1.7, 24  # ample for a whole Gaussian peak; a box that needs more is halved
-_FEW_POINTS = 60_000  # a rule with fewer costs less than finding out whether halving would pay
+_HOPELESS = 8  # nodes per bit; no other ellipse would bring such a degree within reach
+_FEW_POINTS = 100  # times the samples in a box; a rule with fewer costs less than a trial of its halves
 _WORTHWHILE = 0.9  # a box is halved if that leaves no more than this share of the points
 _COARSER = 2 / 3  # the degree of the rule that tests the estimate, as a share of the full one
 # More singular boxes at once, or more halvings, show a singularity that is better left to iterated quadrature.
@@ -70,6 +71,11 @@ class _Box:
     def is_analytic(self) -> bool:
         return self.integrand.is_analytic(self.ranges)
 
+    @cached_property
+    def _is_real(self) -> bool:
+        ((_, (value,)),) = self.integrand.lines(self._grid([[arb(1) / 3]] * len(self.ranges)))
+        return bool(value.imag == 0)
+
     def is_negligible(self, tolerance: arb) -> bool:
         if self._not_below < tolerance < self._below and self.size <= tolerance:
             if self.integrand.is_below(self.ranges, (tolerance / self.volume).mid()):
@@ -85,6 +91,8 @@ class _Box:
             if self.integrand.is_analytic(self.ranges, axis, ellipse):
                 points = [_on_ellipse(_SIDE_ELLIPSE, _SIDE_SAMPLES)] * len(self.ranges)
                 points[axis] = _on_ellipse(ellipse, _SAMPLES)
+                if self._is_real:  # the lower half holds the conjugate values
+                    points[axis] = points[axis][: _SAMPLES // 2 + 1]
                 largest = self.integrand.largest(self._grid(points))
             self._scales[axis, ellipse] = largest * self.volume * (32 * ellipse / (15 * (ellipse - 1)))
         return self._scales[axis, ellipse]
@@ -99,7 +107,9 @@ class _Box:
 
         best = _FIRST_ELLIPSE
         for step in (1, -1):
-            while needed(best) > 1 and 0 <= best + step < len(_ELLIPSES):
+            while not (
+                needed(best) == 1 or _HOPELESS * ctx.prec < needed(best) < math.inf
+            ) and 0 <= best + step < len(_ELLIPSES):
                 if not (step < 0 if needed(best) == math.inf else needed(best + step) < needed(best)):
                     break
                 best += step
@@ -162,15 +172,20 @@ class BoxPartition:
             self.tolerance = (max(box.size for box in self._boxes) * arb((1, -self._goal))).mid()
             if not (self.tolerance > 0 and all(box.size.is_finite() for box in self._boxes)):
                 return False
-            counting = [box for box in self._boxes if not box.is_negligible(self.tolerance)]
-            divided = {box: box.halves() for box in counting if not box.is_analytic}
+            divided = {
+                box: box.halves()
+                for box in self._boxes
+                if not (box.is_analytic or box.is_negligible(self.tolerance))
+            }
             if len(divided) > _SINGULAR_BOXES_PER_AXIS * dimension or len(self._boxes) > _MAX_BOXES:
                 return False
             if not divided:
-                degrees = {box: box.degrees(self.tolerance) for box in counting}
-                divided = {
-                    box: box.halves(own) for box, own in degrees.items() if self._is_too_large(box, own)
-                }
+                degrees = {box: box.degrees(self.tolerance) for box in self._boxes if box.is_analytic}
+                for box in [box for box, own in degrees.items() if self._is_too_large(box, own)]:
+                    if box.is_negligible(self.tolerance):
+                        del degrees[box]
+                    else:
+                        divided[box] = box.halves(degrees[box])
                 if not divided:
                     self._degrees = {box: list(map(_rounded_degree, own)) for box, own in degrees.items()}
                     return sum(map(math.prod, self._degrees.values())) <= _MAX_POINTS
@@ -180,7 +195,7 @@ class BoxPartition:
     def _is_too_large(self, box: _Box, degrees: list[float]) -> bool:
         if max(degrees) > _NODES_PER_BIT * self._goal + _SPARE_NODES:
             return True
-        if math.prod(degrees) < _FEW_POINTS:
+        if math.prod(degrees) < _FEW_POINTS * _SIDE_SAMPLES ** len(degrees):
             return False
         points = sum(math.prod(half.degrees(self.tolerance)) for half in box.halves(degrees))
         return points < _WORTHWHILE * math.prod(degrees)

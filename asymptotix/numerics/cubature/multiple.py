@@ -10,7 +10,14 @@ from asymptotix.errors import Undecided
 from asymptotix.numerics.cubature.box_integrand import BoxIntegrand, Ranges
 from asymptotix.numerics.cubature.boxes import BoxPartition
 from asymptotix.numerics.cubature.lattice import FewerAngles, LatticeIntegral, lattice_integral, without_angle
-from asymptotix.numerics.cubature.reductions import Limits, by_terms, radial, separated, without_gaussian
+from asymptotix.numerics.cubature.reductions import (
+    Limits,
+    by_terms,
+    has_constant_limits,
+    radial,
+    separated,
+    without_gaussian,
+)
 from asymptotix.numerics.cubature.standard_form import StandardForm, folded, standard_form
 from asymptotix.numerics.cubature.tails import cut_off, cutoff, rough_size
 from asymptotix.numerics.formula import Scope
@@ -55,6 +62,8 @@ class MultipleIntegral:
             return None
         if self._lattice is not None:
             return self._lattice(scope)
+        if self._separated_on_box is not None:
+            return self._standard[0] * self._with_exponents(scope).ball(self._separated_on_box)
         if self._fewer_angles is None or scope.certify:
             return None
         for part in (*self._fewer_angles.conditions, self._fewer_angles.integral):
@@ -89,16 +98,29 @@ class MultipleIntegral:
         factor, limits = folded(body, limits)
         return factor, standard_form(body, limits) if len(limits) <= _MAX_DIMENSION else None
 
+    @cached_property
+    def _separated_on_box(self) -> sp.Expr | None:
+        """An integrand on a simplex or a ball may separate once the range is a box."""
+        if has_constant_limits(self._limits) or (form := self._standard[1]) is None:
+            return None
+        limits = tuple((u, *ends) for u, ends in zip(form.variables, form.ranges, strict=True))
+        product = separated(form.integrand, limits)
+        return None if product is None else self._closed_form(product)
+
+    def _with_exponents(self, scope: Scope) -> Scope:
+        exponents = self._standard[1].exponents if self._standard[1] else {}
+        return scope.extended({name: to_exact(exponent) for name, exponent in exponents.items()})
+
     def _by_boxes(self, scope: Scope) -> acb | None:
         factor, form = self._standard
         if form is None:
             return None
         goal = ctx.prec - GUARD_BITS if factor else GUARD_BITS  # an odd integrand need only be integrable
-        scope = scope.extended({name: to_exact(exponent) for name, exponent in form.exponents.items()})
+        scope = self._with_exponents(scope)
         whole = form.integrand.xreplace(dict.fromkeys(form.variables, form.variables[0]))
         with working_precision(ctx.prec + extra_bits([whole], form.variables[0], scope)):
             integrand = BoxIntegrand(form.integrand, form.variables, scope)
-            ranges = tuple(Interval(arb(low), arb(high)) for low, high in form.ranges)
+            ranges = tuple(Interval(arb(float(low)), arb(float(high))) for low, high in form.ranges)
             value = _cubature(integrand, ranges, goal) if integrand.is_piecewise_analytic else None
         return None if value is None else factor * value
 
@@ -136,7 +158,10 @@ def _flattened(integral: sp.Integral) -> tuple[sp.Expr, Limits]:
 def with_cubature(
     integral: sp.Integral, iterated: Quadrature, closed_form: Callable[[sp.Expr], sp.Expr]
 ) -> Callable[[Scope], acb]:
-    """The way to take the integral. Its variables must differ from each other and from its parameters."""
-    variables = [limit[0] for limit in _flattened(integral)[1]]
-    is_plain = len(set(variables) - integral.free_symbols) == len(variables)
-    return MultipleIntegral(integral, iterated, closed_form) if is_plain and len(variables) > 1 else iterated
+    """The way to take the integral. A substitution is safe only if each variable has one meaning throughout."""
+    body, limits = _flattened(integral)
+    variables, parts = {limit[0] for limit in limits}, sp.Tuple(body, *(limit[1:] for limit in limits))
+    bound = (part.variables for part in parts.atoms(sp.Integral, sp.Sum, sp.Product, sp.Derivative, sp.Subs))
+    if len(limits) > 1 and len(variables.difference(integral.free_symbols, *bound)) == len(limits):
+        return MultipleIntegral(integral, iterated, closed_form)
+    return iterated

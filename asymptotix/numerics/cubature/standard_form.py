@@ -37,7 +37,7 @@ class StandardForm(NamedTuple):
 
     integrand: sp.Expr
     variables: tuple[sp.Symbol, ...]
-    ranges: tuple[tuple[float, float], ...]
+    ranges: tuple[tuple[sp.Expr, sp.Expr], ...]
     exponents: dict[sp.Symbol, sp.Rational]  # named, or SymPy would work out 3^100000 exactly
 
 
@@ -49,17 +49,17 @@ def standard_form(integrand: sp.Expr, limits: Limits) -> StandardForm | None:
     }
     names = {exponent: sp.Dummy(real=True) for exponent in large}
     integrand = integrand.replace(lambda x: x.is_Pow and x.exp in names, lambda x: x.base ** names[x.exp])
-    ranges: dict[sp.Symbol, tuple[float, float]] = {}
+    ranges: dict[sp.Symbol, tuple[sp.Expr, sp.Expr]] = {}
     for variable, low, high in limits:
         u = sp.Dummy(variable.name)
         if not (low.is_infinite or high.is_infinite):
-            place, slope, ends = low + (high - low) * u, high - low, (0.0, 1.0)
+            place, slope, ends = low + (high - low) * u, high - low, (sp.S.Zero, sp.S.One)
         elif (low, high) == (-sp.oo, sp.oo):
-            place, slope, ends = u, sp.S.One, (-math.inf, math.inf)
+            place, slope, ends = u, sp.S.One, (-sp.oo, sp.oo)
         elif high == sp.oo and not low.is_infinite:
-            place, slope, ends = low + u, sp.S.One, (0.0, math.inf)
+            place, slope, ends = low + u, sp.S.One, (sp.S.Zero, sp.oo)
         elif low == -sp.oo and not high.is_infinite:
-            place, slope, ends = high - u, sp.S.One, (0.0, math.inf)
+            place, slope, ends = high - u, sp.S.One, (sp.S.Zero, sp.oo)
         else:
             return None
         integrand = slope * integrand.xreplace({variable: place})
@@ -75,7 +75,7 @@ class _Ends(NamedTuple):
     far: sp.Symbol
 
 
-def _without_roots(integrand: sp.Expr, ranges: dict[sp.Symbol, tuple[float, float]]) -> sp.Expr:
+def _without_roots(integrand: sp.Expr, ranges: dict[sp.Symbol, tuple[sp.Expr, sp.Expr]]) -> sp.Expr:
     """Roots of u and of 1 - u are cleared by u = v^q, 1 - u = v^q or u = sin²(πv/2), which keep the range."""
     ends = {u: _Ends(sp.Dummy(positive=True), sp.Dummy(positive=True)) for u in ranges}
     distances = {u: ends[u].near for u, (low, _) in ranges.items() if low == 0}
@@ -97,7 +97,7 @@ def _without_roots(integrand: sp.Expr, ranges: dict[sp.Symbol, tuple[float, floa
         if not any(factor in distances for factor, _ in factors):
             return call
         base = sp.Mul(*(distances.get(factor, factor) ** power for factor, power in factors))
-        if call.is_Pow and call.exp.is_Rational:
+        if call.is_Pow and not call.exp.has(*ranges, *back):
             positive, others = sp.sift(sp.Mul.make_args(base), lambda x: bool(x.is_positive), binary=True)
             return sp.Mul(*(factor**call.exp for factor in positive)) * sp.Mul(*others) ** call.exp
         return call.func(base, *call.args[1:])

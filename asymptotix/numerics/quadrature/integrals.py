@@ -14,7 +14,7 @@ from flint import acb, arb, ctx, fmpq
 
 from asymptotix.errors import InputError, Undecided
 from asymptotix.numerics.enclosure import derivative
-from asymptotix.numerics.formula import Scope, compiled
+from asymptotix.numerics.formula import Opaque, Scope, compiled
 from asymptotix.numerics.intervals import Interval, as_range, sign_of
 from asymptotix.numerics.nested import InnerIntegral
 from asymptotix.numerics.quadrature.adaptive import GUARD_BITS, OFF_CENTRE, Work, cut, floor_of
@@ -56,14 +56,19 @@ class Quadrature:
 
     def __call__(self, scope: Scope) -> acb:
         if self._cumulative is not None:
-            cumulative, limit, sign = self._cumulative
-            if (value := cumulative(limit, scope)) is not None:
+            cumulative, distance, sign = self._cumulative
+            if (value := cumulative(distance, scope)) is not None:
                 return sign * scope.ball(self.factor) * value
         return self._directly(scope)
 
+    @property
+    def is_tabulated(self) -> bool:
+        """Whether a value costs little more than one of a special function."""
+        return self._cumulative is not None and not self.integrand.has(Opaque)
+
     @cached_property
     def _cumulative(self) -> tuple[CumulativeIntegral, sp.Expr, int] | None:
-        """If one limit has a symbol that nothing else has: the integral as a function of it, that limit, and a sign."""
+        """If one limit has a symbol that nothing else has: the integral up to it, its distance, and a sign."""
 
         @cache
         def between(low: sp.Expr, high: sp.Expr) -> Callable[[Scope], acb]:
@@ -71,7 +76,8 @@ class Quadrature:
 
         for fixed, moving, sign in ((self.low, self.high, 1), (self.high, self.low, -1)):
             if moving.free_symbols - fixed.free_symbols - self.integrand.free_symbols:
-                return CumulativeIntegral(self.integrand, self.variable, fixed, between), moving, sign
+                cumulative = CumulativeIntegral(self.integrand, self.variable, fixed, between, Subinterval)
+                return cumulative, moving - cumulative.origin, sign
         return None
 
     def _directly(self, scope: Scope) -> acb:

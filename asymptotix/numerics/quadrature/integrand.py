@@ -23,6 +23,7 @@ from asymptotix.numerics.value import Value
 from asymptotix.runtime.context import working_precision
 
 _NESTED_COST = 200  # the values that an inner integral or sum is charged as
+_TABULATED_COST = 20  # the same for an inner integral in which only a limit moves
 _PRECISION_FACTORS = (2, 4, 8, 16)  # tried in order against cancellation
 
 
@@ -48,8 +49,11 @@ class Integrand:
 
     @cached_property
     def cost(self) -> int:
-        nested = any(isinstance(step.expression, Opaque) for _, step in self.formula.varying)
-        return _NESTED_COST if nested else 1
+        calls = [step.expression for _, step in self.formula.varying if isinstance(step.expression, Opaque)]
+        costs = (
+            _TABULATED_COST if getattr(x.compute, "is_tabulated", False) else _NESTED_COST for x in calls
+        )
+        return max(costs, default=1)
 
     def rewritten(self, expression: sp.Expr) -> "Integrand":
         return self if expression == self.expression else replace(self, expression=expression)
