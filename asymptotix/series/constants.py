@@ -17,7 +17,7 @@ from asymptotix.functions.constructs import BoundVariable
 from asymptotix.series.circular import angle_with_tangent, circular_product
 from asymptotix.series.exact import ONE, ZERO, Atom, Coefficient, Exact, atom_power, rational, to_sympy
 from asymptotix.series.parameters import quoted, sign
-from asymptotix.series.roots import by_its_equation
+from asymptotix.series.roots import by_its_equation, with_fractions_cancelled
 from asymptotix.series.special_values import special_value
 from asymptotix.series.zeros import is_zero, require_nonzero
 
@@ -130,7 +130,9 @@ def _power(base: sp.Expr, exponent: sp.Expr) -> Coefficient:
         if sign(real) == 1 or (sign(real) is not None and sign(imaginary)):
             phase = sp.exp(sp.I * exponent * sp.atan2(imaginary, real), evaluate=False)
             return exact(sp.expand(real**2 + imaginary**2) ** (exponent / 2)) * exact(phase)
-    powers = ((factor, sp.expand(count * exponent)) for factor, count in _positive_factors(base))
+    powers = (
+        (f, with_fractions_cancelled(sp.expand(count * exponent))) for f, count in _positive_factors(base)
+    )
     return math.prod((_simple_power(f, part) for f, p in powers for part in sp.Add.make_args(p)), start=ONE)
 
 

@@ -15,11 +15,13 @@ from flint import acb, acb_poly, fmpq
 
 from asymptotix.errors import Undecided
 from asymptotix.functions import CHIRPS, WAVES
-from asymptotix.numerics import NumericFunction, Value
+from asymptotix.numerics import Value
+from asymptotix.numerics.engines import numeric_function
 from asymptotix.numerics.evaluation import closed_form
 from asymptotix.numerics.formula import Scope
 from asymptotix.numerics.value import to_exact
 from asymptotix.runtime.context import bits_for, mp, working_precision
+from asymptotix.runtime.limits import DEFAULT_ENGINE
 from asymptotix.verify.accuracy import GUARD_DIGITS, guarded_precision, is_zero, value_of
 from asymptotix.verify.extrapolation.approach import Approach, with_easier_integrals
 from asymptotix.verify.extrapolation.cancellation import has_exponential, horizon_of
@@ -147,7 +149,7 @@ class _LimitResiduals:
         self._is_whole = limit.integer or bool(limit.variable.is_integer)
         last = next((term for term in reversed(self._terms) if term != 0), sp.S.One)
         self._sizes = sp.Add.make_args(remainder) if remainder != 0 else (last / X**_POWERS_PAST_THE_END,)
-        self._function = cache(lambda expression: NumericFunction(expression, [X]))
+        self._function = cache(lambda expression: numeric_function(expression, [X], _engine_for(expression)))
         self._constant = cache(lambda constant: value_of(constant, 5))
         self._remainder = cache(self._remainder_at)
         self.digits_needed = cache(self._digits_needed)
@@ -260,6 +262,19 @@ class _LimitResiduals:
             return False
         sizes = [self._size(term, point) for term in self._terms if term != 0]
         return not sizes or sizes[-1] <= sizes[0]
+
+
+def _engine_for(expression: sp.Expr) -> str:
+    """Balls cannot bound a divisor like tan(sin t) - sin(tan t) on a range that shrinks to where it cancels."""
+    for integral in expression.atoms(sp.Integral):
+        (variable, *ends), *outer = integral.limits
+        points = {end.xreplace({X: sp.oo}) for end in ends}
+        if not outer and len(ends) == 2 and len(points) == 1 and not integral.function.has(X):
+            powers = (p for p in integral.function.atoms(sp.Pow) if p.exp.is_negative and p.base.is_Add)
+            divisors = (p.base for p in powers if len(p.base.atoms(sp.Function)) > 1)
+            if any(divisor.xreplace({variable: point}) == 0 for divisor in divisors for point in points):
+                return "mpmath"
+    return DEFAULT_ENGINE
 
 
 def _is_wave(base: sp.Expr) -> bool:
