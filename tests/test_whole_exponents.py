@@ -51,6 +51,10 @@ def test_exponentials_are_ordered_by_the_difference_of_their_exponents(larger, s
     assert first.as_coeff_Mul()[0] == 2
 
 
+def test_exponents_with_irrational_ratios_are_written_plainly():
+    assert terms_of(2**gamma / (3**gamma + 4 ** (gamma / 2 + 1 / x)), 0) == [2**gamma / 3**gamma]
+
+
 def test_a_result_is_checked_saved_and_differentiated():
     found = ax.expand("exp(gamma(x))/(x + 1)", "x", "oo", order=1)
     assert "Spot check passed" in str(found)

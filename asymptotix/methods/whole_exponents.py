@@ -38,7 +38,7 @@ from asymptotix.series.series import Series
 
 def _multiple(factor: sp.Expr, expr: sp.Expr) -> sp.Expr:
     """Term by term, so that equal terms of two formulas cancel."""
-    return sp.Add(*(factor * term for term in sp.Add.make_args(expr)))
+    return sp.Add(*(part * term for part in sp.Add.make_args(factor) for term in sp.Add.make_args(expr)))
 
 
 def _real_part_and_phase(exponent: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
@@ -46,6 +46,7 @@ def _real_part_and_phase(exponent: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
     real = phase = sp.S.Zero
     for term in sp.Add.make_args(exponent):
         constant, varying = term.as_independent(SMALL, Placeholder, as_Add=False)
+        constant = to_sympy(exact(constant))  # log 4 as 2 log 2, so that it cancels
         a, b = real_and_imaginary(constant) if constant.has(sp.I) else (constant, sp.S.Zero)
         real, phase = real + a * varying, phase + b * varying
     return real, phase

@@ -177,12 +177,14 @@ class _Writer:
         )
 
     def exponent(self, scale: Scale) -> sp.Expr:
-        return sp.Add(*(self.shown(term_by_term(c)) * term for g, c in scale for term in self.summands(g)))
+        return sp.Add(*(self.multiple(c, growth) for growth, c in scale))
 
-    def summands(self, growth: Growth) -> tuple[sp.Expr, ...]:
-        if growth.whole:
-            return tuple(sp.Add.make_args(self.shown(growth.whole.formula)))
-        return (factors_expr(self.scale(growth.scale) + self.power(growth.power) + self.logs(growth)),)
+    def multiple(self, c: sp.Expr, growth: Growth) -> sp.Expr:
+        if growth.whole:  # multiplied out, since two formulas may share terms
+            terms = sp.Add.make_args(growth.whole.formula)
+            return self.shown(sp.Add(*(part * t for part in sp.Add.make_args(sp.expand(c)) for t in terms)))
+        factors = self.scale(growth.scale) + self.power(growth.power) + self.logs(growth)
+        return self.shown(term_by_term(c)) * factors_expr(factors)
 
     def scale(self, scale: Scale) -> Factors:
         """exp(exponent), with exp(a log u) written u^a."""
