@@ -450,8 +450,8 @@ DEFINITIONS: dict[Any, Callable[..., sp.Expr]] = {
     sp.Li: lambda z: sp.Ei(sp.log(z)) - sp.Ei(sp.log(2)),
     sp.hankel1: lambda n, z: sp.besselj(n, z) + sp.I * sp.bessely(n, z),
     sp.hankel2: lambda n, z: sp.besselj(n, z) - sp.I * sp.bessely(n, z),
-    sp.jn: lambda n, z: sp.sqrt(sp.pi / (2 * z)) * sp.besselj(n + sp.S.Half, z),
-    sp.yn: lambda n, z: sp.sqrt(sp.pi / (2 * z)) * sp.bessely(n + sp.S.Half, z),
+    sp.jn: lambda n, z: sp.sqrt(sp.pi / 2) / sp.sqrt(z) * sp.besselj(n + sp.S.Half, z),
+    sp.yn: lambda n, z: sp.sqrt(sp.pi / 2) / sp.sqrt(z) * sp.bessely(n + sp.S.Half, z),
     sp.fibonacci: _fibonacci,
     sp.subfactorial: lambda n: (
         _held(sp.gamma, n + 1) / sp.E + (-1) ** n * sp.hyper([1], [n + 2], -1) / (n + 1)

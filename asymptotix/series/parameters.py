@@ -11,7 +11,7 @@ import sympy as sp
 from sympy.core.evalf import PrecisionExhausted
 from sympy.core.function import AppliedUndef
 
-from asymptotix.errors import Undecided
+from asymptotix.errors import InputError, Undecided
 from asymptotix.functions import entry_of
 from asymptotix.relations import as_condition, by_name, moved_inside, relations_in
 from asymptotix.series.estimates import estimate
@@ -133,7 +133,12 @@ def _related_point(relations: sp.Tuple, trial: int) -> dict[sp.Expr, sp.Rational
     start = {
         p: v if v.is_Rational else sp.Rational(v.evalf()) for p, v in generic_point(relations, trial).items()
     }
-    return moved_inside(start, {p: (p.low, p.high) for p in start}, relations)
+    try:
+        return moved_inside(start, {p: (p.low, p.high) for p in start}, relations)
+    except InputError:
+        if not trial:
+            raise
+        return _related_point(relations, 0)  # a later trial may start too far from a narrow region
 
 
 def trials_for(atoms: Iterable[sp.Expr]) -> range:
@@ -203,12 +208,23 @@ def _implied_sign(expr: sp.Expr, relations: frozenset[sp.Expr]) -> int | None:
     if _shows_both_signs(expr, sp.Tuple(*sorted(relations, key=sp.default_sort_key))):
         return None
     forms = [(expr, relations)]
+    cleared = _without_odd_powers(expr), relations | frozenset(map(_without_odd_powers, relations))
+    forms += [cleared] if cleared not in forms else []
     for form, left in islice(forms, _MOST_FORMS):
         if known := sign(form):
             return known
         if len(forms) < _MOST_FORMS:
             forms += [found for found in _forms_of_same_sign(form, left) if found not in forms]
     return None
+
+
+def _without_odd_powers(expr: sp.Expr) -> sp.Expr:
+    """p q for p/q or p³q. If either has a sign, the other has the same."""
+    powers = (factor.as_base_exp() for factor in sp.Mul.make_args(sp.factor(expr)))
+    reduced = sp.Mul(
+        *(base if exponent.is_odd and base.is_real else base**exponent for base, exponent in powers)
+    )
+    return expr if reduced == sp.factor(expr) else reduced
 
 
 def _shows_both_signs(expr: sp.Expr, relations: sp.Tuple) -> bool:

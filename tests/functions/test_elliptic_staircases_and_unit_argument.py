@@ -6,6 +6,7 @@ import sympy as sp
 
 import asymptotix as ax
 from asymptotix.numerics.engines import numeric_function
+from asymptotix.reading import read_formula
 
 x = sp.Symbol("x")
 HALF = sp.S.Half
@@ -29,6 +30,9 @@ def clausen(z):
         ("struvel(1/3, 2 + x)", lambda x: mpmath.struvel(1 / 3, 2 + x)),
         ("LegendreP(1/3, 2 + x)", lambda x: mpmath.legendre(1 / 3, 2 + x)),
         ("LaguerreL(1/x^2, 3/2, 2) x", lambda x: mpmath.laguerre(1 / x**2, 1.5, 2) * x),
+        ("LaguerreL(1/3, 2, 1 + x)", lambda x: mpmath.laguerre(1 / 3, 2, 1 + x)),
+        ("subfactorial(2 + x)", lambda x: mpmath.gammainc(3 + x, -1) / mpmath.e),
+        ("yn(0, x - 1)", lambda x: -mpmath.cos(x - 1) / (x - 1)),
         ("frac(2 - x) + Mod(7 + x, 3 - x)", lambda x: 2 + 2 * x),
     ],
 )
@@ -61,6 +65,24 @@ def test_values_beside_the_unit_circle(engine):
             point = mpmath.mpf(z.p) / z.q
             assert abs(values([z], 15).value - clausen(point)) < 1e-15
             assert abs(logarithmic([z], 15).value - mpmath.polylog(2, point) / point) < 1e-15
+
+
+@pytest.mark.parametrize("engine", ["arb", "mpmath"])
+def test_a_spherical_bessel_function_has_its_parity(engine):
+    values = numeric_function(sp.jn(1, x), [x], engine)
+    assert complex(values([-sp.S.One], 10).value) == pytest.approx(mpmath.cos(1) - mpmath.sin(1))
+
+
+def test_a_struve_function_less_its_bessel_function():
+    series = ax.expand("besseli(0, x) - struvel(0, x)", x, "oo", 4, spot_check=False)
+    assert sp.expand(series.expr * sp.pi / 2) == 1 / x + 1 / x**3 + 9 / x**5
+
+
+@pytest.mark.parametrize("name", ["LegendreP", "LaguerreL"])
+def test_a_polynomial_of_any_whole_degree_at_infinity(name):
+    series = ax.expand(f"{name}(n, x)", x, "oo", 3, assume="n integer, n >= 0", spot_check=False).expr
+    (n,) = series.free_symbols - {x}
+    assert sp.expand(series.subs(n, 3) - read_formula(f"{name}(3, x)")) == 0
 
 
 @pytest.mark.parametrize(

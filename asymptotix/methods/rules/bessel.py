@@ -121,10 +121,17 @@ def _bessel_rule(head: type) -> None:
 for _head in (sp.besseli, sp.besselj, sp.besselk, sp.bessely):
     _bessel_rule(_head)
 
-rule(sp.jn)(
-    lambda work, n, z: sp.sqrt(sp.pi / 2) / sp.sqrt(z) * with_positive_argument(sp.besselj, n + HALF, z)
-)
-rule(sp.yn)(lambda work, n, z: sp.sqrt(sp.pi / 2) / sp.sqrt(z) * sp.bessely(n + HALF, z))
+
+@rule(sp.jn)
+def _spherical_j(work: Expander, n: sp.Expr, z: sp.Expr) -> sp.Expr:
+    return sp.sqrt(sp.pi / 2) / sp.sqrt(z) * with_positive_argument(sp.besselj, n + HALF, z)
+
+
+@rule(sp.yn)
+def _spherical_y(work: Expander, n: sp.Expr, z: sp.Expr) -> sp.Expr:
+    if n.is_integer and work.sign(z) < 0:
+        return (-1) ** (n + 1) * _spherical_y(work, n, -z)
+    return sp.sqrt(sp.pi / 2) / sp.sqrt(z) * sp.bessely(n + HALF, z)
 
 
 def _airy_at_infinity(work: Expander, head: type, z: sp.Expr, side: int) -> sp.Expr:

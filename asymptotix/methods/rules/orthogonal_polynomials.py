@@ -5,7 +5,7 @@ The equations of H_n and L_n become those of a wave and of Bessel's J₀, and th
 argument, which follow from one another by integration.
 """
 
-from functools import cache
+from functools import cache, partial
 
 import sympy as sp
 from sympy.functions.combinatorial.numbers import stirling
@@ -125,6 +125,10 @@ def _laguerre_at_zero(n: sp.Expr, alpha: sp.Expr) -> sp.Expr:
     return sp.gamma(n + alpha + 1) / (sp.gamma(n + 1) * sp.gamma(alpha + 1)) if alpha else sp.S.One
 
 
+def _is_polynomial(n: sp.Expr) -> bool:
+    return bool(n.is_integer) and sign(n + HALF) == 1
+
+
 def _is_degree_large(work: Expander, name: str, n: sp.Expr, z: sp.Expr) -> bool:
     """False for a fixed degree. A degree that varies in another way is refused."""
     if varies(n) and (varies(z) or work.limit(n) != sp.oo):
@@ -137,6 +141,9 @@ def _legendre(work: Expander, n: sp.Expr, z: sp.Expr) -> sp.Expr:
     if _is_degree_large(work, "LegendreP", n, z):
         return _large_legendre(work, n, z)
     point = work.limit(z)
+    if point.is_infinite and _is_polynomial(n):  # DLMF 18.5.10
+        leading = sp.gamma(n + HALF) / (sp.sqrt(sp.pi) * sp.gamma(n + 1)) * (2 * z) ** n
+        return leading * work.hypergeometric([-n / 2, (1 - n) / 2], [HALF - n], z**-2)
     if n.is_integer and point == -1:
         return (-1) ** n * sp.hyper([-n, n + 1], [1], (1 + z) / 2)
     if point.is_finite and sign(point + 1) == 1 and sign(point - 1):
@@ -164,4 +171,10 @@ def _laguerre(work: Expander, n: sp.Expr, *others: sp.Expr) -> sp.Expr:
         return (-z) ** -alpha * sp.gamma(n + alpha + 1) / sp.gamma(n + 1) * LaguerreL(n + alpha, -alpha, z)
     if _is_degree_large(work, "LaguerreL", n, z):
         return _large_laguerre(work, n, alpha, z)
+    point = work.limit(z)
+    if point.is_infinite and _is_polynomial(n):
+        return (-z) ** n / sp.gamma(n + 1) * work.hypergeometric([-n, -n - alpha], [], -1 / z)
+    if point.is_finite and sign(point):
+        function = partial(LaguerreL, n, alpha)
+        return from_equation(work, z, point, function, lambda w: (n, alpha + 1 - w, w))
     return _laguerre_at_zero(n, alpha) * sp.hyper([-n], [alpha + 1], z)

@@ -6,8 +6,8 @@ Binet's formula is exact. The subfactorial is n!/e + (-1)^n ∫₀¹ tⁿ e^(t-1
 
 import sympy as sp
 
-from asymptotix.errors import Undecided
 from asymptotix.methods.expander import Expander, rule
+from asymptotix.methods.rules.taylor import require_between
 
 
 @rule(sp.fibonacci)
@@ -19,6 +19,8 @@ def _fibonacci(work: Expander, n: sp.Expr, x: sp.Expr = sp.S.One) -> sp.Expr:
 
 @rule(sp.subfactorial)
 def _subfactorial(work: Expander, n: sp.Expr) -> sp.Expr:
-    if work.limit(n) != sp.oo:
-        raise Undecided("subfactorial is expanded only where its argument tends to oo")
+    if (point := work.limit(n)) != sp.oo:
+        require_between("subfactorial", point, -1, sp.oo)
+        t = sp.Dummy("t")
+        return sp.gamma(n + 1) / sp.E + (-1) ** n * sp.Integral(t**n * sp.exp(t - 1), (t, 0, 1))
     return sp.gamma(n + 1) / sp.E + (-1) ** n / (n + 1) * work.power_series(sp.bell, -1 / (n + 1))

@@ -8,12 +8,24 @@ from functools import cache
 import sympy as sp
 
 from asymptotix.functions.struve import struveh, struvel
-from asymptotix.methods.expander import Expander, rule
+from asymptotix.methods.expander import Expander, rule, varies
 from asymptotix.methods.rules.hypergeometric import is_pole
 from asymptotix.methods.rules.taylor import require_between
 from asymptotix.series.parameters import sign
 
 HALF = sp.S.Half
+
+
+def with_bessel_parts_cancelled(expr: sp.Expr) -> sp.Expr:
+    """L_ν as I_ν minus an integral (DLMF 11.5.4) if that cancels an I_ν, whose series would hide the difference."""
+    for call in expr.atoms(struvel):
+        (nu, z), t = call.args, sp.Dummy("t")
+        if expr.has(bessel := sp.besseli(nu, z)) and not varies(nu) and sign(nu + HALF) == 1:
+            size = 2 * (z / 2) ** nu / (sp.sqrt(sp.pi) * sp.gamma(nu + HALF))
+            rest = size * sp.Integral(sp.exp(-z * t) * (1 - t**2) ** (nu - HALF), (t, 0, 1))
+            if not (rewritten := expr.xreplace({call: bessel - rest})).has(bessel):
+                expr = rewritten
+    return expr
 
 
 def _at_regular_point(work: Expander, nu: sp.Expr, z: sp.Expr, point: sp.Expr, side: int) -> sp.Expr:

@@ -57,8 +57,8 @@ FUNCTIONS: dict[Any, Callable[..., Any]] = {
     sp.LambertW: lambda z, branch=0: mp.lambertw(z, int(branch)),
     sp.airyaiprime: lambda z: mp.airyai(z, derivative=1),
     sp.airybiprime: lambda z: mp.airybi(z, derivative=1),
-    sp.jn: lambda n, z: mp.sqrt(mp.pi / (2 * z)) * mp.besselj(n + 0.5, z),
-    sp.yn: lambda n, z: mp.sqrt(mp.pi / (2 * z)) * mp.bessely(n + 0.5, z),
+    sp.jn: lambda n, z: mp.sqrt(mp.pi / 2) / mp.sqrt(z) * mp.besselj(n + 0.5, z),
+    sp.yn: lambda n, z: mp.sqrt(mp.pi / 2) / mp.sqrt(z) * mp.bessely(n + 0.5, z),
     **dict.fromkeys([sp.laguerre, sp.assoc_laguerre, LaguerreL], _laguerre),
 }
 
