@@ -123,7 +123,9 @@ class _Peak:
                 break
             bounds[rises := slope > 0] = y
             y = (
-                sum(bounds.values()) / 2 if len(bounds) == 2 else y + (1 + abs(y)) * (1 if rises else -1)
+                sum(bounds.values(), arb(0)) / 2
+                if len(bounds) == 2
+                else y + (1 + abs(y)) * (1 if rises else -1)
             ).mid()
         raise Undecided("no peak of the integrand was found, and only then can such monomials be measured")
 

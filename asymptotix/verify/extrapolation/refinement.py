@@ -32,6 +32,7 @@ _MOST_ADDITIONS = 2  # at one power: logarithms that keep coming stand for somet
 _WIDEST_GAP = 5  # the largest numerator of a step that is tried in unit fractions
 _SEARCH_SECONDS = 12  # of processor time for the rounds after the first, besides the multiples below
 _NATS_PER_DIGIT = 5  # twice log 10, since a fit loses about as many digits as it keeps
+_NATS_PER_DIGIT_OF_LONG_FIT = 9  # one with many close nodes loses three times as many
 _UNSETTLED = (
     "the values do not settle to a series in powers and logarithms; "
     "look for a term or an oscillation that the series lacks, or lower the digits or the order"
@@ -185,7 +186,9 @@ class _Search:
         if self.source.cost is Cost.GROWING and not self.known and not self.is_trial:
             slow = [(a, b, c) for a, b, c in self.basis.scale.parts if ZERO < a < ONE][:1]
             gap = Exponent(tuple((a, b, max(c * 2, c * -2)) for a, b, c in slow))
-            start = distance_where(self.source, gap, _NATS_PER_DIGIT * self.digits) if gap else 0.0
+            start = (
+                distance_where(self.source, gap, _NATS_PER_DIGIT_OF_LONG_FIT * self.digits) if gap else 0.0
+            )
             return max(self.start, start if start + _ROOM < min(self.reach, FARTHEST_IF_GROWING) else 0.0)
         if not (self.is_trial and self.known):
             return 0.0
