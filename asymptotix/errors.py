@@ -55,6 +55,8 @@ class Undecided(AsymptotixError):
     `best` holds the best result reached, where there is one.
     """
 
+    arose_in: tuple[object, ...] = ()  # the expressions that were being expanded, from the innermost outwards
+
     def __init__(self, reason: str, best: object = None) -> None:
         super().__init__(reason)
         self.best = best

@@ -16,6 +16,7 @@ from asymptotix.errors import Undecided
 from asymptotix.methods.expander import Expander, Note
 from asymptotix.methods.hidden_scales import MOST_HIDDEN_SCALES, by_taylors_formula, may_hide_scales
 from asymptotix.methods.integrals.logarithmic_peaks import logarithmic_peak
+from asymptotix.methods.refusals import reword
 from asymptotix.methods.rules import bessel, lambert  # importing the package registers every rule
 from asymptotix.methods.whole_exponents import WholeExponentExpander
 from asymptotix.methods.whole_parameters import require_every_value
@@ -116,7 +117,21 @@ def derive(
     expr: sp.Expr, limit: LimitSubstitution, order: int, *, count_from: Fraction | None = None
 ) -> Derivation:
     """The series of `expr` to `order`, or Undecided with the cause."""
-    internal = in_gamma_functions(_with_binomials_off_poles(limit.rewritten(expr), limit.frame))
+
+    def internal(part: sp.Expr) -> sp.Expr:
+        return in_gamma_functions(_with_binomials_off_poles(limit.rewritten(part), limit.frame))
+
+    whole = internal(expr)
+    try:
+        return _derive_every_case(whole, limit, order, count_from)
+    except Undecided as failure:
+        reword(failure, expr, limit.frame, internal)
+        raise
+
+
+def _derive_every_case(
+    internal: sp.Expr, limit: LimitSubstitution, order: int, count_from: Fraction | None
+) -> Derivation:
     with taken_for_nonzero() as divisors:
         try:
             derivation = _derive_generic(internal, limit.frame, order, count_from)

@@ -8,7 +8,8 @@ are written with the public methods of `Expander`.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from fractions import Fraction
 from functools import partial, reduce
 from itertools import chain
@@ -88,6 +89,15 @@ def varies(expr: sp.Basic) -> bool:
     return expr.has(SMALL, Placeholder)
 
 
+@contextmanager
+def _working_on(expr: sp.Expr) -> Iterator[None]:
+    try:
+        yield
+    except Undecided as failure:
+        failure.arose_in += (expr,)
+        raise
+
+
 class Expander:
     def __init__(self, order: Fraction, small: Series = SMALL_SERIES, *, is_discrete: bool = False) -> None:
         """`order` is the working order; `small` is the series that SMALL stands for.
@@ -108,7 +118,8 @@ class Expander:
         if isinstance(expr, int) or not varies(expr):
             return Series.term(expr)
         if expr not in self._known:
-            self._known[expr] = self.series(self._expand(expr))
+            with _working_on(expr):
+                self._known[expr] = self.series(self._expand(expr))
         return self._known[expr]
 
     def _in_real_form(self, expr: sp.Expr) -> Series:
@@ -206,7 +217,8 @@ class Expander:
             if type(expr) not in _VARYING_ORDER_RULES:
                 raise Undecided(f"{type(expr).__name__} is expanded only for a fixed order or parameter")
             function = _VARYING_ORDER_RULES[type(expr)]
-        self._rewritten[expr] = function(self, *expr.args)
+        with _working_on(expr):
+            self._rewritten[expr] = function(self, *expr.args)
         return self._rewritten[expr]
 
     def _opened(self, factor: sp.Expr) -> Sequence[sp.Expr | Series]:
