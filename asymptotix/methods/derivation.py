@@ -17,7 +17,7 @@ from asymptotix.methods.expander import Expander, Note
 from asymptotix.methods.hidden_scales import MOST_HIDDEN_SCALES, by_taylors_formula, may_hide_scales
 from asymptotix.methods.integrals.logarithmic_peaks import logarithmic_peak
 from asymptotix.methods.refusals import reword
-from asymptotix.methods.rules import bessel, lambert  # importing the package registers every rule
+from asymptotix.methods.rules import bessel, lambert, struve  # importing the package registers every rule
 from asymptotix.methods.whole_exponents import WholeExponentExpander
 from asymptotix.methods.whole_parameters import require_every_value
 from asymptotix.methods.whole_parts import has_whole_parts, with_bounded_sawtooth
@@ -119,7 +119,8 @@ def derive(
     """The series of `expr` to `order`, or Undecided with the cause."""
 
     def internal(part: sp.Expr) -> sp.Expr:
-        return in_gamma_functions(_with_binomials_off_poles(limit.rewritten(part), limit.frame))
+        part = in_gamma_functions(_with_binomials_off_poles(limit.rewritten(part), limit.frame))
+        return struve.with_bessel_parts_cancelled(part)
 
     whole = internal(expr)
     try:
