@@ -7,13 +7,17 @@ A summand such as 1/(k + (-1)^k) is smooth on each class k = qj + r, and the cla
 
 import math
 from collections.abc import Iterable
+from contextlib import suppress
 
 import sympy as sp
 
 from asymptotix.errors import Undecided
+from asymptotix.methods.expander import Expander
 from asymptotix.methods.integrals.critical_points import VARIABLE
+from asymptotix.methods.integrals.termination import is_negligible
 from asymptotix.methods.whole_parts import indicator_of_class
 from asymptotix.series.frame import SMALL
+from asymptotix.series.series import Series
 
 _LONGEST_PERIOD = 6  # each class costs a derivation
 
@@ -55,6 +59,32 @@ def classes_of_parameter(parts: sp.Tuple) -> list[tuple[sp.Expr, sp.Tuple]]:
         )
 
     return [(indicator_of_class(r, q), _straightened(parts, n, r)) for r in range(q)]
+
+
+def hides_moving_ends(work: Expander, series: Series, classes: list[sp.Tuple]) -> bool:
+    """Whether the series of one class serves for all, since the terms at the limits that differ are beyond all orders.
+
+    Neighbouring terms of a product of factorials and powers differ by a power of n, so the last stands for them.
+    """
+    summand = classes[0][0]
+    for base, power in (factor.as_base_exp() for factor in sp.Mul.make_args(summand)):
+        inner = base.args[0] if isinstance(base, sp.gamma) else base
+        is_power = not power.has(VARIABLE, SMALL) or (
+            not base.has(VARIABLE) and power.diff(VARIABLE).is_number
+        )
+        is_linear = inner.diff(VARIABLE).is_number
+        if not (is_power and is_linear and inner.is_rational_function(VARIABLE, SMALL)):
+            return False
+    ends = [end for limits in list(zip(*classes, strict=True))[1:] if len(set(limits)) > 1 for end in limits]
+    terms = [
+        summand.xreplace({VARIABLE: end}).replace(sp.gamma, lambda z: sp.gamma(sp.expand(z))) for end in ends
+    ]
+    if not series.floors or any(term == 0 or term.has(sp.zoo, sp.nan) for term in terms):
+        return False
+    with suppress(Undecided):  # sizes that cannot be compared prove nothing
+        sizes = [size for term in terms for size in work.series(term).sizes()]
+        return all(is_negligible(size, series.remainders()) for size in sizes)
+    return False
 
 
 def _is_finite(factor: sp.Expr) -> bool:

@@ -54,7 +54,7 @@ def series_ends(pieces: list[RegionPiece]) -> bool:
     return False
 
 
-def _is_negligible(growth: Growth, remainders: list[Growth]) -> bool:
+def is_negligible(growth: Growth, remainders: list[Growth]) -> bool:
     """Whether it is exponentially smaller than every remainder."""
     ratios = (growth.modulus().over(remainder.modulus()) for remainder in remainders)
     return all(ratio.exponent and is_at_most(ratio, UNIT) for ratio in ratios)
@@ -67,7 +67,7 @@ def _repeats_outer_terms(overlap: Overlap, remainders: list[Growth]) -> bool:
     at_end = [growth_expr(size.modulus()).xreplace({interval.t: end.point}) for size in sizes]
     if end.point.is_infinite or not sizes or any(size.has(sp.zoo, sp.nan) or size == 0 for size in at_end):
         return False
-    return all(_is_negligible(size_of(size), remainders) for size in at_end)
+    return all(is_negligible(size_of(size), remainders) for size in at_end)
 
 
 def _ends(piece: RegionPiece, remainders: list[Growth]) -> bool:
@@ -77,7 +77,7 @@ def _ends(piece: RegionPiece, remainders: list[Growth]) -> bool:
     def is_finite(interval: SmoothInterval) -> bool:
         unknown = (size for size in interval.expansion.remainders() if not depends_on(size.scale, interval.t))
         hidden = (growth for growth, _ in interval.uniform_terms if not is_visible(growth))
-        return all(_is_negligible(size, remainders) for size in chain(unknown, hidden))
+        return all(is_negligible(size, remainders) for size in chain(unknown, hidden))
 
     regions = piece.decomposition.regions
     summed = [region for region in regions if region.start is not None]
@@ -85,7 +85,7 @@ def _ends(piece: RegionPiece, remainders: list[Growth]) -> bool:
     overlaps = {overlap.inner[0]: overlap for region in regions for overlap in region.overlaps}
     lost = [*piece.decomposition.cutoffs, *(size for part in piece.parts for size in part.remainders())]
     lost += [growth for part in piece.parts for growth, _ in part.terms() if not is_visible(growth)]
-    if not all(_is_negligible(size, remainders) for size in lost):
+    if not all(is_negligible(size, remainders) for size in lost):
         return False
     for interval in filterfalse(is_finite, intervals):  # the outer regions come first
         if interval not in overlaps or not _repeats_outer_terms(overlaps[interval], remainders):

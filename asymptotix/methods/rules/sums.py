@@ -16,7 +16,7 @@ from asymptotix.methods.integrals.nested_sums import (
     summed_by_parts,
     unnested,
 )
-from asymptotix.methods.integrals.parity import classes_of_index, classes_of_parameter
+from asymptotix.methods.integrals.parity import classes_of_index, classes_of_parameter, hides_moving_ends
 from asymptotix.methods.integrals.poisson import poisson_sum
 from asymptotix.methods.integrals.regions import Decomposition
 from asymptotix.methods.integrals.sums import SumEnd, SumGrid, explicit_terms
@@ -56,9 +56,12 @@ def _sum(work: Expander, summand: sp.Expr, *limits: sp.Tuple) -> sp.Expr | Serie
 def _over_whole_numbers(work: Expander, f: sp.Expr, low: sp.Expr, high: sp.Expr) -> sp.Expr | Series:
     if not work.is_discrete or not (classes := classes_of_parameter(sp.Tuple(f, low, high))):
         return _between_plain_limits(work, f, low, high)
-    return sp.Add(
-        *(factor * work.named(work.series(_between_plain_limits(work, *p))) for factor, p in classes)
-    )
+    (selector, parts), *others = classes
+    first = work.series(_between_plain_limits(work, *parts))
+    if parts[0] == f and hides_moving_ends(work, first, [each for _, each in classes]):
+        return first
+    rest = (factor * work.named(work.series(_between_plain_limits(work, *p))) for factor, p in others)
+    return sp.Add(selector * work.named(first), *rest)
 
 
 def _between_plain_limits(work: Expander, f: sp.Expr, low: sp.Expr, high: sp.Expr) -> sp.Expr | Series:
