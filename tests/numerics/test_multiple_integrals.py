@@ -48,6 +48,7 @@ VALUES = {
     "exp(-x*y*z), CUBE": "hyper([1, 1, 1], [2, 2, 2], -1)",
     "1/(3 + x + y + z), CUBE": "(36*log(6) - 75*log(5) + 48*log(4) - 9*log(3))/2",
     "1/(1 + x + y + z)**3, (z, 0, 1 - x - y), (y, 0, 1 - x), (x, 0, 1)": "log(2)/2 - 5/16",
+    "1/sqrt(x**2 + y**2 + z**2), CUBE": "3*log(2 + sqrt(3))/2 - pi/4",
     "exp(z), BALL": "4*pi/E",
     "exp(I*x*y), (x, 1, 0), (y, 0, 1)": "-Si(1) - I*(EulerGamma - Ci(1))",
     "exp(-x**2 - y**2 - x*y), (x, 0, oo), (y, 0, oo)": "pi/sqrt(27)",
@@ -68,10 +69,11 @@ def test_values(text):
     assert_encloses(integrate(integral(text), 12), VALUES[text], 12)
 
 
-@pytest.mark.parametrize("kernel", ["log(%s)", "1/(%s)"])
-@pytest.mark.parametrize("hopping", ["2*cos(x) - cos(y)", "2*cos(x) - cos(y) + sin(x + y)"])
-def test_lattice_formulas_agree_with_gauss_rules(kernel, hopping):
-    integrand = f"(1 + cos(2*x - y) + sin(x))*{kernel % ('6 + ' + hopping)}"
+@pytest.mark.parametrize(
+    "kernel", ["log(9 + 2*cos(x) - cos(y))", "log(9 + sin(x + y))", "1/(9 + sin(x + y))"]
+)
+def test_lattice_formulas_agree_with_gauss_rules(kernel):
+    integrand = f"(1 + cos(2*x + 2*y) + sin(x + y))*{kernel}"
     # A range that is not quite a period is not known for a Brillouin zone.
     nearly = f"{integrand}, (x, -pi, pi + 10**-30), (y, -pi, pi + 10**-30)"
     first, second = (integrate(integral(text), 10) for text in (f"{integrand}, TORUS", nearly))

@@ -10,15 +10,8 @@ from asymptotix.errors import Undecided
 from asymptotix.numerics.cubature.box_integrand import BoxIntegrand, Ranges
 from asymptotix.numerics.cubature.boxes import BoxPartition
 from asymptotix.numerics.cubature.lattice import FewerAngles, LatticeIntegral, lattice_integral, without_angle
-from asymptotix.numerics.cubature.reductions import (
-    Limits,
-    by_terms,
-    has_constant_limits,
-    radial,
-    separated,
-    without_gaussian,
-)
-from asymptotix.numerics.cubature.standard_form import StandardForm, folded, standard_form
+from asymptotix.numerics.cubature.reductions import Limits, by_terms, radial, separated, without_gaussian
+from asymptotix.numerics.cubature.standard_form import StandardForm, folded, pyramids, standard_form
 from asymptotix.numerics.cubature.tails import cut_off, cutoff, rough_size
 from asymptotix.numerics.formula import Scope
 from asymptotix.numerics.functions import canonical
@@ -62,8 +55,8 @@ class MultipleIntegral:
             return None
         if self._lattice is not None:
             return self._lattice(scope)
-        if self._separated_on_box is not None:
-            return self._standard[0] * self._with_exponents(scope).ball(self._separated_on_box)
+        if self._reduced_on_box is not None:
+            return self._standard[0] * self._with_exponents(scope).ball(self._reduced_on_box)
         if self._fewer_angles is None or scope.certify:
             return None
         for part in (*self._fewer_angles.conditions, self._fewer_angles.integral):
@@ -99,13 +92,13 @@ class MultipleIntegral:
         return factor, standard_form(body, limits) if len(limits) <= _MAX_DIMENSION else None
 
     @cached_property
-    def _separated_on_box(self) -> sp.Expr | None:
+    def _reduced_on_box(self) -> sp.Expr | None:
         """An integrand on a simplex or a ball may separate once the range is a box."""
-        if has_constant_limits(self._limits) or (form := self._standard[1]) is None:
+        if (form := self._standard[1]) is None:
             return None
         limits = tuple((u, *ends) for u, ends in zip(form.variables, form.ranges, strict=True))
-        product = separated(form.integrand, limits)
-        return None if product is None else self._closed_form(product)
+        simpler = separated(form.integrand, limits) or pyramids(form)
+        return None if simpler is None else self._closed_form(simpler)
 
     def _with_exponents(self, scope: Scope) -> Scope:
         exponents = self._standard[1].exponents if self._standard[1] else {}

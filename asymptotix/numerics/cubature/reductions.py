@@ -1,5 +1,6 @@
 """Exact rewritings of a multiple integral: as integrals of lower dimension."""
 
+from collections.abc import Collection
 from typing import TypeAlias
 
 import sympy as sp
@@ -7,7 +8,8 @@ import sympy as sp
 # Each variable with its two limits, the innermost first.
 Limits: TypeAlias = tuple[tuple[sp.Symbol, sp.Expr, sp.Expr], ...]
 
-_MAX_DEGREE = 12  # of a polynomial that is multiplied out
+MAX_POWER = 12  # a higher power is not multiplied out, and a higher root is not cleared
+_MAX_SIZE = 80  # operations in a polynomial; expanding or factoring a larger one may take long
 
 
 def has_constant_limits(limits: Limits) -> bool:
@@ -73,7 +75,7 @@ def without_gaussian(integrand: sp.Expr, limits: Limits) -> sp.Expr | None:
     variables = [variable for variable, _, _ in limits]
     for x, low, high in limits if has_constant_limits(limits) else ():
         if (low, high) != (-sp.oo, sp.oo) or not (
-            _is_small_polynomial(exponent, x) and _is_small_polynomial(amplitude, x)
+            is_small_polynomial(exponent, [x]) and is_small_polynomial(amplitude, [x])
         ):
             continue
         a = -exponent.diff(x, 2) / 2
@@ -87,7 +89,11 @@ def without_gaussian(integrand: sp.Expr, limits: Limits) -> sp.Expr | None:
     return None
 
 
-def _is_small_polynomial(expression: sp.Expr, x: sp.Symbol) -> bool:
-    powers = (power.exp for power in expression.atoms(sp.Pow) if power.has(x))
-    is_low = all(exponent.is_Integer and exponent <= _MAX_DEGREE for exponent in powers)
-    return is_low and not expression.has(sp.Integral, sp.Sum) and bool(expression.is_polynomial(x))
+def is_small_polynomial(expression: sp.Expr, variables: Collection[sp.Symbol]) -> bool:
+    powers = (power.exp for power in expression.atoms(sp.Pow) if power.has(*variables))
+    return (
+        not expression.has(sp.Integral, sp.Sum)
+        and expression.count_ops() <= _MAX_SIZE
+        and all(exponent.is_Integer and 0 < exponent <= MAX_POWER for exponent in powers)
+        and bool(expression.is_polynomial(*variables))
+    )

@@ -5,10 +5,7 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from asymptotix.numerics.cubature.reductions import Limits
-
-_MAX_FACTORED_SIZE = 80  # operations in a polynomial; factoring a larger one may take long
-_MAX_POWER = 12  # a higher power is not multiplied out, and a higher root is not cleared
+from asymptotix.numerics.cubature.reductions import MAX_POWER, Limits, is_small_polynomial
 
 
 def folded(integrand: sp.Expr, limits: Limits) -> tuple[int, Limits]:
@@ -43,9 +40,7 @@ class StandardForm(NamedTuple):
 
 def standard_form(integrand: sp.Expr, limits: Limits) -> StandardForm | None:
     large = {
-        power.exp
-        for power in integrand.atoms(sp.Pow)
-        if power.exp.is_Rational and abs(power.exp) > _MAX_POWER
+        power.exp for power in integrand.atoms(sp.Pow) if power.exp.is_Rational and abs(power.exp) > MAX_POWER
     }
     names = {exponent: sp.Dummy(real=True) for exponent in large}
     integrand = integrand.replace(lambda x: x.is_Pow and x.exp in names, lambda x: x.base ** names[x.exp])
@@ -85,12 +80,7 @@ def _without_roots(integrand: sp.Expr, ranges: dict[sp.Symbol, tuple[sp.Expr, sp
     def factored(call: sp.Expr) -> sp.Expr:
         """A polynomial under a root or a logarithm often vanishes on the boundary, which its factors show."""
         base = call.args[0].xreplace(back)
-        is_small = base.count_ops() <= _MAX_FACTORED_SIZE and all(
-            power.exp.is_Integer and 0 < power.exp <= _MAX_POWER
-            for power in base.atoms(sp.Pow)
-            if power.has(*ranges)
-        )
-        if not (is_small and base.has(*ranges) and base.is_polynomial(*ranges)):
+        if not (base.has(*ranges) and is_small_polynomial(base, ranges)):
             return call
         product = sp.factor(base)
         factors = [factor.as_base_exp() for factor in sp.Mul.make_args(product)]
@@ -113,7 +103,7 @@ def _without_roots(integrand: sp.Expr, ranges: dict[sp.Symbol, tuple[sp.Expr, sp
                 sp.pi * v * w,
                 {v: sp.sin(sp.pi * u / 2), w: sp.cos(sp.pi * u / 2)},
             )
-        elif min(near, far) == 1 and 1 < (root := max(near, far)) <= _MAX_POWER:
+        elif min(near, far) == 1 and 1 < (root := max(near, far)) <= MAX_POWER:
             sides = (v**root, 1 - v**root) if far == 1 else (1 - v**root, v**root)
             slope, names = root * v ** (root - 1), {v: u}
         else:
@@ -122,3 +112,34 @@ def _without_roots(integrand: sp.Expr, ranges: dict[sp.Symbol, tuple[sp.Expr, sp
             names
         )
     return result.xreplace(back)
+
+
+def pyramids(form: StandardForm) -> sp.Expr | None:
+    """The integral over the unit cube as a sum over pyramids, if it is singular at the origin like a power of r.
+
+    In each pyramid one variable r is the largest and the others are r·v, which makes the power a factor (Duffy).
+    """
+    variables, orders = form.variables, {}
+    for power in form.integrand.atoms(sp.Pow):
+        if (
+            not (power.exp.is_Integer and power.exp > 0)
+            and power.base.is_Add
+            and is_small_polynomial(power.base, variables)
+            and not power.exp.has(*variables)
+        ):
+            monomials = sp.Poly(power.base, *variables).monoms()
+            order = min(map(sum, monomials))
+            if order and sum(order == max(x) == sum(x) for x in monomials) == len(variables):
+                orders[power] = order
+    if not orders or set(form.ranges) != {(0, 1)}:
+        return None
+    r, parts = sp.Dummy("r", positive=True), []
+    for largest in variables:
+        place = {u: r if u == largest else r * u for u in variables}
+        factored = {
+            power: r ** (order * power.exp) * sp.expand(power.base.xreplace(place) / r**order) ** power.exp
+            for power, order in orders.items()
+        }
+        body = r ** (len(variables) - 1) * form.integrand.xreplace(factored | place)
+        parts.append(sp.Integral(body, *((r if u == largest else u, 0, 1) for u in variables)))
+    return sp.Add(*parts)
