@@ -152,7 +152,7 @@ def _as_polynomial(expr: sp.Expr, t: sp.Symbol) -> _Polynomial:
     if expr.is_polynomial(t):
         return _Polynomial(sp.Poly(expr.xreplace({t: _W}), _W))
     unknown = Undecided(f"the complex zeros of {expr} were not found")
-    waves = {call: call.rewrite(sp.exp) for call in expr.atoms(*ENTIRE) if call.has(t)}
+    waves = {call: call.rewrite(sp.exp, deep=False) for call in expr.atoms(*ENTIRE) if call.has(t)}
     terms = []
     for term in sp.Add.make_args(sp.expand(expr.xreplace(waves))):
         constant, rest = term.as_independent(t, as_Add=False)
@@ -308,7 +308,7 @@ def _off_the_cut(expr: sp.Expr, t: sp.Symbol) -> tuple[sp.Expr, list[tuple[sp.Ex
     The phases of the factors cancel in pairs if the expression is positive. Otherwise there may be two factors with
     positive real parts, whose phases cannot add up to π.
     """
-    crosses = Undecided(f"{expr} is under a root or logarithm, and may be zero or negative on the real axis")
+    crosses = Undecided(f"a root or logarithm of {expr} could not be continued from the real axis")
     constant, slope, factors = sp.together(expr).as_independent(t, as_Add=False)[0], sp.S.Zero, []
     for part, power in _factors(expr, t):
         form = _as_polynomial(part, t)

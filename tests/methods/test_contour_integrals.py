@@ -17,6 +17,7 @@ KNOWN = [
     ("cos(x*t)/(1 + t^2)", LINE, None, "pi*exp(-x)", "0"),
     ("exp(-I*x*t)/(t - I)^2", LINE, None, "0", "0"),
     ("cos(x*t)/(t^2 + a^2)^2", HALF, "a > 0", "pi*(1 + a*x)*exp(-a*x)/(4*a^3)", "0"),
+    ("sin(x*t)/sqrt(1 + t^2)", LINE, None, "0", "0"),
     ("cos(x*t)/(t^4 + 4)", HALF, None, "pi*exp(-x)*(cos(x) + sin(x))/8", "0"),
     ("sin(x*t)/sinh(t)", HALF, None, "pi/2 - pi*exp(-pi*x)", "exp(-2*pi*x)"),
     ("cos(t)/sqrt(x^2 + t^2)", HALF, None, "sqrt(pi/(2*x))*exp(-x)*(1 - 1/(8*x))", "exp(-x)/x^(5/2)"),
@@ -26,7 +27,7 @@ KNOWN = [
     ("cos(t^3/3 + x*t)", HALF, None, "sqrt(pi)*exp(-2*x^(3/2)/3)/(2*x^(1/4))", "exp(-2*x^(3/2)/3)/x^(7/4)"),
     ("exp(-t^4/4 + I*x*t)", LINE, None, "sqrt(8*pi/3)*exp(-3*x^(4/3)/8)*cos(3*sqrt(3)*x^(4/3)/8 - pi/6)/x^(1/3)", "exp(-3*x^(4/3)/8)/x^(5/3)"),
     ("exp(-x*t^2)*cos(x*t)/(1 + 16*t^2)", LINE, None, "pi*exp(-3*x/16)/4 - sqrt(pi/x)*exp(-x/4)*(1 - 104/(9*x))/3", "exp(-x/4)/x^(5/2)"),
-    ("exp(-2*x*cosh(t))*cos(x*t)", HALF, None, "sqrt(pi/(2*sqrt(3)*x))*exp(-sqrt(3)*x - pi*x/6)*(1 - 7/(36*sqrt(3)*x))", "exp(-sqrt(3)*x - pi*x/6)/x^(5/2)"),
+    ("exp(-2*(x + 1)*cosh(t))*cos((x + 1)*t)", HALF, None, "sqrt(pi/(2*sqrt(3)*x))*exp(-(sqrt(3) + pi/6)*(x + 1))*(1 - (1/2 + 7/(36*sqrt(3)))/x)", "exp(-sqrt(3)*x - pi*x/6)/x^(5/2)"),
 ]  # fmt: skip
 
 

@@ -79,8 +79,6 @@ def _off_the_axis(
         period, share = 2 * (high - low) if len(ends) == 2 else None, ONE / 2 if ends else ONE
     else:
         return None
-    if _is_same(work, f, -VARIABLE, -f):
-        return None
     for scale in (sp.S.One, *(() if period else _scales(f))):
         scaled = f if scale == 1 else sp.factor_terms(scale * f.xreplace({VARIABLE: scale * VARIABLE}))
         if waves := _exponentials(scaled):
@@ -99,8 +97,10 @@ def _off_the_axis(
     poles = {p.real for wave in waves for p in points_above(wave.amplitude, period, 1) if p.imag == 0}
     if not all(_is_regular(work, part, pole) for pole in poles for part in (scaled, steady)):
         return None
+    if steady == 0 and _is_same(work, f, -VARIABLE, -f):
+        return Series({})  # an odd integrand, whose integral has been shown to converge
     total = work.series(Series.total(parts).scaled(share))
-    require_terms(work, total, "the terms from the complex plane cancel too")
+    require_terms(work, total, "the terms from its singular points and saddle points cancel too")
     return total if steady == 0 else total + on_real_axis(steady)
 
 

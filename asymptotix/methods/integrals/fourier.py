@@ -56,7 +56,7 @@ def fourier_series(work: Expander, amplitude: sp.Expr, frequency: sp.Expr, perio
         work.note(*RESIDUES)
         return Series.total(_loop(work, amplitude, frequency, point) for point in points)
     has_rows = any(row.step.has(sp.I) for row in singularities(amplitude, VARIABLE))
-    parts = []
+    parts: list[Series] = []
     for index, height in enumerate(in_order(point.imag for point in points)):
         level = [point for point in points if order_of(point.imag, height) == 0]
         part = Series.total(_loop(work, amplitude, frequency, point) for point in level)

@@ -14,7 +14,6 @@ are polynomials in v. The smaller terms of Φ displace the saddle point, which N
 
 import math
 from fractions import Fraction
-from itertools import accumulate
 from typing import NamedTuple
 
 import sympy as sp
@@ -72,6 +71,10 @@ def saddle_series(
     work: Expander, amplitude: sp.Expr, exponent: sp.Expr, period: sp.Expr | None
 ) -> Series | None:
     """∫ amplitude·exp(exponent) dt over the line or a period. None if no large exponent has a complex saddle point."""
+    if not exponent.is_polynomial(VARIABLE):  # as in exp(-(x + 1) cosh t), whose amplitude is exp(-cosh t)
+        for factor in sp.Mul.make_args(amplitude):
+            if isinstance(factor, sp.exp) and _shapes(factor.exp) <= _shapes(exponent):
+                amplitude, exponent = amplitude / factor, exponent + factor.exp
     found = _balanced(exponent)
     if found and found.stretch <= 0:
         return _through_saddles(work, amplitude, found, period)
@@ -85,6 +88,12 @@ def saddle_series(
             return None
         parts.append(part)
     return Series.total(parts) if parts else None
+
+
+def _shapes(exponent: sp.Expr) -> set[sp.Expr]:
+    """The functions of t that an exponent combines."""
+    terms = sp.Add.make_args(sp.expand(exponent))
+    return {term.as_independent(VARIABLE, as_Add=False)[1] for term in terms}
 
 
 def _balanced(exponent: sp.Expr) -> _Exponent | None:
@@ -105,7 +114,7 @@ def _balanced(exponent: sp.Expr) -> _Exponent | None:
         stretch = max(slopes)
     sizes = [size + k * stretch for k, (_, size) in zip(degrees, terms, strict=True)]
     phi = sp.Add(*(shape for (shape, _), size in zip(terms, sizes, strict=True) if size == max(sizes)))
-    if max(sizes) <= 0 or not (exponent.is_polynomial(VARIABLE) or len(set(sizes)) == 1):
+    if max(sizes) <= 0 or not (exponent.is_polynomial(VARIABLE) or _shapes(exponent) <= _shapes(phi)):
         return None
     return _Exponent(sp.expand(exponent), phi, max(sizes), stretch)
 
@@ -197,7 +206,9 @@ def _normal(constant: sp.Expr) -> sp.Expr:
 def _has_no_other_zero(polynomial: sp.Expr, u: Parameter, double_zeros: list[sp.Expr]) -> bool:
     coefficients = [exact(c) for c in sp.Poly(polynomial, u).all_coeffs()]
     for zero in map(exact, 2 * double_zeros):
-        coefficients = list(accumulate(coefficients[:-1], lambda total, c, zero=zero: total * zero + c))
+        coefficients.pop()  # Horner's division by u - zero leaves no remainder
+        for k in range(1, len(coefficients)):
+            coefficients[k] += zero * coefficients[k - 1]
     terms = {k: to_sympy(c) for k, c in enumerate(reversed(coefficients)) if not vanishes(c)}
     if 0 in terms and all(k % 2 == 0 and sign(c) == -1 for k, c in terms.items()):
         return True
