@@ -110,6 +110,13 @@ class RootOf(Construct):
     def high(self) -> sp.Expr:
         return self.args[3]
 
+    @property
+    def polynomial(self) -> sp.Poly | None:
+        """The equation, if it is an irreducible polynomial with rational coefficients."""
+        found = self.body.as_poly(self.variable)
+        is_rational = found is not None and (found.domain.is_ZZ or found.domain.is_QQ)
+        return found if is_rational and found.is_irreducible else None
+
     def _eval_is_positive(self) -> bool | None:
         return True if self.low.is_extended_nonnegative else None
 

@@ -13,7 +13,7 @@ import sympy as sp
 from flint import fmpq
 
 from asymptotix.errors import Undecided
-from asymptotix.functions.constructs import BoundVariable
+from asymptotix.functions.constructs import BoundVariable, RootOf
 from asymptotix.series.circular import angle_with_tangent, circular_product
 from asymptotix.series.exact import ONE, ZERO, Atom, Coefficient, Exact, atom_power, rational, to_sympy
 from asymptotix.series.parameters import quoted, sign
@@ -53,6 +53,9 @@ def _normal_form(expr: sp.Expr) -> Coefficient:
         return atom_power(Atom(sp.I, 2, -ONE))
     if (simpler := by_its_equation(expr)) is not None:
         return exact(simpler)
+    if isinstance(expr, RootOf) and (polynomial := expr.polynomial) is not None:
+        first, *lower, _ = (-rational(c) for c in reversed(polynomial.monic().all_coeffs()))
+        return atom_power(Atom(expr, polynomial.degree(), first, tuple(lower)))
     if expr.is_Pow or isinstance(expr, sp.exp):
         return _power(*expr.as_base_exp())
     if isinstance(expr, sp.log):

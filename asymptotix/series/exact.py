@@ -14,12 +14,12 @@ import operator
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import cache, cached_property, lru_cache, partial
+from functools import cache, cached_property, lru_cache, partial, reduce
 from itertools import accumulate, compress
 from typing import Any, TypeAlias
 
 import sympy as sp
-from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
 
 from asymptotix.series.layout import Factors, Polynomial, polynomial_expr
 
@@ -35,6 +35,8 @@ class Atom:
     expr: sp.Expr
     degree: int = 0  # of the relation; 0 for a transcendental atom
     value: Any = field(default=None, compare=False)
+    # For a root of a polynomial: the coefficients of atom, atom², … beside `value` in the relation.
+    lower: tuple[fmpq, ...] = field(default=(), compare=False)
 
     @cached_property
     def depth(self) -> int:
@@ -57,8 +59,13 @@ class Ring:
     @cached_property
     def relations(self) -> list[tuple[int, int, fmpq_mpoly]]:
         """(index of a generator g, k, g^k - value) for each algebraic atom."""
-        degrees = [(index, atom, atom.degree * root) for index, (atom, root) in enumerate(self.generators)]
-        return [(i, k, self.context.gen(i) ** k - self.lift(atom.value)[0]) for i, atom, k in degrees if k]
+        found = []
+        for index, (atom, root) in enumerate(self.generators):
+            if atom.degree:
+                whole = self.context.gen(index) ** root
+                value = sum((c * whole**k for k, c in enumerate(atom.lower, 1)), self.lift(atom.value)[0])
+                found.append((index, atom.degree * root, whole**atom.degree - value))
+        return found
 
     def reduced(self, polynomial: fmpq_mpoly) -> fmpq_mpoly:
         for index, degree, relation in self.relations:
@@ -79,9 +86,12 @@ class Ring:
         """top / bottom in lowest terms, with numerical radicals cleared from the denominator where that is easy."""
         if bottom is not None:
             bottom = self.reduced(bottom)
-            for index, degree, _ in self.relations:
+            for index, degree, relation in self.relations:
                 if self.atoms[index].depth == 1 and bottom.degrees()[index] > 0:
-                    partner = self._rationalising_factor(bottom, index, degree)
+                    if self.atoms[index].lower:
+                        partner = self._inverse_of_content(bottom, index, relation)
+                    else:
+                        partner = self._rationalising_factor(bottom, index, degree)
                     top, bottom = top * partner, self.reduced(bottom * partner)
         top = self.reduced(top)
         if bottom is not None:
@@ -90,6 +100,20 @@ class Ring:
         if bottom is None or bottom.is_one():
             return Exact(self, top, None) if not top.is_constant() else top.leading_coefficient()
         return Exact(self, top, bottom)
+
+    def _inverse_of_content(self, bottom: fmpq_mpoly, index: int, relation: fmpq_mpoly) -> fmpq_mpoly:
+        """The inverse, modulo the relation, of the factor of `bottom` that holds only this generator."""
+
+        def coefficients(polynomial: fmpq_mpoly) -> Iterable[fmpq_poly]:
+            groups: dict[tuple[int, ...], fmpq_poly] = {}
+            for powers, c in polynomial.terms():
+                others = (*powers[:index], *powers[index + 1 :])
+                groups[others] = groups.get(others, 0) + fmpq_poly([c]).left_shift(int(powers[index]))
+            return groups.values()
+
+        common, inverse, _ = reduce(fmpq_poly.gcd, coefficients(bottom)).xgcd(*coefficients(relation))
+        powers = (c * self.context.gen(index) ** k for k, c in enumerate(inverse.coeffs()))
+        return sum(powers, self.context.constant(0)) if common == 1 else self.context.constant(1)
 
     def _rationalising_factor(self, bottom: fmpq_mpoly, index: int, degree: int) -> fmpq_mpoly:
         generator = self.context.gen(index)

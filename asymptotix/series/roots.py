@@ -10,6 +10,7 @@ from asymptotix.series.parameters import sign
 # The functions for which an equation is solved, the first that it holds linearly. The normal form of a cosine
 # refers to the sine, so the sine may not be written in terms of the cosine.
 _SOLVED_FOR = (sp.cos, sp.sin, sp.exp, sp.log)
+_HIGHEST_POWER = 200  # of a product of algebraic numbers that is multiplied out
 _CLEARLY_NOT_ZERO = 1e-9  # far above the rounding of a value with fifteen digits
 
 
@@ -80,3 +81,32 @@ def with_fractions_cancelled(exponent: sp.Expr) -> sp.Expr:
         groups[rest] = groups.get(rest, sp.S.Zero) + fraction
     terms = (part * rest for rest, f in groups.items() for part in sp.Add.make_args(sp.expand(sp.cancel(f))))
     return sp.Add(*terms).xreplace({dummy: root for root, dummy in roots.items()})
+
+
+@lru_cache(maxsize=256)
+def logarithms_cancel(expr: sp.Expr) -> bool:
+    """Whether the expression is made of sums Σ m log a that are zero, since Π a^m = 1 for positive algebraic a."""
+    groups: dict[sp.Expr, list[tuple[sp.Rational, sp.Expr]]] = {}
+    for term in sp.Add.make_args(sp.expand_mul(expr)):
+        multiple, rest = term.as_coeff_Mul(rational=True)
+        factor, logarithm = rest.as_independent(sp.log, as_Add=False)
+        if not (isinstance(logarithm, sp.log) and logarithm.is_number and sign(logarithm.args[0]) == 1):
+            return False
+        groups.setdefault(factor, []).append((multiple, logarithm.args[0]))
+    for terms in groups.values():
+        unit = sp.gcd_list([multiple for multiple, _ in terms])
+        if sum(abs(multiple) for multiple, _ in terms) > _HIGHEST_POWER * abs(unit):
+            return False
+        if not _is_one(sp.Mul(*(base ** (multiple / unit) for multiple, base in terms))):
+            return False
+    return True
+
+
+def _is_one(number: sp.Expr) -> bool:
+    if not (roots := _numbers_in(number)):
+        return bool(number.is_algebraic and sp.minimal_polynomial(number - 1).is_Symbol)
+    if len(roots) > 1 or (equation := roots[0].polynomial) is None:
+        return False
+    top, bottom = number.xreplace({roots[0]: equation.gen}).as_numer_denom()
+    difference = (top - bottom).as_poly(equation.gen)
+    return difference is not None and bool(difference.rem(equation).is_zero)

@@ -24,7 +24,7 @@ from asymptotix.runtime.variables import set_to
 from asymptotix.series.estimates import estimate
 from asymptotix.series.exact import Coefficient, Exact, atoms_of, collect, to_sympy
 from asymptotix.series.parameters import Parameter, approximate, generic_point, quoted, sign, trials_for
-from asymptotix.series.roots import is_multiple_of_equation
+from asymptotix.series.roots import is_multiple_of_equation, logarithms_cancel
 
 _DIGITS = 30  # of a sample
 _SUSPICIOUS_CANCELLATION = (
@@ -96,7 +96,11 @@ def _is_identically_zero(expr: sp.Expr) -> bool:
     """For an expression without integrals or sums whose value at a generic point is suspiciously small."""
     rewritings = (methodcaller("rewrite", head) for head in (sp.exp, sp.erf))
     forms = (_reflected, sp.gammasimp, sp.expand_func, *rewritings)
-    if is_multiple_of_equation(expr) or any(sp.simplify(form(expr)) == 0 for form in forms):
+    if (
+        logarithms_cancel(expr)
+        or is_multiple_of_equation(expr)
+        or any(sp.simplify(form(expr)) == 0 for form in forms)
+    ):
         return True
     if approximate(expr, generic_point(expr)):
         return False

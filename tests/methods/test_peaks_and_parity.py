@@ -26,9 +26,10 @@ def test_rational_and_quadratic_peaks(summand, term):
     assert value(f"Sum({summand}, (k, 0, n))", "n", 1, 200) == pytest.approx(total, rel=1e-5)
 
 
-def test_a_cubic_peak_is_named():
-    with pytest.raises(Undecided, match=r"root of 31\*t\*\*3"):
-        ax.expand("Sum(binomial(n + 2k, 3k), (k, 0, n))", "n", "oo", 1)
+def test_a_peak_at_the_root_of_a_cubic():
+    total = sum(comb(40, k) ** 2 * comb(40 + k, k) * comb(2 * k, k) for k in range(41))
+    formula = "Sum(binomial(n, k)^2 binomial(n + k, k) binomial(2k, k), (k, 0, n))"
+    assert value(formula, "n", 1, 40) == pytest.approx(total, rel=3e-4)
 
 
 @pytest.mark.parametrize(

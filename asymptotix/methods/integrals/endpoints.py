@@ -14,11 +14,13 @@ from typing import NamedTuple
 import sympy as sp
 
 from asymptotix.errors import Undecided
+from asymptotix.functions.constructs import RootOf
 from asymptotix.methods.expander import Expander, series_below
 from asymptotix.series import calculus
 from asymptotix.series.exact import Coefficient, to_sympy
 from asymptotix.series.frame import SMALL, growth_expr
-from asymptotix.series.parameters import Parameter, required_sign, sign
+from asymptotix.series.parameters import Parameter, required_sign
+from asymptotix.series.roots import logarithms_cancel
 from asymptotix.series.scales import (
     LOG,
     LOGS,
@@ -71,17 +73,15 @@ def disguised_zero(expr: sp.Expr, t: sp.Symbol, point: sp.Expr) -> sp.Expr:
 
     The normal form does not know that log(√2 + 1) + log(√2 - 1) is zero, but it cancels that sum against itself.
     """
-    if point.is_Rational or point.free_symbols or not point.is_algebraic or not expr.has(sp.log):
+    if point.is_Rational or point.free_symbols or not _is_algebraic(point) or not expr.has(sp.log):
         return sp.S.Zero
     value = sp.expand_mul(expr).as_independent(sp.log, as_Add=True)[1].xreplace({t: point})
-    terms = [term.as_coeff_Mul(rational=True) for term in sp.Add.make_args(value)]
-    if not all(isinstance(f, sp.log) and f.is_number and f.args[0].is_algebraic for _, f in terms):
-        return sp.S.Zero
-    if any(sign(f.args[0]) != 1 for _, f in terms):
-        return sp.S.Zero
-    unit = sp.gcd_list([m for m, _ in terms])
-    product = sp.Mul(*(f.args[0] ** (m / unit) for m, f in terms))
-    return value if sp.minimal_polynomial(product - 1).is_Symbol else sp.S.Zero
+    return value if logarithms_cancel(value) else sp.S.Zero
+
+
+def _is_algebraic(number: sp.Expr) -> bool:
+    roots = {root: sp.Dummy(algebraic=True) for root in number.atoms(RootOf) if root.polynomial is not None}
+    return bool(number.xreplace(roots).is_algebraic)
 
 
 def with_real_bessels(expr: sp.Expr, sign: Callable[[sp.Expr], int]) -> sp.Expr:

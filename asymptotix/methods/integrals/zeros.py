@@ -113,18 +113,22 @@ def _zeros(expr: sp.Expr, t: Parameter, depth: int) -> list[sp.Expr]:
             raise
     if (algebraic := _without_logarithms(numerator, t)) is not None:
         with suppress(_Unproved):
-            return _in_square_roots(_as_polynomial(algebraic, t, depth))
+            return list(map(_named, _as_polynomial(algebraic, t, depth)))
     return _by_monotony(numerator, expr, t, depth)
 
 
-def _in_square_roots(points: list[sp.Expr]) -> list[sp.Expr]:
-    """Series whose coefficients hold the logarithms of other algebraic numbers take too long."""
-    for root in sp.Tuple(*points).atoms(sp.CRootOf):
-        raise Undecided(
-            f"a peak or other critical point lies at a root of {root.poly.as_expr(sp.Symbol('t'))}; "
-            "beside factorials or logarithms, only rational points and square roots are supported"
-        )
-    return points
+def _named(point: sp.Expr) -> sp.Expr:
+    """Each root of a cubic or higher polynomial as a `RootOf`, by whose equation coefficients are reduced."""
+
+    def isolated(root: sp.CRootOf) -> sp.Expr:
+        t = sp.Symbol("t")
+        for digits in range(_MOST_DECIMALS):
+            low = sp.Rational(math.floor(root.evalf(_DIGITS) * 10**digits), 10**digits)
+            if root.poly.count_roots(low, high := low + sp.Rational(1, 10**digits)) == 1:
+                return RootOf(root.poly.as_expr(t), t, low, high)
+        raise ZerosNotFound(f"two critical points, where {root.poly.as_expr(t)} = 0, lie too close together")
+
+    return point.xreplace({root: isolated(root) for root in point.atoms(sp.CRootOf)})
 
 
 def _without_logarithms(expr: sp.Expr, t: sp.Symbol) -> sp.Expr | None:
