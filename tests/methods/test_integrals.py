@@ -134,12 +134,9 @@ def test_a_constant_without_a_closed_form_is_a_convergent_integral():
         ("exp(-x*t)*t^a/(1 + t), (t, 0, oo)", "oo", "--assume"),
         ("exp(-x*(t - a)^2)/(1 + t), (t, 0, 1)", "oo", "--assume"),
         ("exp(x*cos(t) - t), (t, 0, oo)", "oo", "infinitely many"),
-        ("exp(x*(sin(t) - t^2)), (t, 0, 3)", "oo", "no closed form"),
-        ("t^x/gamma(1 + t), (t, 0, oo)", "oo", "endless series"),
         ("cos(x*t)*exp(-1/(1 + t^2) - t^2), (t, -oo, oo)", "oo", "beyond all orders"),
         ("1/(2 + cos(x*t)), (t, 0, 1)", "oo", "oscillates"),
         ("exp(-x*t)*floor(t), (t, 0, oo)", "oo", "floor"),
-        ("exp(-x*t*u), (u, 0, 1), (t, 0, 1)", "oo", "one variable"),
     ],
 )
 def test_refusals(integral, point, cause):

@@ -326,7 +326,8 @@ class _Neighbourhood(SmoothInterval):
     """
 
     def __init__(self, integrand: sp.Expr, end: RangeEnd, far: sp.Expr, order: Fraction) -> None:
-        super().__init__(integrand, *(end.point, far)[:: end.side], order)
+        low, high = (end.point, far)[:: end.side]
+        super().__init__(integrand, low, high, order)
         self.end = end
 
     def _sign_at_end(self, function: sp.Expr) -> int | None:

@@ -83,7 +83,7 @@ class PeakFrame(Frame):
         factor = (*self._as_factors(outside), *block.factor)
         remainder = block.remainder
         for omitted in scaled.omitted.blocks.values():
-            if remainder is not None and (first := omitted.terms.get(groups[0].precision)):
+            if remainder is not None and (first := omitted.terms.get(Fraction(groups[0].precision))):
                 size = growth_expr(_growth_in_w(first)).xreplace({SMALL: 1 / _W})
                 remainder += self._as_factors(size)
         return Layout((type(block)(factor, block.orders, remainder, block.powers),))
@@ -287,7 +287,8 @@ class _Gaussian:
 
     def integral(self, combination: Combination) -> Coefficient:
         """Of powers of s times the Gaussian, in units of its area."""
-        total, moments = ZERO, [ONE, exact(self.b / (2 * self.a))]
+        total: Coefficient = ZERO
+        moments = [ONE, exact(self.b / (2 * self.a))]
         for function, constant in combination:
             exponentials, powers = sp.sift(
                 sp.Mul.make_args(function), lambda f: isinstance(f, sp.exp), binary=True

@@ -37,7 +37,7 @@ _MODERATE_DEPTH, _MODERATE_DIGITS = 3, 6
 _NEGLIGIBLE_REMAINDER = 1e-5  # a coefficient below this says that the remainder is generous
 
 _ACROSS_THE_PEAK = (
-    "Far out, each value is the integral across the peak. At a moderate point, that agreed with the whole."
+    "Far out, each value is an integral across the peak. At a moderate point, that agreed with the whole."
 )
 _UNSETTLED = "the fit of these monomials does not settle, so a term may be missing"
 
