@@ -69,7 +69,8 @@ def _normal_form(expr: sp.Expr) -> Coefficient:
         top = sine if isinstance(expr, sp.tan) else cosine if isinstance(expr, sp.cot) else ONE
         return top / (cosine if isinstance(expr, sp.tan | sp.sec) else sine)
     if isinstance(expr, sp.factorial | sp.binomial | sp.beta | sp.sinh | sp.cosh):
-        rewritten = expr.rewrite(sp.exp if isinstance(expr, sp.sinh | sp.cosh) else sp.gamma)
+        is_hyperbolic = isinstance(expr, sp.sinh | sp.cosh)
+        rewritten = expr.rewrite(sp.exp, deep=False) if is_hyperbolic else expr.rewrite(sp.gamma)
         if not rewritten.has(type(expr), sp.Piecewise, sp.zoo, sp.nan):
             return exact(rewritten)
     angle = angle_with_tangent(expr.args[0]) if isinstance(expr, sp.atan) else None
