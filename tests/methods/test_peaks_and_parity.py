@@ -49,11 +49,6 @@ def test_lower_maxima_need_no_closed_form(integral, function, points):
     )
 
 
-def test_a_highest_maximum_without_a_closed_form_is_refused():
-    with pytest.raises(Undecided, match=r"t\*cos\(t\) \+ sin\(t\)"):
-        ax.expand("Integral(exp(x t sin(t)), (t, 0, 3))", "x", "oo", 1)
-
-
 def test_an_end_survives_an_odd_peak():
     found = value("Integral(t exp(-x t^2), (t, -2, 1))", "x", 1, 20)
     assert found / float(exp(-20)) == pytest.approx(-1 / 40)

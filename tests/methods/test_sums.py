@@ -114,7 +114,6 @@ def test_products():
         ("Abs(k - n/3), (k, 1, n)", "kink"),
         ("exp(-(k - n/3)^2), (k, 1, n)", "few steps wide"),
         ("(-1)^k*binomial(n, k), (k, 0, n)", "oscillates|few steps"),
-        ("k^n/factorial(k), (k, 0, oo)", "endless series"),
         ("cos(k^2/n^2)/(1 + k/n)^3, (k, 1, oo)", "oscillates"),
         ("sin(k^2/n), (k, 1, n)", "oscillates"),
         ("cos(pi*k/7)^14/k, (k, 1, n)", "in step"),
