@@ -20,6 +20,7 @@ from asymptotix.export.arrange import (
     times,
 )
 from asymptotix.export.plain import OrderedSum, length_of, text_expr
+from asymptotix.export.surds import as_one_surd, with_surds_joined
 from asymptotix.series.layout import Factors, Polynomial, Term, polynomial_expr
 
 # Within these bounds FLINT factors a polynomial in milliseconds.
@@ -113,6 +114,7 @@ def _common_step(powers: list[int | Fraction]) -> Fraction:
 
 def with_factors_joined(product: Product) -> Product:
     """What is joined with a part of the monomial stands in the monomial."""
+    product = with_surds_joined(product)
     product = product._replace(factors=tuple(sorted(product.factors, key=lambda f: rank_of(f[0]))))
     before = times(product.factors, product.monomial)
     after = _with_powers_joined(_with_logarithms_raised(_with_gamma_raised(before)))
@@ -189,7 +191,7 @@ def _with_powers_joined(factors: Factors) -> Factors:
         number = base.as_coeff_Mul()[0]
         if abs(number.p) * number.q <= _LARGEST_BASE and base != 1:
             joined = [factor for factor, _, _ in group]
-            power = (sp.Pow(base, symbol, evaluate=False), side)
+            power = (sp.Pow(as_one_surd(base), symbol, evaluate=False), side)
             factors = (*(factor for factor in factors if factor not in joined), power)
     return factors
 
