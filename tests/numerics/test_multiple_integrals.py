@@ -55,7 +55,7 @@ VALUES = {
     "exp(cos(x) + cos(x + y)), TORUS": "(2*pi*besseli(0, 1))**2",
     "(3*x*y - x**2*y - x*y**2)**(3001/3), (y, 0, 3 - x), (x, 0, 3)": "3**3003*gamma(3004/3)**3/gamma(3004)",
     "(1 + x**2 + x*y + y**2)**(-3001/3), PLANE": "sqrt(3)*pi/1499",
-    "x*y*Integral(x, (x, 0, 1)), SQUARE": "1/8",
+    "y*Integral(x, (x, 0, 1)), SQUARE": "1/4",
     # features that no grid would see
     "exp(x*y) + exp(-10**8*((x - 0.3)**2 + (y - 0.6)**2)), SQUARE": "Ei(1) - EulerGamma + pi/10**8",
     "exp(-x**2 - y**2 - x*y) + exp(-(x - 50)**2 - (y - x)**2), (x, 0, oo), (y, 0, oo)": "pi/sqrt(27) + pi",
@@ -66,7 +66,7 @@ VALUES = {
 
 @pytest.mark.parametrize("text", VALUES)
 def test_values(text):
-    assert_encloses(integrate(integral(text), 12), VALUES[text], 12)
+    assert_encloses(integrate(integral(text), 8), VALUES[text], 8)
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ import itertools
 import math
 from collections.abc import Iterable
 from functools import reduce
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import sympy as sp
 from flint import acb, arb
@@ -106,7 +106,8 @@ def _radial_integral(integrand: BoxIntegrand, cell: Ranges, powers: list[float])
     return total
 
 
-def _step(integrand: BoxIntegrand, step: Instruction, args: list[_Powers]) -> _Powers:
+def _step(integrand: BoxIntegrand, step: Instruction, args: list[_Powers]) -> dict[float, Any]:
+    """The sum of powers for a step. A coefficient is a ball if the step is not real."""
     first, function = args[0], step.expression.func
     if step.kind == "add":
         return _collected(item for arg in args for item in arg.items())
