@@ -60,8 +60,11 @@ def _square_root(square: _Surd) -> sp.Expr:
     over_root = _Surd(square.b, square.a / square.d, square.d)
     for y, outside in ((square, sp.S.One), (over_root, sp.root(square.d, 4))):
         if y.norm > 0 and (n := sp.sqrt(y.norm)).is_Rational:
-            content, surd = (y.expr + n).as_content_primitive()
-            return sp.Mul(outside * content / sp.sqrt(2 * y.a + 2 * n), surd, evaluate=False)
+            surd, divisor = y.expr + n, sp.sqrt(2 * y.a + 2 * n)
+            if (divisor / sp.sqrt(y.d)).is_Rational:
+                surd, divisor = sp.expand(surd / divisor), sp.S.One
+            content, surd = surd.as_content_primitive()
+            return sp.Mul(outside * content / divisor, surd, evaluate=False)
     content, surd = square.expr.as_content_primitive()
     return sp.sqrt(content) * sp.sqrt(surd)
 
@@ -74,7 +77,7 @@ def _joined(factors: Factors) -> tuple[sp.Expr, Factors] | None:
     d = next(iter(surds.values())).d
     square, side, others = _Surd(sp.S.One, sp.S.Zero, d), 1, []
     for base, power in factors:
-        surd = _Surd(d, sp.S.Zero, d) if base == d else surds.get(base)
+        surd = _Surd(base, sp.S.Zero, d) if base.is_Integer else surds.get(base)
         if not surd or surd.d != d or power.denominator > 2 or abs(power) > _HIGHEST_POWER:
             others.append((base, power))
         elif surd.expr.is_positive or power.denominator == 1:
@@ -105,7 +108,7 @@ def with_surds_joined(product: Product) -> Product:
     if (joined := _joined(form.factors)) is None:
         return product
     rational, factors = _parts(joined[0])
-    for base, power in joined[1]:  # √2 √2 is 2
+    for base, power in joined[1]:  # a fourth root may meet another
         if base.is_Integer and (total := power + dict(factors).get(base, 0)).denominator == 1:
             rational, factors = rational * base ** int(total), tuple(f for f in factors if f[0] != base)
         else:
