@@ -30,6 +30,8 @@ def assert_series(integral, variable, at, order, expected, assume=()):
         # The four corners are higher than the maximum inside.
         (f"exp(-n (x^2 + y^2 - 3 x^2 y^2)), {SQUARE}", "exp(n)/(4*n**2)*(1 + 5/(4*n))"),
         ("exp(-n (x + y + x y))/sqrt(x), (x, 0, 1), (y, 0, 1)", "sqrt(pi)/n**(3/2)*(1 - 1/(2*n))"),
+        # Each half of the cosh has one maximum, at ±(2/3, -1/3).
+        (f"cosh(n x) exp(-n (x^2 + x y + y^2)), {PLANE}", "2*pi*exp(n/3)/(sqrt(3)*n)"),
         # A wedge of the angle π/4, on which the amplitude has the mean 1 - r².
         ("exp(-n (x^2 + y^2))/(1 + x^2 + y^2), (y, 0, x), (x, 0, 1)", "pi/(8*n)*(1 - 1/n)"),
     ],
@@ -53,8 +55,9 @@ def test_a_corner_cuts_a_share_from_a_correlated_gaussian():
         ),
         (f"exp(-n (x^2 + y^2 - x^2 y^2)), {PLANE}", "global maximum"),
         (f"exp(-n (x^4 + y^4 + x^2 y^2)), {SQUARE}", "curvature"),
-        (f"exp(-n (x^2 + y^2 + x y))/(x^2 + y^2 + 1/n), {SQUARE}", "smooth at the maximum"),
+        (f"exp(-n (x^2 + y^2 + x y)) sqrt(x^2 + y^2), {SQUARE}", "smooth at the maximum"),
         ("(x y - 1/4)^n/(1 + x + y), (x, 0, 1), (y, 0, 1)", "real and smooth"),
+        ("exp(-n x)/y, (x, 0, 1), (y, 0, 1)", "diverges"),
         (f"exp(-x^2 - y^2 + x^2 y^2/n), {PLANE}", "uniform expansion"),
         (f"1/(4 - 1/n - 2 cos(p) - 2 cos(q)), {ZONE}", "changes its sign"),
     ],

@@ -14,7 +14,13 @@ import sympy as sp
 from asymptotix.errors import Undecided
 from asymptotix.methods.expander import Placeholder
 from asymptotix.methods.integrals.boxes import HELD, Point
-from asymptotix.methods.integrals.critical_points import VARIABLE, subintervals, variable_between
+from asymptotix.methods.integrals.convergence import Diverges
+from asymptotix.methods.integrals.critical_points import (
+    VARIABLE,
+    SmoothInterval,
+    subintervals,
+    variable_between,
+)
 from asymptotix.methods.integrals.endpoints import ends_of, is_integrable, sizes_near
 from asymptotix.methods.integrals.finite_parts import from_tables
 from asymptotix.methods.integrals.lattice_integrals import over_one_period
@@ -60,6 +66,21 @@ def inner_closed_form(integrand: sp.Expr, limit: sp.Tuple, outer: tuple[sp.Tuple
     return None
 
 
+def _converges(part: SmoothInterval) -> bool:
+    ends = ends_of(part.t.low, part.t.high)
+    return all(
+        is_integrable(s.times(e.jacobian)) for e in ends for s in sizes_near(part.integrand, part.t, e)
+    )
+
+
+def require_convergent(integrand: sp.Expr, limit: sp.Tuple) -> None:
+    """Of a single integral that is free of ε."""
+    variable, *ends = limit
+    low, high = ends if order_of(*ends) < 0 else reversed(ends)
+    if not all(map(_converges, subintervals(integrand.xreplace({variable: VARIABLE}), low, high, _ORDER))):
+        raise Diverges
+
+
 def _divides_by_waves(f: sp.Expr) -> bool:
     """Whether a divisor holds waves of several variables, for which the tables would search long and in vain."""
     divisors = (power.base for power in f.atoms(sp.Pow) if power.exp.is_negative)
@@ -78,10 +99,7 @@ def _ascending(f: sp.Expr, low: sp.Expr, high: sp.Expr) -> sp.Expr | None:
         return None if None in halves else sp.Add(*halves)
     total = sp.S.Zero
     for part in subintervals(f, low, high, _ORDER):
-        for end in ends_of(part.t.low, part.t.high):
-            if not all(is_integrable(s.times(end.jacobian)) for s in sizes_near(part.integrand, part.t, end)):
-                return None
-        if (value := from_tables(part.integrand, part.t)) is None:
+        if not _converges(part) or (value := from_tables(part.integrand, part.t)) is None:
             return None
         total += to_sympy(value)
     return total

@@ -7,16 +7,18 @@ integrand of one sign (Tonelli's theorem). `regular_expansion` and `multiple_lap
 """
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
+from fractions import Fraction
 from functools import partial
 from itertools import chain
 
 import sympy as sp
 
 from asymptotix.errors import Undecided
-from asymptotix.methods.expander import Expander, SeriesRule
+from asymptotix.methods.expander import Expander, SeriesRule, varies
 from asymptotix.methods.integrals.boxes import BoxIntegral, coupled_groups, is_nonnegative
 from asymptotix.methods.integrals.convergence import Diverges
-from asymptotix.methods.integrals.inner_integrals import as_parameters, inner_closed_form
+from asymptotix.methods.integrals.inner_integrals import as_parameters, inner_closed_form, require_convergent
 from asymptotix.methods.integrals.lattice_integrals import SCHWINGER, as_elliptic_integral, by_schwinger
 from asymptotix.methods.integrals.multiple_laplace import by_laplace
 from asymptotix.methods.integrals.regions import Method
@@ -123,6 +125,7 @@ def _methods(work: Expander, integral: sp.Integral) -> Iterator[Callable[[], Ser
     has_numerator = on_box.integrand.as_independent(*on_box.box, as_Add=False)[1].is_Mul
     yield from (bessel, elliptic) if has_numerator else (elliptic, bessel)
     yield partial(by_regular_expansion, work, on_box)
+    yield partial(_summand_by_summand, work, integral)
     yield partial(by_laplace, work, on_box)
     yield partial(reduced, INNER, partial(_without_innermost, integral))
     for exchanged in _exchanged(integral):
@@ -130,18 +133,48 @@ def _methods(work: Expander, integral: sp.Integral) -> Iterator[Callable[[], Ser
             yield partial(reduced, INNER, partial(_without_innermost, exchanged))
 
 
-def _with_integrand_closed(integral: sp.Integral) -> sp.Expr | None:
-    def closed(expr: sp.Expr, outer: tuple[sp.Tuple, ...]) -> sp.Expr:
-        if not expr.has(sp.Integral):
-            return expr
-        if not isinstance(expr, sp.Integral):
-            return expr.func(*(closed(argument, outer) for argument in expr.args))
-        *inner, limit = expr.limits
-        body = closed(sp.Integral(expr.function, *inner) if inner else expr.function, (limit, *outer))
-        value = inner_closed_form(body, limit, outer)
-        return sp.Integral(body, limit) if value is None else value
+def _summand_by_summand(work: Expander, integral: sp.Integral) -> Series | None:
+    """For a factor that is a sum of exponentials in ε, each of which has maxima of its own."""
+    for factor in sp.Mul.make_args(integral.function):
+        opened = factor.rewrite(sp.exp, deep=False) if isinstance(factor, sp.cosh | sp.sinh) else factor
+        exponents = (term.as_independent(sp.exp, as_Add=False)[1] for term in sp.Add.make_args(opened))
+        if opened.is_Add and any(
+            isinstance(e, sp.exp) and varies(e) and e.has(*integral.variables) for e in exponents
+        ):
+            rest = integral.function / factor
+            with suppress(Diverges):  # the sum may converge where its summands do not
+                return Series.total(work.series(_part(rest * term, *integral.limits)) for term in opened.args)
+    return None
 
-    integrand = closed(integral.function, integral.limits)
+
+def _closed(expr: sp.Expr, outer: tuple[sp.Tuple, ...]) -> sp.Expr:
+    """With every integral that the tables have in closed form. `outer` holds the limits around the expression."""
+    if not expr.has(sp.Integral):
+        return expr
+    if not isinstance(expr, sp.Integral):
+        return expr.func(*(_closed(argument, outer) for argument in expr.args))
+    *inner, limit = expr.limits
+    body = _closed(sp.Integral(expr.function, *inner) if inner else expr.function, (limit, *outer))
+    value = inner_closed_form(body, limit, outer)
+    return sp.Integral(body, limit) if value is None else value
+
+
+def _part(integrand: sp.Expr, *limits: sp.Tuple) -> sp.Expr:
+    """An integral that another splits into. One that is free of ε meets no rule, so it is looked up here."""
+    integral = sp.Integral(integrand, *limits)
+    if varies(integral):
+        return integral
+    if not (value := _closed(integral, ())).has(sp.Integral):
+        return value
+    if len(limits) == 1:
+        require_convergent(integrand, *limits)
+    elif by_regular_expansion(Expander(Fraction(1)), BoxIntegral.of(integral)) is None:
+        raise _NoMethod("a part of the integral was not shown to converge")
+    return integral
+
+
+def _with_integrand_closed(integral: sp.Integral) -> sp.Expr | None:
+    integrand = _closed(integral.function, integral.limits)
     return None if integrand == integral.function else sp.Integral(integrand, *integral.limits)
 
 
@@ -159,9 +192,7 @@ def _separated(integral: sp.Integral) -> sp.Expr | None:
     product = sp.Mul(*(factor for factor in factors if not factor.has(*integral.variables)))
     for group in groups:
         own = sp.Mul(*(factor for factor in factors if factor.has(*group)))
-        product *= sp.Integral(
-            sp.powsimp(own, combine="exp"), *(lim for lim in integral.limits if lim[0] in group)
-        )
+        product *= _part(sp.powsimp(own, combine="exp"), *(lim for lim in integral.limits if lim[0] in group))
     return product
 
 

@@ -207,6 +207,9 @@ def _of_peak(work: Expander, integrand: sp.Expr, form: LaplaceForm, peak: Peak) 
 
     images = {t: point[t] + peak.inwards.get(t, 1) * widths[t] * local[t] for t in box}
     integrand = integrand.replace(sp.Abs, without_modulus).xreplace(images)
-    series = work.series(integrand * sp.exp(weight.exponent) * sp.Mul(*widths.values()))
+    # As a series, the weight's exponent joins the others before exp is taken, and cancels there exactly.
+    series = work.series(
+        integrand * sp.exp(work.named(Series.term(weight.exponent))) * sp.Mul(*widths.values())
+    )
     cutoffs = [size.times(Growth(power=work.order)) for size in series.sizes()]
     return integrated_termwise(series, tuple(local.values()), weight.integral) + Series({}, cutoffs)
