@@ -546,7 +546,7 @@ def required_sign(expr: sp.Expr) -> int:
     """`sign`, or a refusal that says what to assume."""
     if (known := sign(expr)) is not None:
         return known
-    cause = f"the result depends on the sign of {quoted(expr)}"
+    cause = f"the result depends on the sign of {quoted(-expr if expr.could_extract_minus_sign() else expr)}"
     # Parameters of the methods' own making have their names in angle brackets.
     own = sorted(p.name for p in expr.free_symbols if isinstance(p, Parameter) and p.name[0] != "<")
     if not own:

@@ -173,7 +173,8 @@ class Series:
             if not strongest.oscillates and sum(compare(term, strongest) == 0 for term in terms) == 1:
                 raise NeedsLogScale  # only a logarithm lifts one term above the waves
             raise Undecided(
-                "a quantity oscillates with no dominant term, where a function needs its size or sign"
+                "a divisor or the argument of a function oscillates with no dominant term, so it has no size or "
+                "sign; put a parameter in the place of the wave"
             )
         coefficient = series.blocks[top.scale].terms[top.power]
         require_nonzero(coefficient)

@@ -38,8 +38,15 @@ _DEPTH = Parameter("<depth>", sp.S.Zero)
 
 
 class Diverges(Undecided):
-    def __init__(self) -> None:
-        super().__init__("the integral or sum diverges")
+    @staticmethod
+    def at(end: RangeEnd) -> "Diverges":
+        """Only whether the point is infinite survives the changes of variable on the way to it."""
+        if end.point.is_infinite:
+            return Diverges("the integral or sum diverges at infinity; check its limits and the signs in it")
+        return Diverges(
+            "the integral or sum diverges at a singular point, at an end or inside the range; "
+            "no principal value is taken, so subtract the singular part"
+        )
 
 
 def divergent_terms(interval: SmoothInterval, end: RangeEnd) -> list[LocalTerm]:
@@ -85,7 +92,7 @@ def _is_known_to_converge(integrand: sp.Expr, t: Parameter, end: RangeEnd) -> bo
         if _is_reciprocal_with_logarithms(integrand, t, end):
             if is_integrable(sizes_near(integrand, t, end)[0].times(end.jacobian)):
                 return True
-            raise Diverges
+            raise Diverges.at(end)
         series = tail(integrand, t, end)
         if all(is_integrable(growth) or vanishes(constant) for growth, constant in series.terms()):
             return all(r.exponent or is_integrable(r) for r in series.remainders())
@@ -93,7 +100,7 @@ def _is_known_to_converge(integrand: sp.Expr, t: Parameter, end: RangeEnd) -> bo
         raise
     except (Undecided, NeedsLogScale, NeedsMoreTerms):
         return False
-    raise Diverges
+    raise Diverges.at(end)
 
 
 def _is_reciprocal_with_logarithms(integrand: sp.Expr, t: Parameter, end: RangeEnd) -> bool:

@@ -26,6 +26,7 @@ from asymptotix.methods.expander import Expander, varies
 from asymptotix.methods.integrals.endpoints import RangeEnd, sign_near, with_real_bessels
 from asymptotix.methods.integrals.maxima import highest_maxima
 from asymptotix.methods.integrals.zeros import MOST_ZEROS, between, in_order, zeros
+from asymptotix.methods.integrals.zeros import VARIABLE as VARIABLE
 from asymptotix.series.exact import Coefficient, Exact, collect, to_sympy
 from asymptotix.series.frame import SMALL
 from asymptotix.series.layout import factors_expr
@@ -36,7 +37,6 @@ from asymptotix.series.series import Series
 SINGULAR, POSITIVE, ARGUMENT, RATE = "singular", "positive", "argument", "rate"
 
 # The variable of every integrand, before a subinterval gives it a range.
-VARIABLE = sp.Symbol("<variable>", real=True)
 VARIABLE_NAME = "<t>"
 
 # A linear combination: pairs of a function of t and a constant.

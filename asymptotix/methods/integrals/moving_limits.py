@@ -58,7 +58,7 @@ def _converges_at(interval: SmoothInterval, end: RangeEnd) -> bool:
 
 def _require_integrable(interval: SmoothInterval, end: RangeEnd) -> None:
     if not _converges_at(interval, end):
-        raise Diverges
+        raise Diverges.at(end)
 
 
 class Primitive(NamedTuple):

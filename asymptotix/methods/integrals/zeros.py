@@ -24,6 +24,7 @@ from asymptotix.series.constants import exact
 from asymptotix.series.parameters import Parameter, approximate, required_sign, sign
 from asymptotix.series.zeros import vanishes
 
+VARIABLE = sp.Symbol("<variable>", real=True)  # of integration or summation
 MOST_ZEROS = 64  # each zero opens regions of its own
 _MOST_DERIVATIVES = 3  # for Rolle's theorem; higher derivatives are seldom simpler
 _HIGHEST_DEGREE = 60  # SymPy isolates the real roots of a higher degree too slowly
@@ -261,7 +262,10 @@ def _angles(wave: sp.Expr, value: sp.Expr, t: Parameter) -> list[sp.Expr]:
     cycles = enclosure(wave.args[0], {}) / (2 * math.pi)
     if not cycles.delta < MOST_ZEROS:
         hint = "; if a parameter decides how many, fix it with --set" if wave.free_symbols != {t} else ""
-        raise Undecided(f"the integrand has too many critical points, or infinitely many{hint}")
+        raise Undecided(
+            f"the integrand has a critical point in each period of {_shown(wave, t)}, so too many or infinitely many"
+            + (hint or "; sum over the periods first")
+        )
     offset, angle = sp.pi / 2 if isinstance(wave, sp.sin) else 0, sp.acos(value)
     periods = range(math.floor(float(cycles.a)) - 1, math.ceil(float(cycles.b)) + 2)
     return [offset + side * angle + 2 * sp.pi * k for k in periods for side in (1, -1)]
@@ -364,7 +368,7 @@ def _only_zero(expr: sp.Expr, piece: Parameter, t: Parameter) -> sp.Expr:
         if side(high) == 0:
             return high
         if order_of(piece.low, low) < 0 < order_of(piece.high, high):
-            return RootOf(_shown(equation, t), sp.Symbol("t"), low, high)
+            return RootOf(equation.xreplace({t: sp.Symbol("t")}), sp.Symbol("t"), low, high)
     raise ZerosNotFound(
         f"a zero of {_shown(equation, t)} lies too close to another critical point to be isolated"
     )
@@ -380,7 +384,8 @@ def _bracket(side: Callable[[sp.Expr], int], step: sp.Rational) -> tuple[sp.Expr
 
 
 def _shown(expr: sp.Expr, t: sp.Symbol) -> sp.Expr:
-    return expr.xreplace({t: sp.Symbol("t")})
+    """For a refusal, in which the user's own name later takes the place of VARIABLE."""
+    return expr.xreplace({t: VARIABLE})
 
 
 def _logarithm(x: _Bounds) -> _Bounds:
