@@ -22,6 +22,7 @@ from asymptotix.runtime.parallel import map_tasks
 from asymptotix.verify.accuracy import ball_of, guarded_precision, is_zero
 from asymptotix.verify.extrapolation.cancellation import horizon_of, horizon_of_whole, steepness
 from asymptotix.verify.extrapolation.hypergeometric_sums import summed_by_ratio
+from asymptotix.verify.extrapolation.short_integrals import integrated_by_gauss
 from asymptotix.verify.extrapolation.terms import (
     ANGLE,
     BasisTerm,
@@ -79,8 +80,9 @@ class FormulaSampler:
     engine: str = DEFAULT_ENGINE
 
     def __call__(self, point: Point, digits: int) -> Value:
-        if self.engine == DEFAULT_ENGINE and (value := summed_by_ratio(self.expression, point.x, digits)):
-            return value
+        for shortcut in (summed_by_ratio, integrated_by_gauss) if self.engine == DEFAULT_ENGINE else ():
+            if value := shortcut(self.expression, point.x, digits):
+                return value
         # A function like exp(-X²) has no digit right unless X² is known to within 1.
         magnified = 0 if self.expression.has(sp.Integral, sp.Sum) else int(point.x).bit_length() * 2 // 3
         try:
