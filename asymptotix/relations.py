@@ -53,9 +53,9 @@ def relations_in(*ranges: tuple[sp.Expr, sp.Expr]) -> list[sp.Expr]:
     return sorted(found, key=sp.default_sort_key)
 
 
-def by_name(expr: sp.Expr, values: Mapping[Any, sp.Expr]) -> sp.Expr:
+def by_name(expr: sp.Expr, values: Mapping[sp.Expr, sp.Expr]) -> sp.Expr:
     """The expression with each symbol replaced by the value under the same name."""
-    named = {str(key): value for key, value in values.items()}
+    named = {key.name: value for key, value in values.items() if key.is_Symbol}
     return expr.xreplace({symbol: named.get(symbol.name, symbol) for symbol in expr.free_symbols})
 
 
@@ -99,7 +99,7 @@ def moved_inside(
             finest = 0 if p.is_integer else -octaves
             length = sp.Integer(2) ** draw.randint(finest, octaves) / start[p].q
             value = best[p] + draw.randint(-start[p].q, start[p].q) * length
-            if value.q % start[p].q == 0 and ranges[p][0] < value < ranges[p][1]:
+            if value.q % start[p].q == 0 and float(ranges[p][0]) < float(value) < float(ranges[p][1]):
                 trial[p] = value
         # Until the relations hold, a step sideways may lead off a plateau.
         if (found := faults(trial)) < least or (least[0] and found[0] == least[0]):

@@ -11,7 +11,7 @@ and with that Cauchy's estimate bounds the terms that are left out.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from flint import acb, arb, arb_mat, arb_poly, ctx
@@ -35,11 +35,11 @@ class _Solution(NamedTuple):
     exponent: arb
     plain: list[arb_poly]
     logs: list[arb_poly]
-    count: int
+    length: int
     last_size: arb
 
     def at(self, w: arb, component: int) -> arb:
-        tail = arb(0, (2 * self.last_size * w**self.count / (1 - 2 * w)).abs_upper())
+        tail = arb(0, (2 * self.last_size * w**self.length / (1 - 2 * w)).abs_upper())
         return w**self.exponent * (
             self.plain[component](w) + tail + (self.logs[component](w) + tail) * w.log()
         )
@@ -67,17 +67,21 @@ class ContinuedEquation:
             if not self._parts or (w == 0 and not sum(below) > sum(above)):
                 return acb(arb.nan())
             if w == 0:  # F keeps only its term in w⁰
-                constant = [(c, s) for c, s in self._parts if s.exponent.is_integer() and s.exponent <= 0]
-                return acb(sum(c * s.plain[0][-int(s.exponent.unique_fmpz())] for c, s in constant))
+                places = [
+                    (c, s.plain[0], (-s.exponent).unique_fmpz())
+                    for c, s in self._parts
+                    if s.exponent.is_exact()
+                ]
+                return acb(_total(c * plain[int(k)] for c, plain, k in places if k is not None and k >= 0))
             return acb(sum(c * solution.at(w, 0) for c, solution in self._parts))
 
     def _combination(self, upper: list[arb], lower: list[arb]) -> list[tuple[arb, _Solution]]:
-        excess = sum(lower) - sum(upper) if self._whole is None else arb(self._whole)
+        excess = _total(lower) - _total(upper) if self._whole is None else arb(self._whole)
         exponents = [*(arb(0) for _ in lower), excess - len(lower)]
         p, q = _operators(upper, lower)
         differences = [u - v for u, v in zip(p, q, strict=True)]
         # From eight times this on, no coefficient is more than twice the largest of the degree before.
-        size = 1 + sum(abs(c) for c in (*p, *differences)) + abs(exponents[-1])
+        size = 1 + _total(abs(c) for c in (*p, *differences)) + abs(exponents[-1])
         if not 9 * size < _MOST_TERMS or (self._whole is None and excess.contains_integer()):
             return []
         count = max(int(9 * float(size.upper())) + 2, ctx.prec // 2)
@@ -93,8 +97,12 @@ def _operators(upper: list[arb], lower: list[arb]) -> tuple[list[arb], list[arb]
     return arb_poly.from_roots(roots[0]).coeffs()[:-1], arb_poly.from_roots(roots[1]).coeffs()[:-1]
 
 
+def _total(terms: Iterable[arb]) -> arb:
+    return sum(terms, arb(0))
+
+
 def _dot(left: Sequence[arb], right: Sequence[arb]) -> arb:
-    return sum((u * v for u, v in zip(left, right, strict=False)), arb(0))
+    return _total(u * v for u, v in zip(left, right, strict=False))
 
 
 def _frobenius(
@@ -128,7 +136,7 @@ def _frobenius(
         logs.append(log_row)
     columns = ([arb_poly(list(column)) for column in zip(*rows[1:], strict=True)] for rows in (plain, logs))
     return _Solution(
-        exponents[start], next(columns), next(columns), count, sum(map(abs, plain[-1] + logs[-1]))
+        exponents[start], next(columns), next(columns), count, _total(abs(c) for c in plain[-1] + logs[-1])
     )
 
 
@@ -137,7 +145,7 @@ def _from_series(upper: list[arb], lower: list[arb], z: arb) -> list[arb]:
     first = z * math.prod(upper) / math.prod(lower)
     above, below = [a + 1 for a in upper], [b + 1 for b in lower]
     slopes = (acb(z).hypgeom(above + [2] * j, below + [1] * j).real for j in range(len(lower)))
-    return [acb(z).hypgeom(upper, lower).real, *(first * slope for slope in slopes)]
+    return [acb(z).hypgeom([*upper], [*lower]).real, *(first * slope for slope in slopes)]
 
 
 def _near_minus_one(upper: list[arb], lower: list[arb], z: arb) -> arb:

@@ -1,5 +1,6 @@
 """Real parameters that know their range, and the signs that follow from it."""
 
+import math
 import random
 import zlib
 from collections.abc import Iterable, Iterator, Mapping
@@ -25,6 +26,7 @@ _MOST_FORMS = 60  # of an expression, tried in search of its sign; enough for a 
 _MOST_DERIVATIVES = 3  # enough for a - sin a and its like
 _LONGEST_DIFFERENTIATED = 25  # operations; the derivatives of a longer expression are slow to decide
 _SIGN_TRIALS = 4  # generic points that must agree on a sign before a long proof is tried
+_HIGHEST_JOINED_POWER = 12  # of an argument, when logarithms are joined into one
 _NO_RELATIONS = sp.Tuple()
 # Monotone functions, with their values at -∞, 0 and ∞.
 _VALUES: dict[type, tuple[Any, Any, Any]] = {
@@ -181,6 +183,7 @@ def sign(expr: sp.Expr) -> int | None:
     proofs = (
         _sign_by_squaring,
         _sign_from_bounds,
+        _sign_with_logarithms_joined,
         _sign_beside_waves,
         _sign_from_relations,
         _sign_from_roots,
@@ -418,6 +421,20 @@ def _sign_from_bounds(expr: sp.Expr) -> int | None:
     return sign(expr.xreplace(stand_ins)) if stand_ins else None
 
 
+def _sign_with_logarithms_joined(expr: sp.Expr) -> int | None:
+    """Of Σ c log a + r with small rational c and a rational r, if r and the one logarithm do not differ in sign."""
+    terms = [term.as_coeff_Mul() for term in sp.Add.make_args(expr)]
+    logs = [(c, factor.args[0]) for c, factor in terms if isinstance(factor, sp.log) and c.is_Rational]
+    rest = sp.Add(*(c * factor for c, factor in terms if not (isinstance(factor, sp.log) and c.is_Rational)))
+    if len(logs) < 2 or not all(part.is_rational_function() for part in (rest, *(a for _, a in logs))):
+        return None
+    scale = math.lcm(*(c.q for c, _ in logs))
+    if any(abs(c * scale) > _HIGHEST_JOINED_POWER or sign(a) != 1 for c, a in logs):
+        return None
+    sides = {sign(sp.cancel(sp.Mul(*(a ** (c * scale) for c, a in logs)) - 1)), sign(sp.cancel(rest))} - {0}
+    return sides.pop() if len(sides) == 1 else None
+
+
 def _sign_beside_waves(expr: sp.Expr) -> int | None:
     """Of a + b cos θ with any real θ, which lies between a - b and a + b."""
     waves = [wave for wave in expr.atoms(sp.sin, sp.cos) if wave.free_symbols and wave.args[0].is_real]
@@ -553,11 +570,12 @@ def required_sign(expr: sp.Expr) -> int:
         raise Undecided(f"{cause}, which could not be found")
     if len(own) < len(expr.free_symbols) or expr.has(sp.Integral, sp.Sum, sp.Subs, AppliedUndef):
         raise Undecided(f"{cause}, which could not be found; fix {' and '.join(own)} with --set")
-    choices = " or ".join(f'"{condition}"' for condition in deciding_conditions(expr))
+    choices = " or ".join(f'"{condition}"' for condition in _deciding_conditions(expr))
     raise Undecided(f"{cause}; state it with --assume, as in {choices}, or fix it with --set")
 
 
-def deciding_conditions(expr: sp.Expr) -> list[str]:
+@lru_cache(maxsize=1024)  # methods that catch a refusal meet the same one again at each order
+def _deciding_conditions(expr: sp.Expr) -> list[str]:
     """Conditions for --assume, each of which gives the expression one sign."""
     powers = [factor.as_base_exp() for factor in sp.Mul.make_args(sp.factor(expr)) if sign(factor) is None]
     squared = [base for base, exponent in powers if exponent.is_even]

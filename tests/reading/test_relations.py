@@ -38,6 +38,7 @@ def ranges_from(text):
         ("sqrt(b) - sqrt(a)", "0 < a < b", 1),
         ("b^2 - a^2", "a < b", None),
         ("a + b", "a b > 1", None),
+        ("2 log(1 + a) - log(a) - log(2)", "a > 0", 1),
         ("b/a", "a b > 0", 1),
         ("c (a - b)^3", "c (a - b) < 0", -1),
         ("c", "b^2 < 4 a c, a > 0", 1),
