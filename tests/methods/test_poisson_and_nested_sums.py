@@ -90,6 +90,8 @@ def test_nested_sums(total, term, error):
         ("1/(j^2 + k^2), (j, 1, n), (k, 1, n)", "no closed form was found for an inner sum"),
         ("1/(j - 2k), (j, 1, n), (k, 1, n)", "keep their sign"),
         ("binomial(n - 2k, k), (k, 0, n)", "negative top"),
+        ("(-1)^k binomial(n, k)/k, (k, 1, n)", "alternate in sign"),
+        ("(1 - 2k/n)^n, (k, 0, n)", "base of a power"),
         ("binomial(n, k)^3, (k, 0, oo)", "if the variable is whole"),
     ],
 )

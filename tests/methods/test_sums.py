@@ -113,7 +113,7 @@ def test_products():
         ("1/k, (k, 1, n/2)", "whole numbers"),
         ("Abs(k - n/3), (k, 1, n)", "kink"),
         ("exp(-(k - n/3)^2), (k, 1, n)", "few steps wide"),
-        ("(-1)^k*binomial(n, k), (k, 0, n)", "oscillates|few steps"),
+        ("(-1)^k*binomial(n, k), (k, 0, n)", "alternate in sign"),
         ("cos(k^2/n^2)/(1 + k/n)^3, (k, 1, oo)", "oscillates"),
         ("sin(k^2/n), (k, 1, n)", "oscillates"),
         ("cos(pi*k/7)^14/k, (k, 1, n)", "in step"),

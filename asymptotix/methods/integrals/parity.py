@@ -111,7 +111,7 @@ def classes_of_index(summand: sp.Expr, low: sp.Expr, high: sp.Expr) -> list[sp.T
             values[node] *= (-node.base) ** (2 * waves[node] * (k - r))
         return _straightened(expr, k, r).xreplace(values)
 
-    if sp.expand_mul(sp.Add(*(on_class(summand, r) for r in range(q)))) == 0:
+    if sp.expand_mul(sp.Add(*(sp.powsimp(on_class(summand, r)) for r in range(q)))) == 0:
         return []  # the peaks of the classes would cancel to all orders
     classes = []
     for r in range(q):

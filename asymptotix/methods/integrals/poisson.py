@@ -45,6 +45,7 @@ POISSON = (
 _WHOLE = sp.Dummy(integer=True, positive=True)
 _INDEX = sp.Dummy(integer=True)
 _K = VARIABLE
+_MOST_TURNS = 4  # of a wave such as cos(4πk/N), which may take several to return to a whole k
 
 
 class _Lattice(NamedTuple):
@@ -105,7 +106,7 @@ def _lines(f: sp.Expr) -> Iterator[_Lattice]:
 
 
 def _rings(f: sp.Expr) -> Iterator[_Lattice]:
-    """The periods of the slow waves in the summand, and half of them, since sin² has half the period of sin."""
+    """The whole multiples of the period of the slow waves, and its half, which is the period of sin²."""
     phases = sorted((wave.args[0] for wave in f.atoms(*TRIGONOMETRIC)), key=sp.default_sort_key)
     phases = [phase for phase in phases if varies(phase.diff(_K))]
     if not phases or any(phase.diff(_K).has(_K) or phase.has(sp.I) for phase in phases):
@@ -115,7 +116,7 @@ def _rings(f: sp.Expr) -> Iterator[_Lattice]:
     ratios = [sp.cancel(phase.diff(_K) / speed) for phase in phases]
     if all(ratio.is_Rational for ratio in ratios):
         slowest = sp.Abs(speed) * abs(sp.gcd_list(ratios))
-        for step in (2 * slowest, slowest):
+        for step in (2 * slowest, *(slowest / turns for turns in range(1, _MOST_TURNS + 1))):
             if is_whole(period := sp.expand(2 * sp.pi / step)):
                 yield _Lattice(step, shift, period)
 

@@ -22,8 +22,10 @@ from asymptotix.methods.integrals.regions import Decomposition
 from asymptotix.methods.integrals.sums import SumEnd, SumGrid, explicit_terms
 from asymptotix.methods.integrals.vanishing_terms import require_positive_factorials, without_vanishing_terms
 from asymptotix.methods.rules.integrals import in_plain_scale, limit_of, one_range
+from asymptotix.series.frame import SMALL
 from asymptotix.series.series import Series
 
+_WHOLE = sp.Dummy(integer=True, positive=True)
 _INDEX = sp.Dummy(integer=True)
 
 
@@ -43,6 +45,7 @@ def _sum(work: Expander, summand: sp.Expr, *limits: sp.Tuple) -> sp.Expr | Serie
             raise
         if not (classes := classes_of_index(f, low, high)):
             require_positive_factorials(work, f, low, high)
+            _name_negative_bases(work, f, failure)
             raise
         try:
             return Series.total(work.series(_over_whole_numbers(work, *parts)) for parts in classes)
@@ -51,6 +54,25 @@ def _sum(work: Expander, summand: sp.Expr, *limits: sp.Tuple) -> sp.Expr | Serie
                 f"the sum diverges if its index is taken in steps of {len(classes)}; "
                 f"if the whole converges, write {len(classes)} neighbouring terms as one"
             ) from None
+
+
+def _name_negative_bases(work: Expander, f: sp.Expr, failure: Undecided) -> None:
+    """Such powers are real at whole indices, so a complaint about complex values in between would mislead."""
+    wholes = {VARIABLE: _INDEX} | ({SMALL: 1 / _WHOLE} if work.is_discrete else {})
+    powers = (p for p in f.atoms(sp.Pow) if p.exp.has(VARIABLE, SMALL) and not p.base.has(sp.I))
+    bases = [p.base for p in powers if sp.expand(p.exp.xreplace(wholes)).is_integer]
+    has_factorial = any(call.has(VARIABLE) for call in f.atoms(sp.gamma))
+    if has_factorial and varies(f) and any(base.is_negative for base in bases) and "--" not in str(failure):
+        raise Undecided(
+            "the terms alternate in sign, and the largest ones cancel beyond all orders; "
+            "write the sum as a special function or an integral"
+        ) from None
+    has_root = f.has(sp.log) or any(p.exp.is_Rational and p.exp.q > 1 for p in f.atoms(sp.Pow))
+    if "is not real" in str(failure) and not has_root and any(base.has(VARIABLE) for base in bases):
+        raise Undecided(
+            "the base of a power with a growing whole exponent is negative in a part of the sum; "
+            "sum that part on its own, with the sign taken out as a power of -1"
+        ) from None
 
 
 def _over_whole_numbers(work: Expander, f: sp.Expr, low: sp.Expr, high: sp.Expr) -> sp.Expr | Series:

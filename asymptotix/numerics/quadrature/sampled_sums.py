@@ -35,6 +35,7 @@ _TRIAL_SAMPLES = 8  # after these, a block is halved unless each sample has gain
 _EXTRAPOLATION_BITS = 10  # what the ε algorithm may lose of the accuracy of the octaves
 _MOST_OCTAVES = 60  # beyond the scale of the formula's constants
 _FALLING = 0.99  # the ratio of two octaves, at most; k^(-1.02) still passes
+_RISING_OCTAVES = 8  # beyond that scale, so many that do not fall end the attempt
 _FAR_OCTAVES = (8, 32, 128)  # past the last one, where single terms must go on falling
 _AGREEING_LIMITS = 3  # in a row, since two may agree by accident
 _MOST_SAMPLES = 5000  # the work budget of one sum
@@ -166,6 +167,9 @@ class SampledSum:
             recent = sizes[-_AGREEING_LIMITS - 1 :]
             is_negligible = max(recent[-2:]) <= max(tolerance, total.rad())
             is_falling = all(later < _FALLING * earlier for earlier, later in pairwise(recent))
+            is_rising = all(b >= _FALLING * a > tolerance for a, b in pairwise(sizes[-_RISING_OCTAVES:]))
+            if is_rising and start.bit_length() > onset + _RISING_OCTAVES:
+                break
             if start.bit_length() <= onset or not (is_negligible or is_falling):
                 continue
             allowed = max(tolerance, total.rad() * 2**_EXTRAPOLATION_BITS)
