@@ -26,6 +26,7 @@ def clausen(z):
         ("elliptic_e(1/2, 2 + x)", lambda x: mpmath.ellipe(0.5, 2 + x)),
         ("elliptic_f(pi/2 - x, 1 - x^2)", lambda x: mpmath.ellipf(mpmath.pi / 2 - x, 1 - x**2)),
         ("elliptic_pi(1/3, 1 + x, 1/2)", lambda x: mpmath.ellippi(1 / 3, 1 + x, 0.5)),
+        ("elliptic_pi(x, 1, 1/2)", lambda x: mpmath.ellippi(x, 1, 0.5)),
         ("hyper((1, 1, 1), (2, 2), 1 - x)", lambda x: mpmath.polylog(2, 1 - x) / (1 - x)),
         ("struvel(1/3, 2 + x)", lambda x: mpmath.struvel(1 / 3, 2 + x)),
         ("LegendreP(1/3, 2 + x)", lambda x: mpmath.legendre(1 / 3, 2 + x)),

@@ -5,11 +5,11 @@ sums of the J_p = ∫ Δ^p dt with odd p, which follow from J₁ = E and J₋₁
 
     m sin φ cos φ Δ^p = (p + 2) J_(p+2) - (p + 1)(2 - m) J_p + p (1 - m) J_(p-2).
 
-Where Δ vanishes at the end of the range or m is infinite, and for Π unless only its amplitude varies, the integral
-is expanded like any other.
+Where Δ vanishes at the end of the range or m is infinite, and for Π unless only its amplitude varies or n is small,
+the integral is expanded like any other.
 """
 
-from functools import cache
+from functools import lru_cache, partial
 
 import sympy as sp
 
@@ -63,33 +63,43 @@ def _least_along(m: sp.Expr, amplitude: sp.Expr) -> int:
     return required_sign(1 - m)
 
 
+@lru_cache(maxsize=1024)
+def _power_integral(p: int, amplitude: sp.Expr, m: sp.Expr) -> sp.Expr:
+    """J_p for an odd p and m ≠ 0."""
+    s, c, j = sp.sin(amplitude), sp.cos(amplitude), partial(_power_integral, amplitude=amplitude, m=m)
+    delta = c if m == 1 else sp.sqrt(1 - m * s**2)
+    if p == 1:
+        return s if m == 1 else sp.elliptic_e(amplitude, m)
+    if p == -1:
+        return sp.atanh(s) if m == 1 else sp.elliptic_f(amplitude, m)
+    if p > 1:
+        lower = (p - 1) * (2 - m) * j(p - 2) - (p - 2) * (1 - m) * j(p - 4)
+        return (m * s * c * delta ** (p - 2) + lower) / p
+    if m == 1:
+        return ((p + 2) * j(p + 2) - s * c ** (p + 1)) / (p + 1)
+    higher = (p + 3) * (2 - m) * j(p + 2) - (p + 4) * j(p + 4)
+    return (m * s * c * delta ** (p + 2) + higher) / ((p + 2) * (1 - m))
+
+
+def _moment(k: int, p: int, amplitude: sp.Expr, m: sp.Expr) -> sp.Expr:
+    """∫ sin^2k(t) Δ^p dt from 0 to the amplitude, by m sin²t = 1 - Δ²."""
+    if m != 0:
+        terms = (
+            (-1) ** i * sp.binomial(k, i) * _power_integral(p + 2 * i, amplitude, m) for i in range(k + 1)
+        )
+        return sp.Add(*terms) / m**k
+    moment = amplitude
+    for i in range(1, k + 1):
+        moment = ((2 * i - 1) * moment - sp.sin(amplitude) ** (2 * i - 1) * sp.cos(amplitude)) / (2 * i)
+    return moment
+
+
 def _in_parameter(work: Expander, p: int, amplitude: sp.Expr, m: sp.Expr, point: sp.Expr) -> sp.Expr:
     """J_p for p = ±1 and a fixed amplitude, in powers of m - point."""
-    s, c = sp.sin(amplitude), sp.cos(amplitude)
-    delta = c if point == 1 else sp.sqrt(1 - point * s**2)
-
-    @cache
-    def j(n: int) -> sp.Expr:
-        if n == 1:
-            return s if point == 1 else sp.elliptic_e(amplitude, point)
-        if n == -1:
-            return sp.atanh(s) if point == 1 else sp.elliptic_f(amplitude, point)
-        if point == 1:
-            return ((n + 2) * j(n + 2) - s * c ** (n + 1)) / (n + 1)
-        known = point * s * c * delta ** (n + 2) - (n + 4) * j(n + 4) + (n + 3) * (2 - point) * j(n + 2)
-        return known / ((n + 2) * (1 - point))
-
-    @cache
-    def moment(k: int) -> sp.Expr:
-        """∫ sin^2k(t) Δ^(p - 2k) dt at the point."""
-        if point == 0:
-            return ((2 * k - 1) * moment(k - 1) - s ** (2 * k - 1) * c) / (2 * k) if k else amplitude
-        return (
-            sp.Add(*((-1) ** i * sp.binomial(k, i) * j(p - 2 * k + 2 * i) for i in range(k + 1))) / point**k
-        )
-
     work.note("series in the parameter", "Expand the elliptic integrand in m, and integrate each term.")
-    return work.power_series(lambda k: sp.binomial(sp.Rational(p, 2), k) * moment(k), point - m)
+    return work.power_series(
+        lambda k: sp.binomial(sp.Rational(p, 2), k) * _moment(k, p - 2 * k, amplitude, point), point - m
+    )
 
 
 def _half_turns(amplitude: sp.Expr) -> sp.Expr:
@@ -132,6 +142,8 @@ def _incomplete(work: Expander, head: type, n: sp.Expr, phi: sp.Expr, m: sp.Expr
         return stretch
     if min(margins) > 0 and not characteristic:
         return _in_parameter(work, p, amplitude, m, point) + stretch
+    if min(margins) > 0 and pole == 0 and not varies(m):
+        return work.power_series(lambda k: _moment(k, p, amplitude, m), n) + stretch
     if point == 1 and not characteristic and abs(amplitude) == sp.pi / 2:
         return sp.sign(amplitude) * (sp.elliptic_e(m) if p > 0 else sp.elliptic_k(m)) + stretch
     return sp.Integral(integrand(_T), (_T, 0, phi))
