@@ -16,12 +16,16 @@ from typing import Any
 
 import mpmath
 import sympy as sp
+from flint import acb, arb
 
 from asymptotix.glauber.integrals import KERNELS, lag
 from asymptotix.numerics import Value, evaluate
 from asymptotix.numerics.engines import require_arb
-from asymptotix.numerics.formula import Opaque
+from asymptotix.numerics.formula import Opaque, Scope, compiled
 from asymptotix.numerics.roots import root
+from asymptotix.numerics.value import to_exact, to_mpf
+from asymptotix.numerics.zeros import bracketed_zero
+from asymptotix.runtime.context import bits_for
 from asymptotix.verify.extrapolation.limit import Limit
 from asymptotix.verify.report import Row
 from asymptotix.verify.request import Estimates, Range, Request
@@ -31,8 +35,11 @@ RISE_BRACKET = (sp.Rational(1, 20), sp.Rational(3, 10))
 
 _GUARD_DIGITS = 6
 _DIGIT_STEP = 16  # precisions are rounded up to a multiple of this, so that samples share their t₁
-_s, _z, _lead = sp.symbols("s z lead", positive=True)
+_LEAD_DIGITS = 16  # the integrals that fix the lead have so many more digits than the hump
+_s, _z, _lead, _ell = sp.symbols("s z lead ell", positive=True)
 _SLOPE = KERNELS["rho"].diff(lag)
+_SWITCH = _ell + 1 - _lead
+_RATE = _SLOPE.subs(lag, _SWITCH) * sp.exp(_lead - 1 + sp.exp(-_ell) * (2 - sp.exp(-_ell)) * _SWITCH)
 _evaluated = lru_cache(maxsize=16)(evaluate)
 
 
@@ -62,11 +69,27 @@ class _Hump:
 
     @cached_property
     def _lead(self) -> sp.Rational:
-        recent, old = self._two_terms(_SLOPE, _lead, sp.S.Zero)
-        if not recent.has(_lead):
-            recent = rational(_evaluated(recent, self.digits + 12).value)
-        bracket = (sp.S.Half, min(self.size - sp.Rational(1, 4), 3 + 2 * int(self.size).bit_length()))
-        return rational(root(sp.log(recent / old), _lead, bracket, self.digits).value)
+        """The lead at which the hump starts from zero.
+
+        The lead only moves the limit t₁ that the two terms share. So they are worked out once, at lead 0, and their
+        difference is followed from there by the integral of its rate of change, k'(t₁) exp(ℓ - q²t₁).
+        """
+        recent, old = self._two_terms(_SLOPE, sp.S.Zero, sp.S.Zero)
+        digits = self.digits + _LEAD_DIGITS
+        terms = to_exact(_evaluated(recent, digits)), to_exact(evaluate(old, digits))
+        scope, switch = Scope({_ell: to_exact(self.ell)}), compiled(_SWITCH, _lead)
+
+        def log_ratio(lead: arb) -> arb:
+            switch_at, rate_at = switch.function(scope), compiled(_RATE, _lead).function(scope)
+
+            def rate(x: acb, _analytic: bool) -> acb:
+                return rate_at(x)[-1] if switch_at(x)[-1].real > 0 else acb("nan")
+
+            return (acb.integral(rate, 0, lead) / (terms[0] - terms[1])).real.log()
+
+        high = min(self.size - sp.Rational(1, 4), 3 + 2 * int(self.size).bit_length())
+        ball = bracketed_zero(log_ratio, arb(0.5), arb(float(high)), bits_for(digits - _GUARD_DIGITS))
+        return rational(to_mpf(ball))
 
     def _rise(self, digits: int) -> sp.Rational:
         """The z of the maximum, where the derivative of exp(-z) k'(z + s) integrates to zero."""
