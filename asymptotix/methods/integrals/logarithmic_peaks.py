@@ -310,6 +310,8 @@ def logarithmic_peak(expr: sp.Expr, frame: Frame) -> LogarithmicPeak | None:
     ((variable, low, high),) = total.limits
     if varies(low) or varies(high) or total.function.has(sp.I, sp.sin, sp.cos, sp.Integral, sp.Sum):
         return None
+    if any(power.base.is_negative and power.exp.has(variable) for power in total.function.atoms(sp.Pow)):
+        return None  # the terms alternate
     is_sum = isinstance(total, sp.Sum)
     with suppress(Undecided, NeedsLogScale):
         t = variable_between(low, high)
