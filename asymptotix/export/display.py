@@ -86,7 +86,10 @@ class Display:
         names = {line.meaning: line.name for line in self.where if line.meaning.has(*OPEN)}
         if self.report is None or not names:
             return self.report
-        rows = (replace(row, coefficient=row.coefficient.xreplace(names)) for row in self.report.rows)
+        rows = (
+            replace(row, coefficient=row.coefficient.xreplace(names), monomial=row.monomial.xreplace(names))
+            for row in self.report.rows
+        )
         return replace(self.report, rows=tuple(rows))
 
     @cached_property

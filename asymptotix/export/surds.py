@@ -78,7 +78,7 @@ def _joined(factors: Factors) -> tuple[sp.Expr, Factors] | None:
     square, side, others = _Surd(sp.S.One, sp.S.Zero, d), 1, []
     for base, power in factors:
         surd = _Surd(base, sp.S.Zero, d) if base.is_Integer else surds.get(base)
-        if not surd or surd.d != d or power.denominator > 2 or abs(power) > _HIGHEST_POWER:
+        if not surd or surd.d != d or power.denominator > 2 or abs(Fraction(power)) > _HIGHEST_POWER:
             others.append((base, power))
         elif surd.expr.is_positive or power.denominator == 1:
             square = square.times(surd.raised(int(2 * power)))
@@ -120,7 +120,7 @@ def with_surds_joined(product: Product) -> Product:
 def as_one_surd(number: sp.Expr) -> sp.Expr:
     """The base of a power, such as 2(1 + √5)/(3 - √5)², as (a + b√d)/c if it is a product of surds."""
     rational, factors = _parts(number)
-    if sum(abs(power) for _, power in factors) == 1 and factors[0][1] == 1:
+    if [power for _, power in factors] == [1]:
         return number
     joined = _joined(factors)
     if joined is None or joined[1] or any(Fraction(power).denominator > 1 for _, power in factors):

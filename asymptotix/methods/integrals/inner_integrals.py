@@ -78,7 +78,7 @@ def require_convergent(integrand: sp.Expr, limit: sp.Tuple) -> None:
     variable, *ends = limit
     low, high = ends if order_of(*ends) < 0 else reversed(ends)
     if not all(map(_converges, subintervals(integrand.xreplace({variable: VARIABLE}), low, high, _ORDER))):
-        raise Diverges
+        raise Diverges("a factor of the multiple integral diverges; check its limits and its singular points")
 
 
 def _divides_by_waves(f: sp.Expr) -> bool:
