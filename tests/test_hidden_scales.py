@@ -8,8 +8,9 @@ from asymptotix.errors import Undecided
 from asymptotix.methods.derivation import LimitSubstitution, derive
 from asymptotix.series.exact import to_sympy
 from asymptotix.series.frame import SMALL, growth_expr
-from asymptotix.series.parameters import Parameter, sign
+from asymptotix.series.parameters import Parameter
 from asymptotix.series.scales import PLAIN
+from asymptotix.series.signs import sign
 
 x = sp.Symbol("x", positive=True)
 tiny = sp.exp(-x)

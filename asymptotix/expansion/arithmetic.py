@@ -20,10 +20,11 @@ from asymptotix.methods.integrals.logarithmic_peaks import PeakFrame
 from asymptotix.relations import with_relations
 from asymptotix.series import calculus, functions
 from asymptotix.series.frame import Frame
-from asymptotix.series.parameters import Parameter, sign
+from asymptotix.series.parameters import Parameter
 from asymptotix.series.powers import PowerSeries
 from asymptotix.series.scales import NeedsLogScale, NeedsMoreTerms, is_at_most
 from asymptotix.series.series import SMALL_SERIES, Series
+from asymptotix.series.signs import sign
 from asymptotix.series.truncation import Truncation, groups_of
 from asymptotix.verify import Definition, Limit, SlowLimit
 

@@ -7,7 +7,7 @@ import sympy as sp
 from asymptotix.errors import Undecided
 from asymptotix.methods.integrals.critical_points import VARIABLE, VARIABLE_NAME
 from asymptotix.series.frame import SMALL, Frame
-from asymptotix.series.parameters import quoted
+from asymptotix.series.signs import quoted
 
 _LONGEST_QUOTATION = 60  # characters; a longer part is no easier to find than the cause itself
 

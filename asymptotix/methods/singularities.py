@@ -21,8 +21,8 @@ from asymptotix.methods.expander import Expander, series_below
 from asymptotix.series.constants import exact
 from asymptotix.series.exact import to_sympy
 from asymptotix.series.frame import SMALL
-from asymptotix.series.parameters import required_sign, sign
 from asymptotix.series.series import Series
+from asymptotix.series.signs import required_sign, sign
 from asymptotix.series.zeros import vanishes
 
 ENTIRE = (sp.exp, sp.sin, sp.cos, sp.sinh, sp.cosh)

@@ -19,9 +19,11 @@ from asymptotix.series.constants import exact
 from asymptotix.series.estimates import estimate
 from asymptotix.series.exact import Coefficient, Exact, atoms_of, to_sympy
 from asymptotix.series.frame import growth_expr, series_expr
-from asymptotix.series.parameters import Parameter, generic_point, sign
+from asymptotix.series.parameters import Parameter
+from asymptotix.series.ranges import generic_point
 from asymptotix.series.scales import NeedsLogScale, NeedsMoreTerms, is_at_most
 from asymptotix.series.series import Series
+from asymptotix.series.signs import sign
 from asymptotix.series.truncation import Truncation
 from asymptotix.series.zeros import vanishes
 

@@ -18,9 +18,11 @@ from asymptotix.functions import STAIRCASES
 from asymptotix.methods.expander import Expander, varies
 from asymptotix.series.exact import atoms_of, to_sympy
 from asymptotix.series.frame import SMALL
-from asymptotix.series.parameters import Parameter, approximate, generic_point, sign
+from asymptotix.series.parameters import Parameter
+from asymptotix.series.ranges import approximate, generic_point
 from asymptotix.series.scales import UNIT, Growth, is_at_most
 from asymptotix.series.series import SMALL_SERIES, Series
+from asymptotix.series.signs import sign
 
 _LONGEST_PERIOD = 12  # each class costs an expansion, and adds a wave to the result
 # Their methods deal with the staircases inside them.

@@ -16,8 +16,8 @@ from asymptotix.errors import Undecided
 from asymptotix.functions.constructs import BoundVariable, RootOf
 from asymptotix.series.circular import angle_with_tangent, circular_product
 from asymptotix.series.exact import ONE, ZERO, Atom, Coefficient, Exact, atom_power, rational, to_sympy
-from asymptotix.series.parameters import quoted, sign
 from asymptotix.series.roots import by_its_equation, with_fractions_cancelled
+from asymptotix.series.signs import quoted, sign
 from asymptotix.series.special_values import special_value
 from asymptotix.series.zeros import is_zero, require_nonzero
 

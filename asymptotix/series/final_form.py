@@ -27,7 +27,8 @@ from asymptotix.series.exact import (
     to_sympy,
 )
 from asymptotix.series.layout import Factors, Polynomial, factors_expr
-from asymptotix.series.parameters import Parameter, sign
+from asymptotix.series.parameters import Parameter
+from asymptotix.series.signs import sign
 from asymptotix.series.special_values import reflected_zeta_slope, zeta_derivative
 
 

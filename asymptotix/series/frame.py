@@ -19,7 +19,7 @@ from asymptotix.series.constants import exact, fraction
 from asymptotix.series.exact import ZERO, Coefficient, atoms_of, collect, to_sympy
 from asymptotix.series.final_form import quotient_form, with_identities, zeta_reflections
 from asymptotix.series.layout import Block, Factors, Layout, Polynomial, Term, factors_expr
-from asymptotix.series.parameters import approximate, generic_point, sign
+from asymptotix.series.ranges import approximate, generic_point
 from asymptotix.series.scales import (
     LOG,
     LOGS,
@@ -32,6 +32,7 @@ from asymptotix.series.scales import (
     split_phase,
 )
 from asymptotix.series.series import Series
+from asymptotix.series.signs import sign
 from asymptotix.series.truncation import ScaleGroup, Truncation, groups_of
 from asymptotix.series.zeros import vanishes
 

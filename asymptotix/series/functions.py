@@ -15,7 +15,6 @@ from asymptotix.errors import Undecided
 from asymptotix.series import dense
 from asymptotix.series.constants import LARGEST_POWER, exact, fraction, raised
 from asymptotix.series.exact import ONE, ZERO, Coefficient, Exact, in_one_ring, rational, to_sympy
-from asymptotix.series.parameters import sign
 from asymptotix.series.powers import PowerSeries, grid_length
 from asymptotix.series.scales import (
     LOG,
@@ -32,6 +31,7 @@ from asymptotix.series.scales import (
     scale_of,
 )
 from asymptotix.series.series import Series
+from asymptotix.series.signs import sign
 
 # Gives the first so many coefficients of a power series; fewer if the series ends.
 Taylor = Callable[[int], Sequence[Coefficient]]

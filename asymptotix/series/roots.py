@@ -5,7 +5,7 @@ from functools import lru_cache
 import sympy as sp
 
 from asymptotix.functions.constructs import RootOf
-from asymptotix.series.parameters import sign
+from asymptotix.series.signs import sign
 
 # The functions for which an equation is solved, the first that it holds linearly. The normal form of a cosine
 # refers to the sine, so the sine may not be written in terms of the cosine.

@@ -20,7 +20,7 @@ import sympy as sp
 from asymptotix.errors import Undecided
 from asymptotix.series.constants import exact
 from asymptotix.series.exact import ONE, ZERO, Coefficient, collect, to_sympy
-from asymptotix.series.parameters import required_sign, sign
+from asymptotix.series.signs import required_sign, sign
 from asymptotix.series.zeros import vanishes
 
 Scale: TypeAlias = frozenset[tuple["Growth", sp.Expr]]

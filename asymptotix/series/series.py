@@ -22,7 +22,6 @@ from asymptotix.errors import Undecided
 from asymptotix.series.circular import circular_product
 from asymptotix.series.constants import exact
 from asymptotix.series.exact import ONE, Coefficient, atoms_of, conjugate, to_sympy
-from asymptotix.series.parameters import required_sign, sign
 from asymptotix.series.powers import PowerSeries, Precision
 from asymptotix.series.scales import (
     EPSILON,
@@ -41,6 +40,7 @@ from asymptotix.series.scales import (
     scale_of,
     scale_product,
 )
+from asymptotix.series.signs import required_sign, sign
 from asymptotix.series.zeros import is_zero, require_nonzero, vanishes
 
 MOST_SCALES = 2000  # a product costs the square of this number

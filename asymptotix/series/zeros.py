@@ -23,8 +23,10 @@ from asymptotix.runtime.context import bits_for, mp, working_precision
 from asymptotix.runtime.variables import set_to
 from asymptotix.series.estimates import estimate
 from asymptotix.series.exact import Coefficient, Exact, atoms_of, collect, to_sympy
-from asymptotix.series.parameters import Parameter, approximate, generic_point, quoted, sign, trials_for
+from asymptotix.series.parameters import Parameter
+from asymptotix.series.ranges import approximate, generic_point, trials_for
 from asymptotix.series.roots import is_multiple_of_equation, logarithms_cancel
+from asymptotix.series.signs import quoted, sign
 
 _DIGITS = 30  # of a sample
 _SUSPICIOUS_CANCELLATION = (

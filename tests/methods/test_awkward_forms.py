@@ -6,7 +6,8 @@ import sympy as sp
 import asymptotix as ax
 from asymptotix.methods import expander
 from asymptotix.methods.rules import lambert
-from asymptotix.series.parameters import Parameter, sign
+from asymptotix.series.parameters import Parameter
+from asymptotix.series.signs import sign
 
 KNOWN = [
     ("Max(log(x), LambertW(-1/x, -1))", "oo", 1, (), "log(x)"),

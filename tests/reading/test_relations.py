@@ -9,7 +9,8 @@ import sympy as sp
 import asymptotix as ax
 from asymptotix.reading import Condition, read_conditions, read_formula
 from asymptotix.relations import by_name
-from asymptotix.series.parameters import parameters_within, sign
+from asymptotix.series.parameters import parameters_within
+from asymptotix.series.signs import sign
 from asymptotix.verify.samples import generic_samples
 
 a, b, x = sp.symbols("a b x")

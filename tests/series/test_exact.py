@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 from asymptotix import Undecided
 from asymptotix.series.constants import exact
 from asymptotix.series.exact import to_sympy
-from asymptotix.series.parameters import Parameter, sign
+from asymptotix.series.parameters import Parameter
+from asymptotix.series.signs import sign
 from asymptotix.series.zeros import vanishes
 
 a = Parameter("a", 0)

@@ -6,7 +6,8 @@ import sympy as sp
 from sympy.integrals.rationaltools import ratint
 
 from asymptotix.methods.integrals.euler_integrals import is_natural, monomial, powers_in, summands
-from asymptotix.series.parameters import Parameter, sign
+from asymptotix.series.parameters import Parameter
+from asymptotix.series.signs import sign
 
 _HIGHEST_DEGREE = 4  # of an irreducible binomial in a denominator; beyond it SymPy's real forms are unwieldy
 

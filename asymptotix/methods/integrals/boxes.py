@@ -21,10 +21,12 @@ from asymptotix.methods.integrals.zeros import enclosure, order_of
 from asymptotix.series.exact import Coefficient, Exact, collect, to_sympy
 from asymptotix.series.frame import SMALL, growth_expr
 from asymptotix.series.layout import factors_expr
-from asymptotix.series.parameters import Parameter, generic_point, sign
+from asymptotix.series.parameters import Parameter
 from asymptotix.series.powers import PowerSeries
+from asymptotix.series.ranges import generic_point
 from asymptotix.series.scales import UNIT, compare
 from asymptotix.series.series import Series
+from asymptotix.series.signs import sign
 
 Box = tuple[Parameter, ...]
 Point = dict[sp.Expr, sp.Expr]

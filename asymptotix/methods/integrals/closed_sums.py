@@ -15,7 +15,8 @@ from asymptotix.methods.integrals.euler_integrals import is_natural, powers_in, 
 from asymptotix.methods.integrals.finite_parts import constant_term, fresh_symbol, in_exponentials
 from asymptotix.methods.integrals.mellin_transforms import derivative_at, polylogarithm
 from asymptotix.series.frame import SMALL
-from asymptotix.series.parameters import approximate, generic_point, sign
+from asymptotix.series.ranges import approximate, generic_point
+from asymptotix.series.signs import sign
 
 MOST_TERMS = 2000  # each is expanded on its own
 _MOST_PARAMETERS = 3  # SymPy's table of hypergeometric functions ends at 3F2

@@ -26,9 +26,10 @@ from asymptotix.methods.integrals.finite_parts import tail_of
 from asymptotix.methods.integrals.region_widths import LocalTerm, logarithmic_step
 from asymptotix.series.exact import to_sympy
 from asymptotix.series.frame import SMALL
-from asymptotix.series.parameters import Parameter, required_sign
+from asymptotix.series.parameters import Parameter
 from asymptotix.series.scales import UNIT, NeedsLogScale, NeedsMoreTerms, largest, split_phase
 from asymptotix.series.series import Series
+from asymptotix.series.signs import required_sign
 from asymptotix.series.zeros import vanishes
 
 # A small fixed ε. With a much lower bound, exp(-1/ε) would be a polynomial of a huge degree to SymPy.

@@ -30,9 +30,10 @@ from asymptotix.methods.integrals.zeros import VARIABLE as VARIABLE
 from asymptotix.series.exact import Coefficient, Exact, collect, to_sympy
 from asymptotix.series.frame import SMALL
 from asymptotix.series.layout import factors_expr
-from asymptotix.series.parameters import Parameter, required_sign, sign
+from asymptotix.series.parameters import Parameter
 from asymptotix.series.scales import UNIT, Growth, Scale, compare, is_at_most, largest, log_parts, split_phase
 from asymptotix.series.series import Series
+from asymptotix.series.signs import required_sign, sign
 
 SINGULAR, POSITIVE, ARGUMENT, RATE = "singular", "positive", "argument", "rate"
 

@@ -19,7 +19,7 @@ from asymptotix.methods.expander import Expander, series_below
 from asymptotix.series import calculus
 from asymptotix.series.exact import Coefficient, to_sympy
 from asymptotix.series.frame import SMALL, growth_expr
-from asymptotix.series.parameters import Parameter, required_sign
+from asymptotix.series.parameters import Parameter
 from asymptotix.series.roots import logarithms_cancel
 from asymptotix.series.scales import (
     LOG,
@@ -33,6 +33,7 @@ from asymptotix.series.scales import (
     split_phase,
 )
 from asymptotix.series.series import Series
+from asymptotix.series.signs import required_sign
 
 _Term = tuple[Growth, Coefficient]
 

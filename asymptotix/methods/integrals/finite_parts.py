@@ -36,9 +36,10 @@ from asymptotix.series.calculus import antiderivative
 from asymptotix.series.constants import exact
 from asymptotix.series.exact import ZERO, Coefficient, to_sympy
 from asymptotix.series.frame import SMALL, growth_expr, series_expr
-from asymptotix.series.parameters import Parameter, sign
+from asymptotix.series.parameters import Parameter
 from asymptotix.series.scales import UNIT
 from asymptotix.series.series import Series
+from asymptotix.series.signs import sign
 
 _V = Parameter("<v>", sp.S.Zero)
 _MOST_QUARTERS = 16  # each quarter of a period is an integral of its own

@@ -33,7 +33,9 @@ from asymptotix.methods.integrals.boxes import (
     sign_on,
 )
 from asymptotix.methods.integrals.zeros import enclosure, order_of, zeros
-from asymptotix.series.parameters import Parameter, generic_point, required_sign, sign
+from asymptotix.series.parameters import Parameter
+from asymptotix.series.ranges import generic_point
+from asymptotix.series.signs import required_sign, sign
 
 _SIMPLE_VALUES = tuple(sp.Rational(n, 2) for n in (0, 1, -1, 2, -2, 4, -4))
 _SIMPLE_ANGLES = tuple(sp.pi * n / 6 for n in range(-12, 13) if n % 2 == 0 or n % 3 == 0)

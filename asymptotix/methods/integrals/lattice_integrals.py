@@ -19,7 +19,8 @@ from asymptotix.methods.integrals.boxes import HELD, Box, BoxIntegral, is_large,
 from asymptotix.methods.integrals.euler_integrals import summands
 from asymptotix.methods.integrals.finite_parts import fresh_symbol
 from asymptotix.series.frame import SMALL
-from asymptotix.series.parameters import Parameter, sign
+from asymptotix.series.parameters import Parameter
+from asymptotix.series.signs import sign
 
 SCHWINGER = (
     "Schwinger's parameter",

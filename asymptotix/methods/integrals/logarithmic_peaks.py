@@ -48,10 +48,11 @@ from asymptotix.series.constants import exact, fraction
 from asymptotix.series.exact import ONE, ZERO, Coefficient, to_sympy
 from asymptotix.series.frame import SMALL, Frame, growth_expr
 from asymptotix.series.layout import Factors, Layout
-from asymptotix.series.parameters import Parameter, required_sign, sign
+from asymptotix.series.parameters import Parameter
 from asymptotix.series.powers import PowerSeries
 from asymptotix.series.scales import LOG, LOGS, UNIT, Growth, NeedsLogScale, compare, log_parts
 from asymptotix.series.series import SMALL_SERIES, Series
+from asymptotix.series.signs import required_sign, sign
 from asymptotix.series.truncation import Truncation, groups_of
 
 LAPLACE_AT_MOVING_PEAK = (

@@ -21,7 +21,8 @@ from asymptotix.methods.integrals.zeros import (
     simple_zeros,
     zeros,
 )
-from asymptotix.series.parameters import Parameter, required_sign, sign
+from asymptotix.series.parameters import Parameter
+from asymptotix.series.signs import required_sign, sign
 
 
 def highest_maxima(exponent: sp.Expr, t: Parameter) -> list[sp.Expr]:

@@ -18,7 +18,8 @@ from asymptotix.methods.expander import series_below
 from asymptotix.methods.integrals.euler_integrals import is_natural, monomial, powers_in
 from asymptotix.series.exact import ZERO, to_sympy
 from asymptotix.series.frame import SMALL
-from asymptotix.series.parameters import Parameter, required_sign, sign
+from asymptotix.series.parameters import Parameter
+from asymptotix.series.signs import required_sign, sign
 
 Transform = Callable[[sp.Expr], sp.Expr]
 Kernel = dict[sp.Expr, sp.Expr]

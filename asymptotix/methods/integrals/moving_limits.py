@@ -39,10 +39,10 @@ from asymptotix.series.calculus import antiderivative
 from asymptotix.series.constants import exact
 from asymptotix.series.exact import ONE
 from asymptotix.series.frame import SMALL, series_expr
-from asymptotix.series.parameters import sign
 from asymptotix.series.powers import PowerSeries
 from asymptotix.series.scales import EPSILON, UNIT, Growth, NeedsLogScale, compare
 from asymptotix.series.series import Series
+from asymptotix.series.signs import sign
 
 MOVING_LIMIT = (
     "expansion at the limit of integration",

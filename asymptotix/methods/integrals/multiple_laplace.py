@@ -37,9 +37,10 @@ from asymptotix.methods.integrals.gaussian_moments import PeakWeight
 from asymptotix.methods.integrals.global_maximum import NoIsolatedMaximum, Peak, global_maxima, hessian
 from asymptotix.methods.integrals.regular_expansion import integral_over_box
 from asymptotix.series.frame import SMALL
-from asymptotix.series.parameters import Parameter, required_sign, sign
+from asymptotix.series.parameters import Parameter
 from asymptotix.series.scales import Growth
 from asymptotix.series.series import Series
+from asymptotix.series.signs import required_sign, sign
 
 LAPLACE = (
     "Laplace's method in several variables",

@@ -16,7 +16,7 @@ from asymptotix.errors import Undecided
 from asymptotix.methods.expander import Expander
 from asymptotix.methods.integrals.euler_integrals import is_natural, powers_in, summands
 from asymptotix.series.frame import SMALL
-from asymptotix.series.parameters import sign
+from asymptotix.series.signs import sign
 
 INNER_SUM = ("closed inner sum", "Take the inner sum in closed form, and expand the single sum that is left.")
 _WHOLE = sp.Dummy(integer=True, positive=True)

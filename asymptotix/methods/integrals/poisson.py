@@ -33,9 +33,9 @@ from asymptotix.series import calculus
 from asymptotix.series.constants import exact
 from asymptotix.series.exact import ONE, Coefficient
 from asymptotix.series.frame import SMALL
-from asymptotix.series.parameters import sign
 from asymptotix.series.scales import UNIT, Growth, NeedsLogScale, compare
 from asymptotix.series.series import Series
+from asymptotix.series.signs import sign
 
 POISSON = (
     "Poisson summation",

@@ -18,7 +18,6 @@ from asymptotix.methods.integrals.critical_points import ARGUMENT, RATE, SmoothI
 from asymptotix.methods.integrals.endpoints import RangeEnd, leading_terms, sign_near, sizes_near
 from asymptotix.series.exact import Coefficient, to_sympy
 from asymptotix.series.frame import SMALL, growth_expr
-from asymptotix.series.parameters import required_sign
 from asymptotix.series.scales import (
     LOG,
     UNIT,
@@ -30,6 +29,7 @@ from asymptotix.series.scales import (
     largest,
     split_phase,
 )
+from asymptotix.series.signs import required_sign
 from asymptotix.series.zeros import vanishes
 
 

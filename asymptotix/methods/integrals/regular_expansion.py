@@ -33,8 +33,8 @@ from asymptotix.methods.integrals.inner_integrals import inner_closed_form
 from asymptotix.methods.integrals.regions import TERMWISE
 from asymptotix.series.constants import exact
 from asymptotix.series.exact import ZERO, Coefficient
-from asymptotix.series.parameters import sign
 from asymptotix.series.series import Series
+from asymptotix.series.signs import sign
 
 
 def by_regular_expansion(work: Expander, integral: BoxIntegral) -> Series | None:

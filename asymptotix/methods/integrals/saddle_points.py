@@ -38,10 +38,11 @@ from asymptotix.methods.singularities import (
 from asymptotix.series.constants import exact, fraction
 from asymptotix.series.exact import ZERO, Coefficient, collect, to_sympy
 from asymptotix.series.frame import SMALL, series_expr
-from asymptotix.series.parameters import Parameter, required_sign, sign
+from asymptotix.series.parameters import Parameter
 from asymptotix.series.powers import PowerSeries
 from asymptotix.series.scales import Growth, scale_of
 from asymptotix.series.series import Series
+from asymptotix.series.signs import required_sign, sign
 from asymptotix.series.zeros import vanishes
 
 STEEPEST_DESCENTS = (

@@ -21,8 +21,8 @@ from asymptotix.methods.singularities import (
     in_entire_functions,
     singularities,
 )
-from asymptotix.series.parameters import required_sign, sign
 from asymptotix.series.scales import Growth, compare
+from asymptotix.series.signs import required_sign, sign
 
 _HIGHEST_POWER = 8  # of a sum of waves that is multiplied out
 _MOST_REPEATS = 24  # of a singular point within the range; each costs a local expansion

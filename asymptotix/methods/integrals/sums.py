@@ -40,8 +40,8 @@ from asymptotix.methods.integrals.region_widths import size_of
 from asymptotix.series.constants import exact
 from asymptotix.series.exact import ZERO, Coefficient, to_sympy
 from asymptotix.series.frame import growth_expr
-from asymptotix.series.parameters import required_sign, sign
 from asymptotix.series.scales import EPSILON, UNIT, Growth, compare, split_phase
+from asymptotix.series.signs import required_sign, sign
 
 EULER_MACLAURIN = (
     "Euler-Maclaurin",

@@ -19,7 +19,7 @@ from asymptotix.methods.integrals.euler_integrals import is_natural, monomial, p
 from asymptotix.methods.integrals.mellin_transforms import Kernel
 from asymptotix.series.exact import to_sympy
 from asymptotix.series.frame import SMALL
-from asymptotix.series.parameters import sign
+from asymptotix.series.signs import sign
 
 # (a, the transform of t^a K(t)), as a function of the conjugate variable.
 _Entry = tuple[sp.Expr | int, sp.Expr]

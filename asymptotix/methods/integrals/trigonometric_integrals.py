@@ -23,7 +23,8 @@ from asymptotix.methods.integrals.mellin_transforms import dirichlet_beta, polyl
 from asymptotix.series.constants import exact
 from asymptotix.series.exact import to_sympy
 from asymptotix.series.frame import SMALL
-from asymptotix.series.parameters import Parameter, sign
+from asymptotix.series.parameters import Parameter
+from asymptotix.series.signs import sign
 
 TRIGONOMETRIC = (sp.sin, sp.cos, sp.tan, sp.cot, sp.sec, sp.csc)
 _W = sp.Dummy("w")

@@ -21,7 +21,9 @@ from asymptotix.functions import NEVER_ZERO, ZERO_WITH_ARGUMENT
 from asymptotix.functions.constructs import RootOf
 from asymptotix.methods.integrals.endpoints import RangeEnd, sign_near
 from asymptotix.series.constants import exact
-from asymptotix.series.parameters import Parameter, approximate, required_sign, sign
+from asymptotix.series.parameters import Parameter
+from asymptotix.series.ranges import approximate
+from asymptotix.series.signs import required_sign, sign
 from asymptotix.series.zeros import vanishes
 
 VARIABLE = sp.Symbol("<variable>", real=True)  # of integration or summation

@@ -16,7 +16,8 @@ import sympy as sp
 from asymptotix.errors import Undecided
 from asymptotix.methods.expander import Expander, rule, varies
 from asymptotix.methods.rules.taylor import from_derivative, from_equation, require_between
-from asymptotix.series.parameters import approximate, generic_point, required_sign, sign
+from asymptotix.series.ranges import approximate, generic_point
+from asymptotix.series.signs import required_sign, sign
 
 HALF = sp.S.Half
 _T = sp.Dummy("t")

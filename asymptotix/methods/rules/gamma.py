@@ -21,9 +21,9 @@ from asymptotix.methods.rules.zeta import hurwitz, hurwitz_value
 from asymptotix.series import dense, functions
 from asymptotix.series.constants import exact
 from asymptotix.series.exact import ONE, ZERO, Coefficient, Exact, rational
-from asymptotix.series.parameters import sign
 from asymptotix.series.scales import UNIT
 from asymptotix.series.series import Series
+from asymptotix.series.signs import sign
 from asymptotix.series.special_values import special_value
 
 _FURTHEST_POINT = 2000  # the recurrence to a point takes one exact step for each unit

@@ -16,7 +16,7 @@ from asymptotix.functions.confluent import pcfd
 from asymptotix.methods.expander import Expander, rule, varies
 from asymptotix.methods.rules.hypergeometric import is_pole
 from asymptotix.methods.rules.taylor import from_equation
-from asymptotix.series.parameters import required_sign, sign
+from asymptotix.series.signs import required_sign, sign
 
 HALF = sp.S.Half
 _X, _ALPHA = sp.Dummy("x"), sp.Dummy("alpha")

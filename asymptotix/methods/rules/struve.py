@@ -11,7 +11,7 @@ from asymptotix.functions.struve import struveh, struvel
 from asymptotix.methods.expander import Expander, rule, varies
 from asymptotix.methods.rules.hypergeometric import is_pole
 from asymptotix.methods.rules.taylor import require_between
-from asymptotix.series.parameters import sign
+from asymptotix.series.signs import sign
 
 HALF = sp.S.Half
 

@@ -12,8 +12,8 @@ from asymptotix.methods.expander import Expander, series_below
 from asymptotix.series.constants import exact
 from asymptotix.series.exact import ZERO, Coefficient, atoms_of
 from asymptotix.series.frame import SMALL
-from asymptotix.series.parameters import sign
 from asymptotix.series.scales import LOGS
+from asymptotix.series.signs import sign
 
 
 def taylor_coefficients(expr: sp.Expr, count: int) -> list[Coefficient]:

@@ -11,8 +11,8 @@ from asymptotix.methods.expander import Expander, rule, varies
 from asymptotix.methods.rules.taylor import require_between
 from asymptotix.series.constants import exact, fraction
 from asymptotix.series.exact import ZERO, Coefficient
-from asymptotix.series.parameters import sign
 from asymptotix.series.series import Series
+from asymptotix.series.signs import sign
 from asymptotix.series.special_values import eta, shifted_to_unit_interval, zeta_derivative
 
 _LONGEST_SHIFT = 200  # a shift of ζ(s, a) by n writes out n terms

@@ -22,7 +22,8 @@ from asymptotix.methods.expander import Expander
 from asymptotix.methods.integrals.critical_points import is_kink
 from asymptotix.methods.integrals.euler_integrals import closed_form
 from asymptotix.methods.integrals.zeros import between
-from asymptotix.series.parameters import Parameter, required_sign, sign
+from asymptotix.series.parameters import Parameter
+from asymptotix.series.signs import required_sign, sign
 
 # The names differ because SymPy compares the points of `Subs` by name.
 LAG = sp.Symbol("ε", real=True)

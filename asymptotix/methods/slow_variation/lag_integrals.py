@@ -28,9 +28,10 @@ from asymptotix.series.calculus import real_derivative
 from asymptotix.series.constants import exact
 from asymptotix.series.exact import ZERO
 from asymptotix.series.frame import SMALL, Frame
-from asymptotix.series.parameters import Parameter, sign
+from asymptotix.series.parameters import Parameter
 from asymptotix.series.scales import NeedsMoreTerms
 from asymptotix.series.series import Series
+from asymptotix.series.signs import sign
 from asymptotix.series.truncation import truncate
 
 METHOD = "slow variation"
