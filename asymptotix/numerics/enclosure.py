@@ -162,11 +162,12 @@ class Enclosure:
         return excess if abs(as_ball(excess)) < _SMALL_EXCESS else None
 
     def _on_box(self, slot: int, step: Instruction, slots: list[acb], axis: Interval | None) -> acb:
+        if step.kind in ("add", "mul"):
+            first, second = step.inputs
+            return step.operation(slots[first], slots[second])
         if (excess := self._small_excess(slot, slots)) is not None:
             return as_ball(excess).log1p()
         args = [slots[k] for k in step.inputs]
-        if step.kind in ("add", "mul"):
-            return step.operation(*args)
         if step.kind == "power":
             base, exponent = args
             is_whole = exponent.imag == 0 and exponent.real.is_integer()
@@ -288,8 +289,8 @@ class Enclosure:
 def _polar(logarithm: acb) -> acb:
     """The exponential. Arb's own powers make a flat box square, and lose the sign of its real part."""
     size = Interval.of(logarithm.real).exp()
-    sine, cosine = (size.times(Interval.of(part)).ball().real for part in logarithm.imag.sin_cos())
-    return acb(cosine, sine)
+    sine, cosine = logarithm.imag.sin_cos()
+    return acb(size.times(Interval.of(cosine)).real_ball(), size.times(Interval.of(sine)).real_ball())
 
 
 def _meet(box: acb, other: acb) -> acb:

@@ -26,6 +26,7 @@ ROUGH_BITS = 72  # enough for a bound, which needs only a few digits
 
 _ZERO = arb(0)
 _HUGE = arb((1, 100))  # Arb's exponential of a larger number may have no finite bound
+_MINUS_HUGE = -_HUGE
 _MAX_DIRECT_POWER = 64  # higher powers go through the logarithm, which cannot overflow
 _FULL_PERIOD = 7  # just above 2π
 _WELL_BOUNDED = (sp.erf, sp.erfc, sp.erfi)  # Arb's own bounds on these are tight on wide balls
@@ -40,30 +41,39 @@ class Interval(NamedTuple):
     @classmethod
     def between(cls, low: arb, high: arb) -> "Interval":
         """From the bottom of one ball to the top of another."""
-        return cls(
-            low if low.is_exact() and not low.is_nan() else low.lower() if low.is_finite() else -INF,
-            high if high.is_exact() and not high.is_nan() else high.upper() if high.is_finite() else INF,
-        )
+        # A ball equals itself only if it is one point. Bounds spend much of their time here.
+        if not low == low:  # noqa: SIM201
+            low = low.lower() if low.is_finite() else -INF
+        if not high == high:  # noqa: SIM201
+            high = high.upper() if high.is_finite() else INF
+        return tuple.__new__(cls, (low, high))
 
     @classmethod
     def of(cls, number: arb | float) -> "Interval":
-        return cls.between(arb(number), arb(number))
+        ball = number if isinstance(number, arb) else arb(number)
+        return cls.between(ball, ball)
 
     def plus(self, other: "Interval") -> "Interval":
+        if self is ZERO or other is ZERO:
+            return other if self is ZERO else self
         return Interval.between(self.low + other.low, self.high + other.high)
 
     def times(self, other: "Interval") -> "Interval":
+        if self is ZERO or other is ONE:
+            return self
+        if self is ONE or other is ZERO:
+            return other
         (a, b), (c, d) = self, other
-        if b <= 0 and not a >= 0:
-            return self.negated().times(other).negated()
-        if a >= 0:
-            return Interval.between(_product(a if c >= 0 else b, c), _product(b if d >= 0 else a, d))
-        if c >= 0 or d <= 0:
+        if a >= _ZERO:
+            return Interval.between(_product(a if c >= _ZERO else b, c), _product(b if d >= _ZERO else a, d))
+        if b <= _ZERO:
+            return Interval.between(_product(a if d >= _ZERO else b, d), _product(b if c >= _ZERO else a, c))
+        if c >= _ZERO or d <= _ZERO:
             return other.times(self)
         return Interval(a, _ZERO).times(other).hull(Interval(_ZERO, b).times(other))
 
     def negated(self) -> "Interval":
-        return Interval(self.high.neg(exact=True), self.low.neg(exact=True))
+        return self if self is ZERO else Interval(self.high.neg(exact=True), self.low.neg(exact=True))
 
     def hull(self, other: "Interval") -> "Interval":
         return Interval(min(self.low, other.low), max(self.high, other.high))
@@ -82,10 +92,10 @@ class Interval(NamedTuple):
         return Interval.between(function(low), function(high))
 
     def exp(self) -> "Interval":
-        low = min(self.low, _HUGE).exp() if self.low > -_HUGE else _ZERO
-        return Interval.between(low, max(self.high, -_HUGE).exp() if self.high < _HUGE else INF).meet(
-            POSITIVE
-        )
+        low, high = self
+        low = (low if low < _HUGE else _HUGE).exp() if low > _MINUS_HUGE else _ZERO
+        high = (high if high > _MINUS_HUGE else _MINUS_HUGE).exp() if high < _HUGE else INF
+        return Interval.between(low if low > _ZERO else _ZERO, high)
 
     def log(self) -> "Interval":
         return self.image(arb.log)
@@ -115,7 +125,7 @@ class Interval(NamedTuple):
     @property
     def sign(self) -> int:
         """1 or -1 if the sign is the same throughout, else 0."""
-        return 1 if self.low > 0 else -1 if self.high < 0 else 0
+        return 1 if self.low > _ZERO else -1 if self.high < _ZERO else 0
 
     @property
     def width(self) -> arb:
@@ -125,7 +135,11 @@ class Interval(NamedTuple):
         return bool(self.low.is_finite() and self.high.is_finite())
 
     def ball(self) -> acb:
-        return acb(self.low.union(self.high)) if self.is_finite() else acb(arb(0, INF))
+        return acb(self.real_ball())
+
+    def real_ball(self) -> arb:
+        low, high = self
+        return low.union(high) if low.is_finite() and high.is_finite() else arb(0, INF)
 
 
 Range: TypeAlias = Interval | acb
@@ -137,11 +151,12 @@ _SINE_RANGE = Interval.of(-1).hull(ONE)
 
 
 def _product(a: arb, b: arb) -> arb:
-    return _ZERO if a.is_zero() or b.is_zero() else a * b
+    return _ZERO if a == _ZERO or b == _ZERO else a * b
 
 
 def as_range(ball: acb) -> Range:
-    return Interval.of(ball.real) if ball.imag.is_zero() and not ball.real.is_nan() else ball
+    real = ball.real
+    return Interval.between(real, real) if ball.imag.is_zero() and not real.is_nan() else ball
 
 
 def as_ball(values: Range) -> acb:
@@ -216,7 +231,7 @@ def range_of_step(step: Instruction, args: list[Range], scope: Scope) -> Range:
     if function is sp.Abs:
         return modulus(last)
     if step.kind == "power" and isinstance(args[0], Interval) and isinstance(last, Interval):
-        return args[0].power(last.ball().real)
+        return args[0].power(last.real_ball())
     if step.kind == "call" and isinstance(last, Interval):
         values = _real_call(step, [as_ball(x) for x in args[:-1]], last, scope)
         if values is not None:

@@ -35,6 +35,7 @@ class EndpointBehaviour:
         self.integrand, self.cutoff, self.outward = integrand, cutoff, outward
         self.plain = self.analyse(integrand.expression)  # `scaled` is the same in large-argument forms
         self._analysed = {integrand.formula: self.plain}
+        self._moved: dict[int, EndpointBehaviour] = {}
         self._signs = frozenset(self._large_arguments())
         whole = integrand.formula.canonical
         self.scaled = self.analyse(self.scaled_form(whole)) if self._signs else self.plain
@@ -70,7 +71,9 @@ class EndpointBehaviour:
         return self.cutoff * arb((1, octaves if self.outward else -octaves))
 
     def moved(self, steps: int) -> "EndpointBehaviour":
-        return EndpointBehaviour(self.integrand, self.point(2 * steps), self.outward)
+        if steps not in self._moved:
+            self._moved[steps] = EndpointBehaviour(self.integrand, self.point(2 * steps), self.outward)
+        return self._moved[steps]
 
     @cached_property
     def unsettled(self) -> set[sp.Expr]:
@@ -110,7 +113,8 @@ class EndpointBehaviour:
         """Steps that never settle are not waited for."""
         if not self.unsettled:
             return 0
-        never = self.moved(_SEARCH_STEPS).unsettled
+        # What has settled stays so, and most formulas settle at once.
+        never = self.moved(1).unsettled and self.moved(_SEARCH_STEPS).unsettled
         if self.unsettled <= never:
             return 0
         low, high = 0, 1

@@ -37,8 +37,8 @@ class GrowthOrder(NamedTuple):
 
     @property
     def vanishes(self) -> bool:
-        exponents = (exponent for exponent in (self.rate, self.power, self.logs) if exponent != ZERO)
-        return next(exponents, ZERO).high < 0
+        power, logs, rate, _ = self
+        return (rate if rate != ZERO else power if power != ZERO else logs).high < 0
 
     def raised(self, exponent: Interval) -> "GrowthOrder":
         power, logs, rate, order = self
@@ -115,8 +115,12 @@ class TailArithmetic:
         return multiply(term.factor, exponent.exp())
 
     def values(self, growth: GrowthOrder) -> Interval:
-        if growth[:3] == FLAT[:3]:
-            return ONE
+        power, logs, rate, _ = growth
+        if logs == ZERO == rate:  # a plain power runs from its value at the cutoff to zero or to infinity
+            if power == ZERO:
+                return ONE
+            low = -INF if power.low < 0 else power.low * self.log_cutoff
+            return Interval.between(low, INF if power.high > 0 else power.high * self.log_cutoff).exp()
         return Interval.between(-self._top(growth.reciprocal()), self._top(growth)).exp()
 
     def _tangent(self, growth: GrowthOrder) -> tuple[arb, arb] | None:

@@ -40,7 +40,8 @@ _ARGUMENT = sp.Dummy("z")
 _TAYLOR_DEPTH = 4  # the highest order of a zero that Taylor's theorem is asked to find
 _PHASE_FACTOR = acb(arb(0, 1), arb(0, 1))  # holds every number of modulus 1
 _JACOBIAN = GrowthTerm(ONE, GrowthOrder.of(-2))  # of u = 1/x
-_NOTHING = GrowthTerm(ZERO, GrowthOrder.of(-1))
+_RISING, _FALLING = GrowthOrder.of(1), GrowthOrder.of(-1)
+_NOTHING = GrowthTerm(ZERO, _FALLING)
 _STIRLING_DIVISOR = 11  # Stirling's correction factor lies between 1 and 1 + 1/(11z) for z ≥ 1
 _LOGLOG = GrowthOrder(logs=ZERO.hull(Interval.of(0.125)))  # log log x ≤ (8/e)·(log x)^(1/8)
 
@@ -76,6 +77,11 @@ def _taylor_formula(step_expression: sp.Expr, order: int) -> Formula | None:
     return None if function is None else compiled(function, _ARGUMENT)
 
 
+@lru_cache(maxsize=1024)
+def _composed(formula: Formula, argument: sp.Expr) -> sp.Expr:
+    return formula.canonical.xreplace({_ARGUMENT: argument})
+
+
 class LeadingTerms:
     """The leading terms of all steps of `formula` for x ≥ `cutoff`; None where no rule gives one.
 
@@ -91,8 +97,9 @@ class LeadingTerms:
         self.unknown: set[sp.Expr] = set()  # parts with no leading term, whose minima may be peaks
         self.oscillating: set[int] = set()  # the steps that oscillate without end
         self.slots = [None if x is None else Leading(as_range(x), _NOTHING) for x in formula.constants(scope)]
-        self.slots[formula.slot or 0] = Leading(ZERO, GrowthTerm(ONE, GrowthOrder.of(1 if outward else -1)))
+        self.slots[formula.slot or 0] = Leading(ZERO, GrowthTerm(ONE, _RISING if outward else _FALLING))
         self._terms: dict[int, GrowthTerm | None] = {}
+        self._ranges: dict[int, Range] = {}
         for slot, step in formula.varying:
             self.slots[slot] = self._leading(slot, step)
 
@@ -102,8 +109,9 @@ class LeadingTerms:
         return self._terms[slot]
 
     def range(self, slot: int) -> Range | None:
-        term = self.term(slot)
-        return None if term is None else self.beyond.range(term)
+        if slot not in self._ranges and (term := self.term(slot)) is not None:
+            self._ranges[slot] = self.beyond.range(term)
+        return self._ranges.get(slot)
 
     def _arguments(self, slots: Sequence[int]) -> list[Range] | None:
         ranges = [values for k in slots if (values := self.range(k)) is not None]
@@ -198,7 +206,8 @@ class LeadingTerms:
 
     def _product(self, step: Instruction, a: Leading, b: Leading) -> Leading | None:
         if a.converges and b.converges:
-            rest: GrowthTerm | None = self.beyond.times(a.rest, b.rest)
+            is_scaled = a.rest is _NOTHING or b.rest is _NOTHING
+            rest: GrowthTerm | None = _NOTHING if is_scaled else self.beyond.times(a.rest, b.rest)
             for one, other in ((a, b), (b, a)):
                 rest = self._plus(rest, other.rest.scaled(one.limit))
             if rest is not None and _is_zero(rest.factor):
@@ -267,7 +276,7 @@ class LeadingTerms:
             if formula is None:
                 return None
             slope = Enclosure(formula, self.scope)
-            at_limit = formula.canonical.xreplace({_ARGUMENT: self.formula.steps[source].expression})
+            at_limit = _composed(formula, self.formula.steps[source].expression)
             if order == _TAYLOR_DEPTH or not _is_zero(self._cleared(slope.span(*leading.limit), at_limit)):
                 break
             rest = self.beyond.times(rest, leading.rest)

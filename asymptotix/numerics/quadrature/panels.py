@@ -6,10 +6,11 @@ ball arithmetic", 2018). A peak too narrow for the nodes makes M huge, so the se
 """
 
 import math
+from functools import cache
 
 from flint import acb, arb, ctx
 
-from asymptotix.numerics.intervals import Interval
+from asymptotix.numerics.intervals import ROUGH_BITS, Interval
 from asymptotix.numerics.quadrature.adaptive import Work, cut
 from asymptotix.numerics.quadrature.integrand import Integrand
 from asymptotix.numerics.quadrature_rules import apply_rule, legendre_rule
@@ -94,8 +95,7 @@ class Panel:
         best: tuple[float, arb, arb] | None = None
         sizes = iter(_ELLIPSES)
         for size in sizes:
-            rho = arb(size)
-            ellipse = acb(arb(0, (rho + 1 / rho) / 2), arb(0, (rho - 1 / rho) / 2))
+            rho, ellipse = _ellipse(size)
             bound = self.integrand.enclosure.box(centre + half * ellipse, self.axis)
             if not bound.is_finite():
                 break
@@ -135,6 +135,14 @@ class Panel:
             lost = magnitude(total.rad() / allowed) if total.is_finite() else bits
             bits = _rounded_up(bits + min(lost, 2 * bits) + _RETRY_BITS)
         return total
+
+
+@cache
+def _ellipse(size: float) -> tuple[arb, acb]:
+    """ρ, and the box round its ellipse."""
+    with working_precision(ROUGH_BITS):
+        rho = arb(size)
+        return rho, acb(arb(0, (rho + 1 / rho) / 2), arb(0, (rho - 1 / rho) / 2))
 
 
 def _rounded_up(bits: int) -> int:
