@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from functools import cached_property
 from itertools import pairwise, takewhile
+from statistics import median_high
 
 import sympy as sp
 from flint import acb, arb, ctx
@@ -15,9 +16,11 @@ from asymptotix.numerics.quadrature.growth import GrowthTerm
 from asymptotix.numerics.quadrature.integrand import BreakCondition, Integrand, break_conditions
 from asymptotix.numerics.quadrature.leading_terms import LeadingTerms
 from asymptotix.numerics.quadrature.rewriting import U
+from asymptotix.numerics.value import magnitude
 from asymptotix.runtime.context import working_precision
 
 _SEARCH_STEPS = 8192  # features are looked for up to so many factors of 4 beyond the first cutoff
+_LIKELY_MARGINS = (-3, 1)  # in factors of 4; the bounds show most features to be passed between these
 _SAMPLED_STEPS = 24  # the same where each factor of 4 needs a sample or a search of its own
 _FEW_MINIMA = 3  # an argument with more oscillates, and never settles
 NEAR_OCTAVES = 6  # an amplitude that is smooth from there on is worth the wait
@@ -113,17 +116,24 @@ class EndpointBehaviour:
         """Steps that never settle are not waited for."""
         if not self.unsettled:
             return 0
-        # What has settled stays so, and most formulas settle at once.
-        never = self.moved(1).unsettled and self.moved(_SEARCH_STEPS).unsettled
+        likely = self._likely_steps()
+        low, high = 0, max(likely)
+        # What has settled stays so.
+        never = self.moved(high).unsettled and self.moved(_SEARCH_STEPS).unsettled
         if self.unsettled <= never:
             return 0
-        low, high = 0, 1
         while high < _SEARCH_STEPS and not self.moved(high).unsettled <= never:
             low, high = high, 2 * high + 1
         while high - low > 1:
-            middle = (low + high) // 2
+            middle = median_high([steps for steps in likely if low < steps < high] or [(low + high) // 2])
             low, high = (low, middle) if self.moved(middle).unsettled <= never else (middle, high)
         return high
+
+    def _likely_steps(self) -> set[int]:
+        """Features tend to lie near the constants or their reciprocals, so the search starts either side of those."""
+        constants = self.integrand.formula.constants(self.integrand.scope)
+        sizes = {abs(magnitude(x)) // 2 for x in constants if x is not None and x.is_finite() and x != 0}
+        return {min(size + margin, _SEARCH_STEPS) for size in {0, *sizes} for margin in _LIKELY_MARGINS}
 
     def side(self, integrand: Integrand, condition: BreakCondition) -> int | None:
         if integrand.formula not in self._analysed:
