@@ -9,6 +9,7 @@ import ast
 import operator
 import re
 from collections.abc import Callable, Mapping
+from functools import lru_cache
 from typing import Any
 
 import sympy as sp
@@ -31,6 +32,7 @@ _FUNCTIONS = {
     **{name: getattr(sp, name) for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh", "coth")},
     **{"Gamma": sp.gamma, "abs": sp.Abs},
 }
+_differentiated = lru_cache(maxsize=256)(sp.diff)  # the sample points of a claim share its derivatives
 
 
 def members(statement: str) -> tuple[list[str], list[str]]:
@@ -121,7 +123,7 @@ class _Reader:
         return sp.Mul(*self._terms(body, limits))
 
     def derivative(self, body: Any, *variables: Any) -> sp.Expr:
-        return self.read(body).diff(*map(self.read, variables))
+        return _differentiated(self.read(body), *map(self.read, variables))
 
     def limit(self, body: Any, name: Any, point: Any) -> sp.Expr:
         target = self.read(point)

@@ -73,6 +73,7 @@ def _with_square(work: Expander, expr: sp.Expr, symbol: sp.Symbol, square: sp.Ex
     return Series({PLAIN: block}, series.floors)
 
 
+@cache
 def first_switch() -> sp.Expr:
     """t₁ at q = 0."""
     (start,) = sp.solve(two_steps.switch_equation().subs(q, 0), t1)
@@ -95,6 +96,7 @@ def _peak_condition() -> tuple[sp.Expr, sp.Expr]:
     return slope, start
 
 
+@cache
 def first_rise() -> sp.Expr:
     """t_max - t₁ at q = 0."""
     start = _peak_condition()[1]
@@ -124,8 +126,7 @@ def near_one(observable: str, since: sp.Expr, work: Expander) -> sp.Expr:
     work.note(
         "Taylor series", "Only the first order in 1 - q matters, and only where no exp(-t1) is beside it."
     )
-    equation = _to_first_order(two_steps.switch_equation())
-    (gap,) = sp.solve(equation, _GAP)
+    gap = _gap_at_switch()
     switch = _newton(work, "t1", sp.log(gap) + 1 / SMALL, t1, 1 / SMALL)
     if observable == "t1":
         return switch
@@ -136,11 +137,18 @@ def near_one(observable: str, since: sp.Expr, work: Expander) -> sp.Expr:
     return switch + series if observable == "t_max" else series
 
 
+@cache
 def _to_first_order(form: sp.Expr) -> sp.Expr:
     """`form` to first order in 1 - q, which is itself of the size of exp(-t₁)."""
     at_one, slope = (part.subs(q, 1) for part in (form, form.diff(q)))
     fading = [sp.exp(-t1), *(call for call in slope.atoms(sp.erfc) if call.has(t1))]
     return at_one - _GAP * sp.expand(slope).xreplace(dict.fromkeys(fading, sp.S.Zero))
+
+
+@cache
+def _gap_at_switch() -> sp.Expr:
+    (gap,) = sp.solve(_to_first_order(two_steps.switch_equation()), _GAP)
+    return gap
 
 
 def _at_late_switch(observable: str, since: sp.Expr, gap: sp.Expr, work: Expander) -> sp.Expr:

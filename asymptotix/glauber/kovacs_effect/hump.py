@@ -1,6 +1,6 @@
 """The numbers of the Kovacs hump at one ratio q = μ₁/μ₂, in units μ₂ = 1, with proved errors."""
 
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import sympy as sp
@@ -52,7 +52,7 @@ def decades(small: sp.Expr) -> int:
 def switch_time(ratio: sp.Expr, digits: int) -> Value:
     """t₁, which is at least 1/π, and less than log(1/(1 - q)) + 1."""
     bracket = (sp.Rational(3, 10), sp.Integer(3 * decades(1 - ratio) + 1))
-    return root(two_steps.switch_equation().subs(q, ratio), t1, bracket, digits + decades(1 - ratio))
+    return root(two_steps.switch_equation().xreplace({q: ratio}), t1, bracket, digits + decades(1 - ratio))
 
 
 def kovacs(q: Source, digits: int = DEFAULT_DIGITS) -> Hump:
@@ -67,17 +67,22 @@ def kovacs(q: Source, digits: int = DEFAULT_DIGITS) -> Hump:
 
 def _hump_at(ratio: sp.Expr, digits: int) -> Hump:
     working = digits + _GUARD_DIGITS + decades(1 - ratio)
-    hump, switch = two_steps.hump().subs(q, ratio), switch_time(ratio, working + 2 * decades(ratio))
-    rise = _rise_time(hump.diff(z), switch, working)
+    hump, switch = two_steps.hump().xreplace({q: ratio}), switch_time(ratio, working + 2 * decades(ratio))
+    rise = _rise_time(_slope().xreplace({q: ratio}), switch, working)
     tail = two_steps.tail_ratio()
-    tail = tail.subs(q, ratio) if ratio else two_steps.leading(tail, q, ratio)
+    tail = tail.xreplace({q: ratio}) if ratio else two_steps.leading(tail, q, ratio)
     values = (NumericFunction(form, [t1, z])([switch, rise], digits) for form in (t1, tail, hump, t1 + z))
     return Hump(*values)
 
 
+@cache
+def _slope() -> sp.Expr:
+    return two_steps.hump().diff(z)
+
+
 def _rise_time(slope: sp.Expr, switch: Value, working: int) -> Value:
     """The zero of the slope, enclosed for every t₁ within the error of `switch`."""
-    rise = root(slope.subs(t1, rational(switch.value)), z, RISE_BRACKET, working)
+    rise = root(slope.xreplace({t1: rational(switch.value)}), z, RISE_BRACKET, working)
     margin = sp.Rational(1000, 10**working)  # well above the errors of the root and of t₁
     slope_at = NumericFunction(slope, [t1, z])
     before, after = (slope_at([switch, rational(rise.value) + side * margin], 1) for side in (-1, 1))

@@ -59,7 +59,8 @@ class Computation:
         return self.known(Value(number, abs(number) / 10**state.digits))
 
     def value(self, expression: sp.Expr, digits: int) -> Value:
-        symbols = [symbol for symbol in self._numbers if symbol in expression.free_symbols]
+        present = expression.free_symbols
+        symbols = [symbol for symbol in self._numbers if symbol in present]
         return NumericFunction(expression, symbols)([self._numbers[symbol] for symbol in symbols], digits)
 
     def I_n(self, n: sp.Expr, z: sp.Expr) -> sp.Expr:
