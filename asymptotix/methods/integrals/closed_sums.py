@@ -28,12 +28,17 @@ _ODD_PART = sp.Function("<odd part>")
 _ARGUMENT = sp.Dummy(positive=True)
 
 
+class InfiniteTerm(Undecided):
+    def __init__(self, reason: str = "a term of the sum is infinite or undefined") -> None:
+        super().__init__(reason)
+
+
 def explicit_terms(summand: sp.Expr, k: sp.Symbol, first: int, stop: int) -> list[sp.Expr]:
     if stop - first > MOST_TERMS:
         raise Undecided(f"the sum needs more than {MOST_TERMS} of its terms one by one")
     terms = [summand.xreplace({k: sp.Integer(index)}) for index in range(first, stop)]
     if any(term.has(sp.zoo, sp.nan, sp.oo, -sp.oo) for term in terms):
-        raise Undecided("a term of the sum is infinite or undefined")
+        raise InfiniteTerm
     return terms
 
 

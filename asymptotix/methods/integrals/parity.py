@@ -13,6 +13,7 @@ import sympy as sp
 
 from asymptotix.errors import Undecided
 from asymptotix.methods.expander import Expander
+from asymptotix.methods.integrals.closed_sums import InfiniteTerm
 from asymptotix.methods.integrals.critical_points import VARIABLE
 from asymptotix.methods.integrals.termination import is_negligible
 from asymptotix.methods.whole_parts import indicator_of_class
@@ -125,6 +126,6 @@ def classes_of_index(summand: sp.Expr, low: sp.Expr, high: sp.Expr) -> list[sp.T
                 return []  # the zero could hide a term that is 0/0
         smooth = on_class(summand, r).xreplace({k: q * k + r})
         if smooth.has(sp.zoo, sp.nan):
-            raise Undecided("a term of the sum is infinite or undefined")
+            raise InfiniteTerm
         classes.append(sp.Tuple(smooth, first, last))
     return classes

@@ -5,6 +5,7 @@ import sympy as sp
 from asymptotix.errors import Undecided
 from asymptotix.methods.expander import Expander, rule, varies
 from asymptotix.methods.integrals import moving_limits
+from asymptotix.methods.integrals.closed_sums import InfiniteTerm
 from asymptotix.methods.integrals.convergence import Diverges
 from asymptotix.methods.integrals.critical_points import VARIABLE
 from asymptotix.methods.integrals.endpoints import RangeEnd
@@ -23,10 +24,13 @@ from asymptotix.methods.integrals.sums import SumEnd, SumGrid, explicit_terms
 from asymptotix.methods.integrals.vanishing_terms import require_positive_factorials, without_vanishing_terms
 from asymptotix.methods.rules.integrals import in_plain_scale, limit_of, one_range
 from asymptotix.series.frame import SMALL
+from asymptotix.series.parameters import Parameter
 from asymptotix.series.series import Series
+from asymptotix.series.signs import sign
 
 _WHOLE = sp.Dummy(integer=True, positive=True)
 _INDEX = sp.Dummy(integer=True)
+_BAD_FACTOR = "a factor of the product is zero, infinite or undefined; start the product after that factor"
 
 
 @rule(sp.Sum)
@@ -103,8 +107,36 @@ def _without_standing_waves(summand: sp.Expr) -> sp.Expr:
 
 
 @rule(sp.Product)
-def _product(work: Expander, factor: sp.Expr, *limits: sp.Tuple) -> sp.Expr:
-    return sp.exp(sp.Sum(sp.log(factor), *limits))
+def _product(work: Expander, factor: sp.Expr, *limits: sp.Tuple) -> sp.Expr | Series:
+    if len(limits) == 1 and (closed := _in_gamma_functions(work, factor, *limits[0])) is not None:
+        return closed
+    try:
+        return work.series(sp.exp(sp.Sum(sp.log(factor), *limits)))
+    except InfiniteTerm:
+        raise Undecided(_BAD_FACTOR) from None
+
+
+def _in_gamma_functions(
+    work: Expander, factor: sp.Expr, k: sp.Symbol, low: sp.Expr, high: sp.Expr
+) -> sp.Expr | None:
+    """∏ (k + a) = Γ(high + a + 1)/Γ(low + a), which needs no logarithm and so no sign of the first factors."""
+    if varies(factor) or not factor.has(Parameter) or not factor.is_rational_function(k):
+        return None
+    if not (low.is_Integer and varies(high) and work.limit(high) == sp.oo):
+        return None
+    require_whole(low, high)
+    constant, rest = sp.factor(factor).as_independent(k, as_Add=False)
+    gammas = sp.S.One
+    for base, power in (part.as_base_exp() for part in sp.Mul.make_args(rest)):
+        slope = base.diff(k)
+        if slope.has(k) or not sign(slope):
+            return None
+        shift = sp.expand(base.xreplace({k: sp.S.Zero}) / slope)
+        if (low + shift).is_integer and (low + shift).is_nonpositive:
+            raise Undecided(_BAD_FACTOR)
+        constant *= slope**power
+        gammas *= (sp.gamma(high + shift + 1) / sp.gamma(low + shift)) ** power
+    return constant ** (high - low + 1) * gammas
 
 
 def _endless(work: Expander, f: sp.Expr, low: sp.Expr, high: sp.Expr) -> Series:
