@@ -19,7 +19,8 @@ import sympy as sp
 
 from asymptotix.errors import Undecided
 from asymptotix.series.constants import exact
-from asymptotix.series.exact import ONE, ZERO, Coefficient, collect, to_sympy
+from asymptotix.series.exact import ONE, ZERO, Coefficient, collect, fraction_parts
+from asymptotix.series.layout import factors_expr, polynomial_expr
 from asymptotix.series.signs import required_sign, sign
 from asymptotix.series.zeros import vanishes
 
@@ -126,7 +127,17 @@ def scale_of(exponent: Iterable[tuple[Growth, sp.Expr]]) -> Scale:
     totals: dict[Growth, Coefficient] = {}
     for growth, coefficient in exponent:
         totals[growth] = totals.get(growth, ZERO) + exact(coefficient)
-    return frozenset((growth, to_sympy(total)) for growth, total in totals.items() if not vanishes(total))
+    return frozenset((growth, _as_key(total)) for growth, total in totals.items() if not vanishes(total))
+
+
+def _as_key(number: Coefficient) -> sp.Expr:
+    """One form for 1/(b - a) and -1/(a - b). In the normal form, that choice follows the order of the atoms."""
+    top, bottom = fraction_parts(number)
+    if bottom is None:
+        return polynomial_expr(top)
+    first, _ = max(bottom, key=lambda term: sp.default_sort_key(factors_expr(term[1])))
+    side = 1 if first > 0 else -1
+    return (side * polynomial_expr(top)) / (side * polynomial_expr(bottom))
 
 
 @lru_cache(maxsize=4096)

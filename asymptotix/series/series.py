@@ -168,6 +168,11 @@ class Series:
         if top is None or any(compare(remainder, top) >= 0 for remainder in series.remainders()):
             raise NeedsMoreTerms
         if len(rivals := [other for other in tops if compare(other, top) == 0]) > 1:
+            if not any(rival.oscillates for rival in rivals):
+                raise Undecided(
+                    "two terms have equal powers, written differently in the parameters, and could not be "
+                    "joined; fix the parameters in the exponents with --set"
+                )
             terms = [growth for growth, _ in series.terms() if growth.without_logs() in rivals]
             strongest = largest(terms)
             if not strongest.oscillates and sum(compare(term, strongest) == 0 for term in terms) == 1:

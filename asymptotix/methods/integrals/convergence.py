@@ -84,6 +84,11 @@ def require_convergence(interval: SmoothInterval, end: RangeEnd, inside: sp.Expr
     return poles if poles != 0 and all(not h.scale and h.power == -1 for h in powers) else None
 
 
+def refuse_divergence(interval: SmoothInterval, end: RangeEnd) -> None:
+    """Raises if the integral is known to diverge at this end for a small fixed ε."""
+    _is_known_to_converge(interval.integrand.xreplace({SMALL: _HELD}), interval.t, end)
+
+
 @lru_cache(maxsize=256)
 def _is_known_to_converge(integrand: sp.Expr, t: Parameter, end: RangeEnd) -> bool:
     """For a small fixed ε. Raises if it is known to diverge."""

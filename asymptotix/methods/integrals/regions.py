@@ -23,7 +23,7 @@ from itertools import pairwise
 import sympy as sp
 
 from asymptotix.errors import Undecided
-from asymptotix.methods.integrals.convergence import divergent_terms, require_convergence
+from asymptotix.methods.integrals.convergence import divergent_terms, refuse_divergence, require_convergence
 from asymptotix.methods.integrals.critical_points import (
     VARIABLE,
     SmoothInterval,
@@ -167,7 +167,12 @@ class Decomposition:
     def _descend(self, region: Region, end: RangeEnd, coordinate: _Coordinate) -> None:
         """Follow the chain of ever narrower regions at one side of a critical point."""
         interval, grid = region.interval, coordinate.grid
-        width = next_width(interval, end)
+        try:
+            width = next_width(interval, end)
+        except Undecided:
+            if end.point.is_infinite:  # divergence is the plainer cause
+                refuse_divergence(interval, end)
+            raise
         if grid and end in grid.ends and (width is None or not grid.resolves(width)):
             terms = self.add_sum(grid.ends[end], is_matched=True)
             region.overlaps.append(Overlap((interval, end), grid.spacing, (terms, INFINITY)))
