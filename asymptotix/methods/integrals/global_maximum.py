@@ -1,7 +1,8 @@
 """The points of a box at which a function of several variables is highest, with a proof that there are no others.
 
 Variables that no term couples are treated apart. Candidates come from solving for the stationary points of each
-face, and from simple values. The highest are then proved to be the only global maxima in one of two ways.
+face, from simple values, and from rational multiples of π at which a numerical ascent ends.
+The highest are then proved to be the only global maxima in one of two ways.
 
 - Exactly: the function is a concave one with its strict maximum there, plus terms that are nowhere higher than there.
 - By interval arithmetic: on each cell of a bisection the function is lower, or has a slope that leads out of the
@@ -11,8 +12,9 @@ Either way the function falls at least linearly far out, unless it holds a logar
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from fractions import Fraction
 from functools import lru_cache
 from itertools import combinations, product
 from typing import Any, NamedTuple
@@ -41,6 +43,10 @@ _SIMPLE_VALUES = tuple(sp.Rational(n, 2) for n in (0, 1, -1, 2, -2, 4, -4))
 _SIMPLE_ANGLES = tuple(sp.pi * n / 6 for n in range(-12, 13) if n % 2 == 0 or n % 3 == 0)
 _MOST_SOLUTIONS = 16  # Bézout's bound on a polynomial system that SymPy solves quickly
 _LONGEST_SLOPE = 8  # operations; the search for the zeros of a longer transcendental slope may take minutes
+_ASCENTS = 8  # from the highest simple values; the others seldom lead to a higher peak
+_LAST_STEP = 1e-7  # of an ascent; near a peak, floats cannot tell closer points apart
+_MOST_STEPS = 400  # an ascent that takes more is running off to infinity
+_LARGEST_DENOMINATOR = 24  # of a multiple of π that is tried as the place of a peak
 _TIE = 1e-9  # candidates whose heights differ by less are compared exactly
 
 
@@ -110,6 +116,43 @@ def _simple_values(shape: sp.Expr, t: Parameter) -> list[sp.Expr]:
     return [*inside, *(end for end in (t.low, t.high) if end.is_finite)]
 
 
+def _ascent(height: Callable[..., float], place: list[float], ends: list[tuple[float, float]]) -> list[float]:
+    """Close to a local maximum, by steps along the axes that are halved when none leads upwards."""
+    step, top = 1 / 4, height(*place)
+    for _ in range(_MOST_STEPS):
+        before = top
+        for (i, (low, high)), side in product(enumerate(ends), (1, -1)):
+            moved = [*place[:i], min(max(place[i] + side * step, low), high), *place[i + 1 :]]
+            with suppress(ArithmeticError, ValueError):
+                if (value := height(*moved)) > top:
+                    place, top = moved, value
+        if top == before and (step := step / 2) < _LAST_STEP:
+            break
+    return place
+
+
+def _angles_uphill(height: sp.Expr, box: Box, starts: list[Point]) -> Iterator[Point]:
+    """The ends of ascents whose coordinates stay, or come close to rational multiples of π. These are guesses."""
+    if not height.has(sp.sin, sp.cos) or any((t.low + t.high).free_symbols for t in box):
+        return
+    function, ends = (
+        sp.lambdify(box, height, "math", dummify=True),
+        [(float(t.low), float(t.high)) for t in box],
+    )
+    for start in starts:
+        try:
+            place = _ascent(function, [float(start[t]) for t in box], ends)
+        except (ArithmeticError, ValueError, TypeError, NameError):  # floats do not serve for this function
+            continue
+        point = {}
+        for t, value in zip(box, place, strict=True):
+            angle = sp.pi * Fraction(value / math.pi).limit_denominator(_LARGEST_DENOMINATOR)
+            near = (guess for guess in (start[t], angle) if abs(float(guess) - value) < 100 * _LAST_STEP)
+            point[t] = next(near, None)
+        if None not in point.values():
+            yield point
+
+
 def _candidates(shape: sp.Expr, box: Box) -> Iterator[Point]:
     for values in product(*(_simple_values(shape, t) for t in box)):
         yield dict(zip(box, values, strict=True))
@@ -153,13 +196,18 @@ def _highest_candidates(shape: sp.Expr, box: Box) -> list[Point]:
     }
     height = _with_moduli(shape.xreplace(sample))
     known, bounds = _constants(height), lru_cache(lambda value: enclosure(value.xreplace(sample), {}))
-    heights = []
-    for point in _candidates(shape, box):
-        cell = {t: bounds(value) for t, value in point.items()}
-        if all(bounds(t.low).a <= cell[t].b and cell[t].a <= bounds(t.high).b for t in box):
-            value = enclosure(height, {**known, **cell})
-            if value.delta < _TIE * (1 + abs(value).a):
-                heights.append((float(value.mid), point))
+
+    def measured(candidates: Iterator[Point]) -> Iterator[tuple[float, Point]]:
+        for point in candidates:
+            cell = {t: bounds(value) for t, value in point.items()}
+            if all(bounds(t.low).a <= cell[t].b and cell[t].a <= bounds(t.high).b for t in box):
+                value = enclosure(height, {**known, **cell})
+                if value.delta < _TIE * (1 + abs(value).a):
+                    yield float(value.mid), point
+
+    heights = list(measured(_candidates(shape, box)))
+    starts = [point for _, point in sorted(heights, key=lambda pair: -pair[0])[:_ASCENTS]]
+    heights += measured(_angles_uphill(height, box, starts))
     top = max((value for value, _ in heights), default=0)
     points: list[Point] = []
     for value, point in heights:
