@@ -18,6 +18,7 @@ from asymptotix.series.circular import term_by_term
 from asymptotix.series.constants import exact, fraction
 from asymptotix.series.exact import ZERO, Coefficient, atoms_of, collect, to_sympy
 from asymptotix.series.final_form import quotient_form, with_identities, zeta_reflections
+from asymptotix.series.hyperbolic import in_hyperbolic_functions
 from asymptotix.series.layout import Block, Factors, Layout, Polynomial, Term, factors_expr
 from asymptotix.series.ranges import approximate, generic_point
 from asymptotix.series.scales import (
@@ -56,6 +57,8 @@ class Frame:
     shapes: frozenset[sp.Expr] = frozenset()
     gauge: sp.Expr = sp.S.One
     is_discrete: bool = False
+    # Parameters whose exponentials are shown as hyperbolic functions.
+    hyperbolic_angles: frozenset[sp.Expr] = field(default=frozenset(), compare=False, kw_only=True)
 
     def logarithmic(self) -> Frame:
         """The frame whose small parameter is 1/log(1/ε)."""
@@ -149,6 +152,10 @@ class _Writer:
     def coefficient(self, number: Coefficient) -> tuple[Polynomial, Polynomial | None]:
         if isinstance(number, fmpq):
             return ((number, ()),), None
+        if angles := self.frame.hyperbolic_angles:
+            plain = to_sympy(number)
+            if (hyperbolic := in_hyperbolic_functions(plain, angles)) != plain:
+                return self.renamed(_polynomial_of(hyperbolic)), None
         top, bottom = quotient_form(number)
         return self.renamed(top), None if bottom is None else self.renamed(bottom)
 
@@ -185,6 +192,7 @@ class _Writer:
             terms = sp.Add.make_args(growth.whole.formula)
             return self.shown(sp.Add(*(part * t for part in sp.Add.make_args(sp.expand(c)) for t in terms)))
         factors = self.scale(growth.scale) + self.power(growth.power) + self.logs(growth)
+        c = in_hyperbolic_functions(c, self.frame.hyperbolic_angles)
         return self.shown(term_by_term(c)) * factors_expr(factors)
 
     def scale(self, scale: Scale) -> Factors:
@@ -228,6 +236,14 @@ def _factor(base: sp.Expr, exponent: sp.Expr) -> tuple[sp.Expr, int | Fraction]:
 
 def _factors_of(product: sp.Expr) -> Factors:
     return tuple(_factor(*f.as_base_exp()) for f in sp.Mul.make_args(product) if not f.is_number)
+
+
+def _polynomial_of(expr: sp.Expr) -> Polynomial:
+    terms = (term.as_coeff_Mul() for term in expr.as_ordered_terms())
+    return tuple(
+        (fmpq(c.p, c.q), tuple(_factor(*f.as_base_exp()) for f in rest.as_ordered_factors() if f != 1))
+        for c, rest in terms
+    )
 
 
 def _unsigned(factors: Factors) -> tuple[int, Factors]:

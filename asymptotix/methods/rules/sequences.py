@@ -23,4 +23,6 @@ def _subfactorial(work: Expander, n: sp.Expr) -> sp.Expr:
         require_between("subfactorial", point, -1, sp.oo)
         t = sp.Dummy("t")
         return sp.gamma(n + 1) / sp.E + (-1) ** n * sp.Integral(t**n * sp.exp(t - 1), (t, 0, 1))
-    return sp.gamma(n + 1) / sp.E + (-1) ** n / (n + 1) * work.power_series(sp.bell, -1 / (n + 1))
+    # As a factor of the whole, n! cancels exactly against another.
+    rest = (-1) ** n / (n + 1) * work.power_series(sp.bell, -1 / (n + 1))
+    return sp.gamma(n + 1) * (1 / sp.E + rest / sp.gamma(n + 1))
