@@ -10,7 +10,14 @@ from asymptotix.errors import Undecided
 from asymptotix.numerics.cubature.box_integrand import BoxIntegrand, Ranges
 from asymptotix.numerics.cubature.boxes import BoxPartition
 from asymptotix.numerics.cubature.lattice import FewerAngles, LatticeIntegral, lattice_integral, without_angle
-from asymptotix.numerics.cubature.reductions import Limits, by_terms, radial, separated, without_gaussian
+from asymptotix.numerics.cubature.reductions import (
+    Limits,
+    along_monomial,
+    by_terms,
+    radial,
+    separated,
+    without_gaussian,
+)
 from asymptotix.numerics.cubature.standard_form import StandardForm, folded, pyramids, standard_form
 from asymptotix.numerics.cubature.tails import cut_off, cutoff, rough_size
 from asymptotix.numerics.formula import Scope
@@ -72,7 +79,8 @@ class MultipleIntegral:
     @cached_property
     def _reduced(self) -> sp.Expr | None:
         forms = (
-            reduction(self._integrand, self._limits) for reduction in (radial, without_gaussian, by_terms)
+            reduction(self._integrand, self._limits)
+            for reduction in (radial, without_gaussian, by_terms, along_monomial)
         )
         return next((self._closed_form(form) for form in forms if form is not None), None)
 

@@ -1,6 +1,6 @@
 """Exact rewritings of a multiple integral: as integrals of lower dimension."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from typing import TypeAlias
 
 import sympy as sp
@@ -59,6 +59,66 @@ def radial(integrand: sp.Expr, limits: Limits) -> sp.Expr | None:
     half = sp.Rational(len(limits), 2)
     sphere = 2 * sp.pi**half / sp.gamma(half) / 2 ** ranges.count((0, sp.oo))
     return sphere * sp.Integral(radius ** (len(limits) - 1) * body, (radius, 0, sp.oo))
+
+
+def along_monomial(integrand: sp.Expr, limits: Limits) -> sp.Expr | None:
+    """One integral, for powers times a function of t = x^p y^q … on a box with a corner at the origin.
+
+    On the unit box, the weight x^a y^b … gives t a density whose Mellin transform is the product of the
+    1/(a + 1 + p s). So the density is a sum of powers of t and log t: for t = x y and no weight, it is -log t.
+    """
+    if not has_constant_limits(limits) or not all(
+        low == 0 and high.is_positive and high.is_finite for _, low, high in limits
+    ):
+        return None
+    variables = [sp.Dummy(positive=True) for _ in limits]
+    scaled = integrand.xreplace({x: high * u for (x, _, high), u in zip(limits, variables, strict=True)})
+    if scaled.has(sp.Integral, sp.Sum, sp.Product, sp.Derivative):
+        return None
+    weights, others = sp.sift(
+        sp.Mul.make_args(scaled),
+        lambda f: _exponents(f, variables) is not None or is_small_polynomial(f, variables),
+        binary=True,
+    )
+    function, t = sp.Mul(*others), sp.Dummy("t", positive=True)
+    products = (_exponents(node, variables) for node in sp.preorder_traversal(function) if node.is_Mul)
+    powers = next((p for p in products if p and min(p) > 0), None)
+    if powers is None:
+        return None
+    rest = sp.Mul(*(u**p for u, p in zip(variables[1:], powers[1:], strict=True)))
+    powers, body = (
+        [p / powers[0] for p in powers],
+        function.xreplace({variables[0]: t / rest ** (1 / powers[0])}),
+    )
+    if body.has(*variables):
+        return None
+    density = sp.S.Zero
+    for term in sp.Add.make_args(sp.expand(sp.Mul(*weights))):
+        if (own := _exponents(term, variables)) is None or min(own) <= -1:
+            return None
+        rates = [(a + 1) / p for a, p in zip(own, powers, strict=True)]
+        density += term.xreplace(dict.fromkeys(variables, sp.S.One)) * _density(rates, t) / sp.Mul(*powers)
+    return sp.Mul(*(high for _, _, high in limits)) * sp.Integral(density * body, (t, 0, 1))
+
+
+def _exponents(term: sp.Expr, variables: Sequence[sp.Symbol]) -> list[sp.Rational] | None:
+    """The power of each variable, if the term is a constant times rational powers of them."""
+    powers = dict.fromkeys(variables, sp.S.Zero)
+    for base, exponent in (f.as_base_exp() for f in sp.Mul.make_args(term) if f.has(*variables)):
+        if base not in powers or not exponent.is_Rational:
+            return None
+        powers[base] += exponent
+    return list(powers.values())
+
+
+def _density(rates: Sequence[sp.Rational], t: sp.Symbol) -> sp.Expr:
+    """The function on (0, 1) whose integral with t^s is the product of the 1/(s + rate), as a sum of residues."""
+    s, total = sp.Dummy(), sp.S.Zero
+    for rate in set(rates):
+        order = rates.count(rate) - 1
+        regular = t ** (-s - 1) / sp.Mul(*(s + other for other in rates if other != rate))
+        total += regular.diff(s, order).xreplace({s: -rate}) / sp.factorial(order)
+    return total
 
 
 def by_terms(integrand: sp.Expr, limits: Limits) -> sp.Expr | None:
