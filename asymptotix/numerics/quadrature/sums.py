@@ -22,7 +22,7 @@ from flint import acb, arb, ctx, fmpq, fmpq_series
 from asymptotix.errors import InputError, Undecided
 from asymptotix.numerics.auxiliary_functions import Exp
 from asymptotix.numerics.differences import difference
-from asymptotix.numerics.formula import Scope
+from asymptotix.numerics.formula import Opaque, Scope
 from asymptotix.numerics.intervals import ROUGH_BITS, Interval
 from asymptotix.numerics.nested import InnerIntegral
 from asymptotix.numerics.quadrature.adaptive import GUARD_BITS, UNBOUNDED, Divergent, Work, floor_of
@@ -33,6 +33,7 @@ from asymptotix.numerics.quadrature.integrals import Subinterval, extra_bits, lo
 from asymptotix.numerics.quadrature.integrand import BreakCondition, Integrand, branch
 from asymptotix.numerics.quadrature.oscillation import decay_needed
 from asymptotix.numerics.quadrature.rewriting import U, by_frequency
+from asymptotix.numerics.quadrature.running_sums import successive_terms
 from asymptotix.numerics.quadrature.sampled_sums import SampledSum
 from asymptotix.numerics.value import widened
 from asymptotix.runtime.context import working_precision
@@ -51,6 +52,7 @@ _STEEP_OCTAVES = 20  # a power that gains all the bits in so many octaves is sim
 _ALMOST_HALF = 0.49  # rounds so that an angle of π stays π
 _DIRECT_BLOCKS = 8  # a sum no longer than so many short blocks is added up directly
 _NESTED_HEAD = 32  # the nested terms that are added one by one, before any are interpolated
+_MOST_CARRIED = 50_000  # terms with running sums; more are quicker to interpolate
 _QUIET_MARGIN = 32  # nested terms have died once a quarter of them, and 32/4 more, are negligible
 _WHOLE_ERROR = 2.0**-20  # a limit must be known this well to count as a whole number
 _QUIET_TERMS = 4  # in a row, since one may vanish by accident
@@ -336,6 +338,8 @@ def _check_far_terms(integrand: Integrand, start: int, length: int | None, work:
 class Summation:
     """Σ summand from `low` to `high`, as a function of the parameters, at the precision in force."""
 
+    is_sum = True
+
     def __init__(self, summand: sp.Expr, variable: sp.Symbol, low: sp.Expr, high: sp.Expr) -> None:
         self.summand, self.variable, self.low, self.high = summand, variable, low, high
         self.inner = InnerIntegral(summand, variable, low, high)
@@ -349,6 +353,8 @@ class Summation:
             if not whole or self.low == sp.oo or self.high == -sp.oo:
                 raise InputError("a sum runs between whole numbers, from -oo at the least to oo at the most")
             length = floor_of((limits[1] - limits[0]).real + 0.5) + 1 if len(limits) == 2 else None
+            if length and (total := self._with_running_sums(scope, length, work.goal)) is not None:
+                return total
             if length is not None and length < 0:  # SymPy's convention, which keeps sums additive
                 halves, length, sign = [(self.high, 1)], -length, -1
             elif self.low != -sp.oo:
@@ -359,6 +365,17 @@ class Summation:
             for origin, side in halves:
                 _add_terms(local(terms, self.variable, origin, side), length, work)
             return sign * work.run()
+
+    def _with_running_sums(self, scope: Scope, length: int, goal: int) -> acb | None:
+        """None if there are no inner sums to carry along, or if a term is singular or digits are lost."""
+        if not (0 < length <= _MOST_CARRIED and self.summand.has(Opaque)):
+            return None
+        terms = successive_terms(self.summand, self.variable)
+        if terms is None or not terms.inner:
+            return None
+        with working_precision(ctx.prec + GUARD_BITS + 2 * length.bit_length()):
+            total = sum(islice(terms.starting_at(self.low, scope), length), acb(0))
+        return total if total.is_finite() and total.rel_accuracy_bits() >= goal else None
 
 
 @lru_cache(maxsize=16)

@@ -20,7 +20,7 @@ from asymptotix.verify.extrapolation.monomials import ExpandedMonomial, Monomial
 from asymptotix.verify.extrapolation.residues import measure_series
 from asymptotix.verify.extrapolation.sampling import Source
 from asymptotix.verify.extrapolation.subtraction import HIDDEN, Ansatz, Ansatzes, MeasuredSeries
-from asymptotix.verify.extrapolation.terms import HELD, BasisTerm, Exponent, values_at
+from asymptotix.verify.extrapolation.terms import HELD, ONE, ZERO, BasisTerm, Exponent, real, values_at
 from asymptotix.verify.request import CoefficientEstimate, Estimates, Request, publish_draft
 
 _STEPS_PAST_THE_END = 2  # two zeros in a row show that a series terminates, even one of a single parity
@@ -94,6 +94,11 @@ class TruncationOrder:
         if order is not None and not terms:
             # A remainder on a scale of its own is likely to hold the waves of the larger scales.
             terms = {order, *(order._replace(phase=term.phase) for start in self.starts for term in start)}
+            if order.log < ZERO:
+                # Each power of an exponential inside log log X brings one more power of 1/log X.
+                least = min(term.log for start in self.starts for term in start) - ONE
+                further = range(1, 1 + int(float(order.log - least)))
+                terms |= {order._replace(log=order.log - real(k)) for k in further}
         if held_phase and not any(term.phase == HELD for term in terms):
             terms = terms | {max(terms)._replace(phase=HELD)}
         if len(terms) > MAX_TERMS:

@@ -23,6 +23,7 @@ from asymptotix.verify.extrapolation.common_factor import common_exponent, divid
 from asymptotix.verify.extrapolation.monomials import MonomialConverter
 from asymptotix.verify.extrapolation.moving_peaks import has_moving_peak, measure_at_peak
 from asymptotix.verify.extrapolation.sampling import Cost, Source
+from asymptotix.verify.extrapolation.sawtooth import common_estimates, with_fixed_sawteeth
 from asymptotix.verify.extrapolation.terms import ZERO, BasisTerm, X, as_terms, period_of
 from asymptotix.verify.request import (
     CoefficientEstimate,
@@ -149,6 +150,15 @@ class Limit:
             return measure_at_peak(
                 whole, monomials, request.remainder and restated(request.remainder), request
             )
+        if self.sampler is None and (
+            fixed := with_fixed_sawteeth(self.expression, restated, integer=self._is_whole)
+        ):
+            with collecting(PartialResults()):  # its drafts would answer for one value of the sawtooth
+                found = [
+                    replace(self, expression=e)._best_estimates(request, sample, executor) for e in fixed
+                ]
+            if common := common_estimates(found, request.digits):
+                return common
         results = []
         for approach in self._approaches(request, sample):
             try:

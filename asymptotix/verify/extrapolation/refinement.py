@@ -129,7 +129,7 @@ class _Search:
     ) -> None:
         self.source, self.known, self.lowest, self.digits = source, known, lowest, digits
         # A nested sum is too dear for the far points that a basis with ever more logarithms needs.
-        self.confirmed = self.basis = replace(basis, multiplies_logarithms=source.growth <= 1)
+        self.confirmed = self.basis = replace(basis, multiplies_logarithms=not source.has_nested_sum)
         self.extra_digits, self.guard = 0, 2
         self.start, self.reach = 0.0, math.inf
         self.least_short = math.inf
@@ -191,7 +191,7 @@ class _Search:
             )
             return max(self.start, start if start + _ROOM < min(self.reach, FARTHEST_IF_GROWING) else 0.0)
         if not (self.is_trial and self.known):
-            return 0.0
+            return self.start if self.known else 0.0
         gap = min(self.known).scale - self.basis.scale
         return distance_where(self.source, gap, _NATS_PER_DIGIT * self.digits)
 
@@ -205,12 +205,15 @@ class _Search:
     def improve(self, fitter: Fitter, fit: Fit, lacking: dict[BasisTerm, int]) -> bool:
         if self.is_trial:
             self.is_trial = False
+            self._clear_next_scale(fitter)
             return True
         worst = max(lacking, key=lambda term: lacking[term])
         short = min(lacking[worst], 2 * self.digits)
         is_noisy = fit.noise[worst] * _NOISE_RATIO > fit.coefficients[worst].rad()
         if is_noisy and self.guard < _MOST_GUARD * self.digits:
             self.guard += short + _GUARD_STEP
+            return True
+        if self._clear_next_scale(fitter):
             return True
         missing = self._missing(fitter)
         beyond = bool(missing) and missing[0].power < fitter.plan.terms[-1].power
@@ -233,6 +236,21 @@ class _Search:
             self.start = start
             return True
         return self._guess(fit.excess)
+
+    def _clear_next_scale(self, fitter: Fitter) -> bool:
+        """Move out to where the next scale is likely to lie below the last digit that the fit needs.
+
+        Values that cancel are taken so near that it may not, and further terms would only magnify it.
+        """
+        if not self.known or self.source.horizon == math.inf:
+            return False
+        gap = min(self.known).scale - self.basis.scale
+        start = distance_where(self.source, gap, fitter.digits * math.log(10))
+        farthest = min(self.reach, self.source.reach(max(self.known).scale)) - _ROOM / steepness(gap)
+        if not max(self.start, fitter.plan.first) < start < farthest:
+            return False
+        self.start = start
+        return True
 
     def _missing(self, fitter: Fitter) -> list[BasisTerm]:
         """The largest term that the basis lacks, with its logarithms, and those that would follow it."""

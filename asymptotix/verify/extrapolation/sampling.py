@@ -16,6 +16,8 @@ from asymptotix.errors import Undecided
 from asymptotix.functions import STAIRCASES, WAVES, WITH_ORDER
 from asymptotix.functions.any_degree import HermiteH, LaguerreL
 from asymptotix.numerics import Value, engines
+from asymptotix.numerics.evaluation import closed_form
+from asymptotix.numerics.quadrature.running_sums import carries_inner_sums
 from asymptotix.runtime.context import mp
 from asymptotix.runtime.limits import DEFAULT_ENGINE
 from asymptotix.runtime.parallel import map_tasks
@@ -126,6 +128,10 @@ class Source:
     def residue_count(self) -> int:
         """Whole points cycle through this many residues, so that they meet a period that no formula shows."""
         return _RESIDUES[self.cost] if self.integer else 1
+
+    @property
+    def has_nested_sum(self) -> bool:
+        return self.formula is not None and _nesting(self.formula) > 1
 
     @property
     def onset(self) -> float:
@@ -293,7 +299,12 @@ def _nesting(expression: sp.Basic) -> int:
 
 
 def _growth(expression: sp.Expr) -> float:
-    """Each nested sum adds a power. A confluent polynomial at a fixed point has only about √X terms that count."""
+    """Each nested sum adds a power, unless it is carried along.
+
+    A confluent polynomial at a fixed point has only about √X terms that count.
+    """
+    if _nesting(expression) > 1 and carries_inner_sums(closed_form(expression)):
+        return 1
     calls = [call for call in expression.atoms(*_DEAR_AT_HIGH_ORDER, sp.hyper) if call.has(X)]
     is_confluent = all(isinstance(call, _CONFLUENT) and not call.args[-1].has(X) for call in calls)
     is_linear = all(not call.args[0].diff(X).has(X) for call in calls) if is_confluent else False
