@@ -109,6 +109,8 @@ class _Writer:
             if self.frame.base == 1 and omitted:
                 remainder = next((term.monomial for term in self.order(omitted, end, outside)), remainder)
         factor = self.scale(group.scale) + _unsigned(self.power(outside))[1]
+        if self.frame.base.is_Symbol and (joined := _with_power_joined(group.scale, outside)) is not None:
+            factor = self.scale(joined)
         return Block(factor, tuple(orders.values()), remainder, tuple(orders))
 
     def order(self, group: ScaleGroup, power: Fraction, outside: Fraction) -> Iterator[Term]:
@@ -203,6 +205,17 @@ class _Writer:
             base, exponent = (logs[0].args[0], term / logs[0]) if len(logs) == 1 else (sp.E, term)
             powers[base] = powers.get(base, sp.S.Zero) + exponent
         return tuple(_factor(b, powers[b]) for b in sorted(powers, key=sp.default_sort_key) if powers[b])
+
+
+def _with_power_joined(scale: Scale, power: Fraction) -> Scale | None:
+    """The scale times ε^power, if that shortens its exponent, as from 1 - b/(a + b) to a/(a + b)."""
+    exponent = dict(scale)
+    if not power or LOG not in exponent or exponent[LOG].is_polynomial() or exponent[LOG].has(sp.I):
+        return None
+    apart = exponent[LOG] - sp.Rational(power)
+    joined = scale_of((exponent | {LOG: apart}).items())
+    short, long = (min(sp.count_ops(c), sp.count_ops(-c)) for c in (sp.expand_mul(dict(joined)[LOG]), apart))
+    return joined if short < long else None
 
 
 def _orientation(speed: sp.Expr) -> int:

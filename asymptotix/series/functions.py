@@ -169,6 +169,19 @@ def exp(series: Series, order: Fraction) -> Series:
     return result.scaled(constant, growth)
 
 
+def _rational_part(power: sp.Expr) -> sp.Rational:
+    """The 1 in a/(a - b) = 1 + b/(a - b), so that powers that differ by a number share a scale.
+
+    It is the constant term of the polynomial part in each parameter in turn, which is linear in the power.
+    """
+    if power.is_polynomial() or not power.is_rational_function():
+        return sp.S.Zero
+    for symbol in sorted(power.free_symbols, key=sp.default_sort_key):
+        top, bottom = (sp.Poly(part, symbol, field=True) for part in sp.fraction(sp.cancel(power)))
+        power = top.quo(bottom).coeff_monomial(1)
+    return power if power.is_Rational else sp.S.Zero
+
+
 def _exponential_of(growth: Growth, coefficient: Coefficient) -> Growth:
     """exp(coefficient · growth) for an unbounded growth, or one that vanishes only like a logarithm."""
     if growth.modulus() != growth:
@@ -177,7 +190,8 @@ def _exponential_of(growth: Growth, coefficient: Coefficient) -> Growth:
         )
     if growth == LOG:
         number, symbolic = to_sympy(coefficient).as_coeff_Add(rational=True)
-        return Growth(scale_of([(LOG, symbolic)]), -fraction(number))
+        offset = _rational_part(symbolic)
+        return Growth(scale_of([(LOG, symbolic - offset)]), -fraction(number + offset))
     if compare(growth, LOG) > 0:
         return Growth(scale_of([(growth, to_sympy(coefficient))]))
     *outer, innermost = growth.logs
