@@ -198,6 +198,11 @@ def singular_series(expr: sp.Expr, t: sp.Symbol, end: RangeEnd) -> Series:
             if all(r.power > -1 or r.exponent or _is_below(r, _BORDERLINE) for r in series.remainders()):
                 return series
         order += max(2, order // 2)
+    if any(size.full_power.free_symbols for size in sizes):
+        raise Undecided(
+            "the parameters in the exponents decide how many terms are singular at an end of the range; "
+            "fix them with --set"
+        )
     raise Undecided(_TOO_SINGULAR)
 
 
