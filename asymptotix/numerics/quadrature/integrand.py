@@ -68,6 +68,17 @@ class Integrand:
             self._functions[ctx.prec] = stable(self.formula).function(self.scope)
         return self._functions[ctx.prec](point)[-1]
 
+    def at_each(self, points: list[acb]) -> list[acb]:
+        """The values at many points. One step at a time for all of them leaves Python the least to do."""
+        if self.cost > 1:
+            return list(map(self.at, points))
+        formula = stable(self.formula)
+        columns = [[x] * len(points) for x in formula.constants(self.scope)]
+        columns[0] = points
+        for slot, step in formula.varying:
+            columns[slot] = list(map(step.operation, *(columns[k] for k in step.inputs)))
+        return columns[-1]
+
     def within(self, point: acb, error: arb, bits: int) -> acb:
         """The value at an exact point, to within `error` or to `bits`, if more precision can do it."""
         value = self.at(point)

@@ -7,13 +7,14 @@ ball arithmetic", 2018). A peak too narrow for the nodes makes M huge, so the se
 
 import math
 from functools import cache
+from operator import mul
 
 from flint import acb, arb, ctx
 
 from asymptotix.numerics.intervals import ROUGH_BITS, Interval
 from asymptotix.numerics.quadrature.adaptive import Work, cut
 from asymptotix.numerics.quadrature.integrand import Integrand
-from asymptotix.numerics.quadrature_rules import apply_rule, legendre_rule
+from asymptotix.numerics.quadrature_rules import legendre_rule
 from asymptotix.numerics.value import magnitude, widened
 from asymptotix.runtime.context import working_precision
 
@@ -119,7 +120,7 @@ class Panel:
 
     def _rule(self, degree: int, tolerance: arb, work: Work) -> acb:
         """The rule, at a precision that keeps its rounding error within the tolerance."""
-        bits, at = ctx.prec, self.integrand.at
+        bits = ctx.prec
         if self.crude.is_finite() and not self.integrand.enclosure.is_estimated:
             spare = magnitude(tolerance) + work.goal - magnitude(self.crude)  # a small share needs fewer bits
             bits -= min(max(0, spare), work.goal) // _PRECISION_STEP * _PRECISION_STEP
@@ -128,7 +129,9 @@ class Panel:
             work.spend(self.integrand, degree)
             with working_precision(bits):
                 centre, half = (self.start + self.end) / 2, (self.end - self.start) / 2
-                total = apply_rule(legendre_rule(degree, max(node_bits, _rounded_up(bits))), at, centre, half)
+                nodes, weights = zip(*legendre_rule(degree, max(node_bits, _rounded_up(bits))), strict=True)
+                values = self.integrand.at_each([centre + half * node for node in nodes])
+                total = sum(map(mul, values, weights), acb(0)) * half
             allowed = _ROUNDING_SLACK * max(tolerance, work.tolerance_beside(total.abs_lower()))
             if total.rad() <= allowed or bits > 4 * ctx.prec:
                 break
