@@ -54,14 +54,14 @@ def test_list_names_every_family(cli):
     ],
 )
 def test_check_a_family(cli, claim, status, named):
-    result = cli("check", claim, "--family", "large-B", "--observable", "pi")
+    result = cli("check", claim, "--family", "large-B", "--observable", "pi", "--digits", 10)
     assert result.status == status
     assert named in result.out
 
 
 def test_a_formula_may_start_with_a_minus_sign(cli):
     claim = "-omega*sin(omega*t)/(4*a)"
-    assert cli("check", claim, "--family", "low-frequency", "--observable", "Pi").status == 0
+    assert cli("check", claim, "--family", "low-frequency", "--observable", "Pi", "--digits", 6).status == 0
     assert cli("expand", "-1/(1 - x)", "--var", "x", "--at", "-oo", "--order", 0, "--verify").status == 0
 
 
@@ -116,7 +116,9 @@ def test_help_and_list_start_without_the_mathematics():
 
 
 def test_a_console_without_greek_and_two_processes():
-    arguments = "-m asymptotix derive adiabatic --observable chi --order 2 --steps --verify --jobs 2"
+    arguments = (
+        "-m asymptotix derive adiabatic --observable chi --order 2 --steps --verify --digits 6 --jobs 2"
+    )
     result = program(*arguments.split(), PYTHONIOENCODING="ascii")
     assert result.returncode == 0
     assert b"lag epsilon" in result.stdout

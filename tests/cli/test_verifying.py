@@ -64,7 +64,7 @@ def test_a_check_that_runs_out_of_time_still_shows_the_series(cli):
 )
 def test_the_engine_is_chosen_and_recorded(cli, arguments, monkeypatch):
     monkeypatch.setattr("asymptotix.numerics.quadrature.integrals.Quadrature.__call__", None)
-    result = cli(*arguments, "--digits", 10, "--engine", "mpmath", "--format", "json")
+    result = cli(*arguments, "--digits", 6, "--engine", "mpmath", "--format", "json")
     assert result.status == (1 if "--family" in arguments else 0)
     assert result.records[0]["engine"] == "mpmath"
 

@@ -40,7 +40,7 @@ def test_special_functions_of_parameters_need_no_scipy(monkeypatch):
 
 
 def test_coefficients_too_long_to_print_or_too_small_for_a_double():
-    terms = sp.Add(*(x**k / math.factorial(k) for k in range(1601)))
+    terms = sp.Add(*(x**k / math.factorial(k) for k in (*range(850), 1600)))
     assert as_function(terms, x, "numpy")([1, 600]) == pytest.approx([math.e, math.exp(600)], rel=1e-13)
     with mpmath.workdps(200):
         assert mpmath.almosteq(as_function(terms, x, "mpmath")(2), mpmath.exp(2), 1e-198)

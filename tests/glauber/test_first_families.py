@@ -81,24 +81,27 @@ def test_remainder_has_the_logarithm_of_the_next_order():
     ("family", "observable", "order", "values"),
     [
         ("adiabatic", "Pi", 3, {}),
-        ("power-law", "rho", 2, {"theta": "1/2"}),
+        ("power-law", "chi", 2, {}),
         ("small-B", "Pi", 2, {}),
-        ("large-B", "chi", 2, {}),
-        ("small-alpha", "rho", 2, {}),
-        ("large-alpha", "chi", 1, {}),
+        ("large-B", "rho", 3, {}),
+        ("small-alpha", "chi", 2, {}),
+        ("large-alpha", "rho", 2, {}),
         ("low-frequency", "chi", 2, {}),
-        ("high-frequency", "rho", 0, {"a": 2}),
+        ("high-frequency", "rho", 1, {"a": 2}),
         ("short-time", "Pi", 2, {}),
-        ("long-time", "Pi", 0, {}),
+        ("long-time", "Pi", 1, {}),
     ],
 )
 def test_one_part_in_1e20_of_any_coefficient_is_refuted(family, observable, order, values):
+    """The claims of one family share their samples."""
     series = glauber.derive(family, observable, order, values=values)
-    assert series.verify().verdict == "verified"
-    for term in series.terms:
+    honest = glauber.check(series.expr, family, observable, values=values)
+    assert honest.verdict == "verified" and len(honest.rows) >= len(series.terms)
+    for row in honest.rows:
+        term = row.coefficient * row.monomial
         report = glauber.check(series.expr + term / 10**20, family, observable, values=values)
         (refuted,) = [row for row in report.rows if row.verdict != "verified"]
-        assert refuted.verdict == "refuted"
+        assert (refuted.monomial, refuted.verdict) == (row.monomial, "refuted")
         assert sp.cancel(refuted.coefficient * refuted.monomial / term) == 1 + sp.Rational(1, 10**20)
 
 
