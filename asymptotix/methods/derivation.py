@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
 
@@ -23,6 +23,7 @@ from asymptotix.methods.whole_parameters import require_every_value
 from asymptotix.methods.whole_parts import has_whole_parts, with_bounded_sawtooth
 from asymptotix.series import calculus, functions
 from asymptotix.series.frame import SMALL, Frame
+from asymptotix.series.hyperbolic import hyperbolic_angles
 from asymptotix.series.parameters import Parameter
 from asymptotix.series.scales import Growth, NeedsLogScale, NeedsMoreTerms
 from asymptotix.series.series import SMALL_SERIES, Series
@@ -123,6 +124,7 @@ def derive(
         return struve.with_bessel_parts_cancelled(part)
 
     whole = internal(expr)
+    limit = replace(limit, frame=replace(limit.frame, hyperbolic_angles=hyperbolic_angles(whole)))
     try:
         return _derive_every_case(whole, limit, order, count_from)
     except Undecided as failure:

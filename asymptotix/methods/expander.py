@@ -222,7 +222,10 @@ class Expander:
         return self._rewritten[expr]
 
     def _opened(self, factor: sp.Expr) -> Sequence[sp.Expr | Series]:
-        """An integral's closed form joins the product around it, so that its Γ functions meet the others."""
+        """A closed form joins the product around it, so that its Γ functions meet the others."""
+        base, power = factor.as_base_exp()
+        if isinstance(base, sp.subfactorial) and varies(base) and power.is_Integer:
+            return sp.Mul.make_args(sp.Pow(self._apply_rule(base), power))
         value = self._apply_rule(factor) if isinstance(factor, sp.Integral) and varies(factor) else factor
         return sp.Mul.make_args(value) if isinstance(value, sp.Expr) else [value]
 

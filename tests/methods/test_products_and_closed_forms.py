@@ -53,3 +53,13 @@ def test_exponentials_become_hyperbolic_functions():
         1 / (w**2 - 1): 1 / (w**2 - 1),
     }
     assert {plain: in_hyperbolic_functions(plain, [p]) for plain in forms} == forms
+
+
+def test_hyperbolic_functions_of_the_formula_are_kept():
+    assert ax.expand(1 / (sp.cosh(a) + x), x, 0, 1).expr.expand() == 1 / sp.cosh(a) - x / sp.cosh(a) ** 2
+
+
+def test_factorial_cancels_exactly_against_the_subfactorial():
+    assert "1/E + O(" not in str(
+        ax.expand(sp.subfactorial(n) / sp.factorial(n), n, "oo", 1, assume="n integer")
+    )
