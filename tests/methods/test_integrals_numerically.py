@@ -7,7 +7,6 @@ import pytest
 import sympy as sp
 
 import asymptotix as ax
-from asymptotix.errors import Undecided
 from asymptotix.methods.integrals.critical_points import variable_between
 from asymptotix.methods.integrals.finite_parts import finite_part
 from asymptotix.methods.integrals.zeros import zeros
@@ -161,8 +160,15 @@ def test_every_zero_is_found(function, low, high, expected):
     assert list(zeros(read_formula(function).subs(t, s), s)) == expected
 
 
-@pytest.mark.parametrize("function", ["cos(t) - t", "sin(t) - t/10", "exp(t) - 3*t"])
-def test_zeros_without_a_closed_form_are_not_passed_over(function):
+@pytest.mark.parametrize(
+    ("function", "expected"),
+    [
+        ("cos(t) - t", [0.739085]),
+        ("sin(t) - t/10", [2.852342, 7.068174, 8.423204]),
+        ("exp(t) - 3*t", [0.619061, 1.512135]),
+    ],
+)
+def test_zeros_without_a_closed_form_are_not_passed_over(function, expected):
     s = variable_between(sp.S.Zero, sp.Integer(20))
-    with pytest.raises(Undecided):
-        zeros(read_formula(function).subs(t, s), s)
+    found = zeros(read_formula(function).subs(t, s), s)
+    assert [float(zero) for zero in found] == pytest.approx(expected, abs=1e-6)
