@@ -1,4 +1,4 @@
-"""Forms whose arguments are more than values: integrals, sums, products, derivatives, cases and conditions."""
+"""Forms whose arguments are more than values: integrals, sums, products, roots, derivatives, cases and conditions."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -8,6 +8,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import Boolean
 
+from asymptotix.functions.constructs import RootOf
 from asymptotix.reading.guards import Refusal
 from asymptotix.reading.names import BigO
 
@@ -49,6 +50,26 @@ def over_ranges(kind: type[sp.Expr], arguments: Sequence[Parsed]) -> sp.Expr:
     if not ranges or not all(isinstance(limits, tuple) and len(limits) == 3 for limits in ranges):
         raise Refusal(f"a range is needed, as in {kind.__name__}(f, (t, a, b))")
     return kind(as_value(body), *((_variable(v), as_value(a), as_value(b)) for v, a, b in ranges))
+
+
+def _root(arguments: Sequence[Parsed]) -> sp.Expr:
+    """RootOf(lhs = rhs, (y, low, high)). A formula in the place of the equation is set to zero."""
+    equation, *ranges = arguments
+    if len(ranges) != 1 or not isinstance(ranges[0], tuple) or len(ranges[0]) != 3:
+        raise Refusal("RootOf takes an equation and an interval, as in RootOf(cos(y) = y, (y, 0, 1))")
+    variable, (low, high) = _variable(ranges[0][0]), map(as_value, ranges[0][1:])
+    if equation is sp.true or equation is sp.false:
+        raise Refusal(f"the equation holds for {'every' if equation else 'no'} {variable}")
+    if not isinstance(equation, sp.Eq | sp.Expr):
+        raise Refusal("RootOf needs one equation, such as cos(y) = y")
+    excess = equation.lhs - equation.rhs if isinstance(equation, sp.Eq) else equation
+    if variable not in excess.free_symbols:
+        raise Refusal(f"the equation does not depend on {variable}")
+    if variable in low.free_symbols | high.free_symbols or sp.Tuple(low, high).has(sp.I):
+        raise Refusal(f"the ends of the interval must be real, and free of {variable}")
+    if low == high or (high - low).is_extended_negative:
+        raise Refusal(f"the interval from {low} to {high} is empty; give its lower end first")
+    return RootOf(excess, variable, low, high)
 
 
 def whole_bound(bound: sp.Expr, is_lower: bool, is_strict: bool) -> sp.Expr:
@@ -135,6 +156,7 @@ _FORMS: dict[str, Callable[[Sequence[Parsed]], Parsed]] = {
     **dict.fromkeys(["sum", "summation", "nsum"], partial(over_ranges, sp.Sum)),
     **dict.fromkeys(["derivative", "diff"], _derivative),
     **dict.fromkeys(["O", "order", "bigo"], _big_o),
+    "rootof": _root,
     "subs": _substitution,
     "piecewise": _piecewise,
     "if": _if,
@@ -150,7 +172,7 @@ _NEED_A_LIST = {
     "int": sp.Integral,
     "add": sp.Sum,
 }
-FORM_NAMES = ("Integral", "Sum", "Product", "Derivative", "Piecewise")
+FORM_NAMES = ("Integral", "Sum", "Product", "RootOf", "Derivative", "Piecewise")
 
 
 def find_form(name: str, *, before_list: bool = False) -> Callable[[Sequence[Parsed]], Parsed] | None:

@@ -7,7 +7,7 @@ import pytest
 import sympy as sp
 
 import asymptotix as ax
-import asymptotix.methods.rules  # noqa: F401  (registers the rules, for the tests that call a method directly)
+import asymptotix.methods.rules  # registers the rules, for the tests that call a method directly
 from asymptotix.methods.integrals.critical_points import variable_between
 from asymptotix.methods.integrals.finite_parts import finite_part
 from asymptotix.methods.integrals.zeros import zeros

@@ -1,0 +1,47 @@
+"""The constructs that define a quantity by an equation or a transform: their spellings, refusals and printed forms."""
+
+import pytest
+import sympy as sp
+
+from asymptotix import InputError
+from asymptotix.export.plain import text_expr
+from asymptotix.export.typeset import latex_expr
+from asymptotix.functions.constructs import RootOf
+from asymptotix.reading import read_formula
+
+n, x, y = sp.symbols("n x y")
+TANGENT = RootOf(sp.tan(y) - y, y, n * sp.pi, n * sp.pi + sp.pi / 2)
+
+SPELLINGS = [
+    ("RootOf(tan(y) = y, (y, n pi, n pi + pi/2))", TANGENT),
+    ("RootOf[Tan[y] == y, {y, n Pi, n Pi + Pi/2}]", TANGENT),
+    ("RootOf(tan(y) - y, y = n*pi..n*pi + pi/2)", TANGENT),
+    (r"\operatorname{RootOf}\left(\tan y = y, (y, n\pi, n\pi + \frac{\pi}{2})\right)", TANGENT),
+    (
+        "RootOf(Eq(E^3 + E, x), (E, -oo, oo))",
+        RootOf(sp.Symbol("E") ** 3 + sp.Symbol("E") - x, sp.Symbol("E"), -sp.oo, sp.oo),
+    ),
+]
+
+
+@pytest.mark.parametrize(("text", "expected"), SPELLINGS)
+def test_spellings_are_read_and_printed_forms_read_back(text, expected):
+    assert read_formula(text, declared=()) == expected
+    for printer in (text_expr, latex_expr):
+        assert read_formula(printer(2 * expected**2 + 1), declared=()) == 2 * expected**2 + 1
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("RootOf(y^2 = x)", "an equation and an interval"),
+        ("RootOf(y^2 < x, (y, 0, 1))", "one equation"),
+        ("RootOf(y = y + 1, (y, 0, 1))", "holds for no y"),
+        ("RootOf(x = 1, (y, 0, 1))", "does not depend on y"),
+        ("RootOf(y^2 = x, (y, 0, y))", "free of y"),
+        ("RootOf(y^2 = x, (y, 1, 0))", "empty"),
+    ],
+)
+def test_refusals(text, cause):
+    with pytest.raises(InputError, match=cause):
+        read_formula(text)
