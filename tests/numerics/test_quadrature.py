@@ -26,6 +26,7 @@ def assert_encloses(value, truth, digits):
 
 
 PROVABLE = {
+    "Integral(exp(-t*s), (s, 0, 1)); 0; 1": "EulerGamma + expint(1, 1)",
     # peaks and scales
     "t*exp(-(t - 800)**2/2)/sqrt(2*pi); -oo; oo": "800",
     "9*t**2*exp(-9*t**2/4000000)/10**6; 10400; oo": "uppergamma(3/2, 243.36)*4000/3",
@@ -85,7 +86,7 @@ ESTIMATED = {
     "fresnels(t) - 1/2; 0; oo": "-1/pi",
     "elliptic_k(t); 0; 1": "2",
     "asin(t); 1; 2": "2*asin(2) + sqrt(-3) - pi/2",
-    "Integral(exp(-t*s), (s, 0, 1)); 0; 1": "EulerGamma + expint(1, 1)",
+    "Integral(cos(t*s + s), (s, 0, 1)); 0; 1": "Si(2) - Si(1)",
 }
 
 
