@@ -48,6 +48,9 @@ def sign(expr: sp.Expr) -> int | None:
         return sign(difference)
     if (known := _sign_of_line(expr)) is not None:
         return known
+    # Angles that are written over their ranges are slow to factor, so their bounds come first.
+    if expr.has(sp.sin, sp.cos, sp.tan, sp.cot) and (known := _sign_from_bounds(expr)):
+        return known
     if (known := _sign_over_ranges(expr)) is not None:
         return known
     proofs = (
@@ -226,12 +229,18 @@ def _is_continuous(expr: sp.Expr, p: RangedSymbol, end: sp.Expr) -> bool:
     return True
 
 
+@lru_cache(maxsize=1024)
+def _positive_for(parameter: RangedSymbol) -> sp.Symbol:
+    """The same each time, so that SymPy remembers what it has found."""
+    return sp.Dummy(positive=True)
+
+
 def _sign_over_ranges(expr: sp.Expr) -> int | None:
     """With each bounded parameter as a function of a positive number."""
     for has_symbolic_ends in (True, False):
         bounded = [p for p in expr.atoms(RangedSymbol) if p.low.is_finite or p.high.is_finite]
         chosen = [p for p in bounded if bool(p.low.free_symbols | p.high.free_symbols) == has_symbolic_ends]
-        expr = expr.xreplace({p: p.from_positive(sp.Dummy(positive=True)) for p in chosen})
+        expr = expr.xreplace({p: p.from_positive(_positive_for(p)) for p in chosen})
     known = evident_sign(sp.factor(expr, deep=True))
     # The deep form leaves a sum such as (1 + p)² - p as it is, where the plain one multiplies it out.
     return evident_sign(sp.factor(expr)) if known is None and expr.is_rational_function() else known
