@@ -226,7 +226,7 @@ class Enclosure:
 
     def _sampled(self, slot: int, axis: Interval) -> acb:
         step = self.formula.steps[slot]
-        name = "an inner integral or sum" if step.kind == "opaque" else step.expression.func.__name__
+        name = "an inner integral, sum or root" if step.kind == "opaque" else step.expression.func.__name__
         self.scope.estimate(f"Arb has no analytic bound on {name} here")
         self.is_estimated = True
         values = []

@@ -95,8 +95,7 @@ def closed_form(expression: sp.Expr) -> sp.Expr:
     if not expression.has(sp.Integral, sp.Sum, sp.Product, sp.Derivative, sp.Subs, Construct):
         return expression
     if isinstance(expression, RootOf):
-        body, low, high = (closed_form(part) for part in (expression.body, expression.low, expression.high))
-        return _opaque(expression, BracketedRoot(body, expression.variable, low, high))
+        return _opaque(expression, BracketedRoot(expression, closed_form))
     if isinstance(expression, sp.Product):
         return sp.exp(closed_form(sp.Sum(sp.log(expression.function), *expression.limits)))
     if isinstance(expression, sp.Subs):

@@ -190,12 +190,12 @@ def _opaque_value(step: Instruction, scope: Scope, *args: fmpq | acb) -> acb:
     call = step.expression
     if not all(isinstance(x, fmpq) or x.is_finite() for x in args):
         return acb("nan")
-    values = {}
+    values, keeps_errors = {}, scope.certify or getattr(call.compute, "takes_balls", False)
     for symbol, given, value in zip(call.symbols, call.args, args, strict=True):
         if given in scope.values:
             values[symbol] = scope.values[given]
         else:
-            values[symbol] = value if isinstance(value, fmpq) or scope.certify else value.mid()
+            values[symbol] = value if isinstance(value, fmpq) or keeps_errors else value.mid()
     return type(call).compute(Scope(values, scope.certify))
 
 

@@ -80,7 +80,7 @@ def zeros(
     return found
 
 
-def _signed(function: Callable[[arb], arb], point: arb, bits: int, most: int) -> arb:
+def signed(function: Callable[[arb], arb], point: arb, bits: int, most: int) -> arb:
     """The value, at a precision that shows its sign if `most` bits can."""
     while True:
         with working_precision(bits):
@@ -96,7 +96,7 @@ def bracketed_zero(function: Callable[[arb], arb], low: arb, high: arb, goal: in
     `function` encloses its value at the precision in force.
     """
     full, most = goal + 2 * _GUARD_BITS, 4 * goal + _SPARE_BITS
-    history = [(end, _signed(function, end, _FIRST_BITS, most)) for end in (low, high)]
+    history = [(end, signed(function, end, _FIRST_BITS, most)) for end in (low, high)]
     for end, value in history:
         if value.is_zero():
             return end
@@ -115,12 +115,12 @@ def bracketed_zero(function: Callable[[arb], arb], low: arb, high: arb, goal: in
             steps = [steps[1], abs(point - latest).mid()]
             known = magnitude(point) - magnitude(steps[1]) if steps[1] > 0 else goal
             bits = min(full, 3 * max(0, known) + _FIRST_BITS) + loss
-            value = _signed(function, point, bits, bits)
+            value = signed(function, point, bits, bits)
             if known > _LAST_STEP * goal or value.contains(0):
                 ball = _confirmed(function, point, goal, full + loss, most) if bits >= full else None
                 if ball is not None:
                     return ball
-                value = _signed(function, point, bits, most) if value.contains(0) else value
+                value = signed(function, point, bits, most) if value.contains(0) else value
                 loss = min(most, loss + _FIRST_BITS)
             if not value.contains(0):
                 low, high = (low, point) if (value > 0) == rising else (point, high)
@@ -134,5 +134,5 @@ def bracketed_zero(function: Callable[[arb], arb], low: arb, high: arb, goal: in
 
 def _confirmed(function: Callable[[arb], arb], point: arb, goal: int, bits: int, most: int) -> arb | None:
     radius = arb((1, magnitude(point) - goal - 2))
-    below, above = (_signed(function, (point + side * radius).mid(), bits, most) for side in (-1, 1))
+    below, above = (signed(function, (point + side * radius).mid(), bits, most) for side in (-1, 1))
     return arb(point, 2 * radius) if below * above < 0 else None

@@ -22,7 +22,8 @@ from asymptotix.runtime.context import bits_for, working_precision
 from asymptotix.verify.accuracy import GUARD_DIGITS, ROUGH_BITS
 from asymptotix.verify.extrapolation.basis import Basis
 from asymptotix.verify.extrapolation.cancellation import steepness
-from asymptotix.verify.extrapolation.sampling import FARTHEST_IF_GROWING, Cost, Source
+from asymptotix.verify.extrapolation.constructs import Cost
+from asymptotix.verify.extrapolation.sampling import FARTHEST_IF_GROWING, Source
 from asymptotix.verify.extrapolation.terms import BasisTerm, Exponent, Point, Real, values_at
 
 MAX_TERMS = 320  # the cost of a fit grows like the cube of this

@@ -14,6 +14,7 @@ from flint import fmpq, fmpq_poly
 from asymptotix.errors import AsymptotixError
 from asymptotix.numerics import NumericFunction, Value
 from asymptotix.verify.accuracy import GUARD_DIGITS, ball_of, guarded_precision
+from asymptotix.verify.extrapolation.constructs import UNEVALUATED
 from asymptotix.verify.extrapolation.terms import X
 
 # Fewer terms are quick anyway, and of more the general summation drops most as negligible.
@@ -61,7 +62,7 @@ def _polynomial(coefficients: Sequence[sp.Rational]) -> fmpq_poly:
 @lru_cache(maxsize=64)
 def _ratio(term: sp.Expr) -> tuple[sp.Poly, sp.Poly] | None:
     """The numerator and the denominator of the next term over this one, as polynomials in the index."""
-    calls = term.atoms(sp.Function, sp.Sum, sp.Product, sp.Integral)
+    calls = term.atoms(sp.Function, *UNEVALUATED)
     if not calls or not all(isinstance(call, sp.factorial | sp.binomial | sp.gamma) for call in calls):
         return None
     ratio = sp.hypersimp(term, _INDEX)

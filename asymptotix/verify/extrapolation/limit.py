@@ -20,9 +20,10 @@ from asymptotix.verify.extrapolation.approach import (
 from asymptotix.verify.extrapolation.cancellation import has_exponential
 from asymptotix.verify.extrapolation.coefficients import measure_monomials
 from asymptotix.verify.extrapolation.common_factor import common_exponent, divided, measure_quotient
+from asymptotix.verify.extrapolation.constructs import Cost
 from asymptotix.verify.extrapolation.monomials import MonomialConverter
 from asymptotix.verify.extrapolation.moving_peaks import has_moving_peak, measure_at_peak
-from asymptotix.verify.extrapolation.sampling import Cost, Source
+from asymptotix.verify.extrapolation.sampling import Source
 from asymptotix.verify.extrapolation.sawtooth import common_estimates, with_fixed_sawteeth
 from asymptotix.verify.extrapolation.terms import ZERO, BasisTerm, X, as_terms, period_of
 from asymptotix.verify.request import (

@@ -15,6 +15,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from asymptotix.errors import Undecided
+from asymptotix.functions.constructs import Construct
 from asymptotix.numerics.value import widened
 from asymptotix.runtime.context import working_precision
 from asymptotix.verify.accuracy import (
@@ -34,9 +35,10 @@ from asymptotix.verify.extrapolation.combining import (
     series_product,
     series_sum,
 )
+from asymptotix.verify.extrapolation.constructs import UNEVALUATED, Cost
 from asymptotix.verify.extrapolation.fit import distance_where
 from asymptotix.verify.extrapolation.refinement import LATE_CROSSOVER
-from asymptotix.verify.extrapolation.sampling import Cost, Source, grows
+from asymptotix.verify.extrapolation.sampling import Source, grows
 from asymptotix.verify.extrapolation.scale_detection import ScaleDetector
 from asymptotix.verify.extrapolation.subtraction import (
     HIDDEN,
@@ -118,7 +120,7 @@ class Marked(NamedTuple):
 
 def marked(expression: sp.Expr) -> Marked | None:
     """None unless one small quantity accounts for all the scales, so that each of its powers has just one."""
-    if expression.has(sp.Integral, sp.Sum):
+    if expression.has(*UNEVALUATED):
         return None
     found = _marked_exponentials(expression) or _marked_reciprocal(expression)
     return found if found and _keeps_its_scale(found.formula) else None
@@ -322,7 +324,7 @@ def _has_one_scale(expression: sp.Expr) -> bool:
         return True
     if isinstance(expression, sp.exp) or (expression.is_Pow and expression.exp.has(X)):
         base, exponent = expression.as_base_exp()
-        if expression.has(sp.Integral, sp.Sum, sp.Product):
+        if expression.has(*UNEVALUATED):
             return False
         # An exponent like c log X only doubles between these points; a power of X does far more.
         near, far = (abs((exponent * sp.log(base)).evalf(8, subs={X: x})) for x in (10**6, 10**12))
@@ -364,7 +366,7 @@ def _is_plain(expression: sp.Expr) -> bool:
         exponents = [c.exp.as_independent(variable, as_Add=True)[1] for c in calls if c.func is sp.exp]
         is_monomial = len(calls) == len(exponents) == 1 and not exponents[0].has(sp.Add)
         return is_monomial and not outer and sum(bool(end.is_infinite) for end in ends) == 1
-    if isinstance(expression, sp.Sum):
+    if isinstance(expression, sp.Sum | Construct):
         return False
     if expression.is_Pow and isinstance(expression.base, sp.gamma):
         return _is_plain(expression.base)

@@ -22,8 +22,9 @@ from asymptotix.runtime.context import run_within, working_precision
 from asymptotix.verify.accuracy import ROUGH_BITS, estimates_of, is_settled, settled_terms, shortfall
 from asymptotix.verify.extrapolation.basis import Basis
 from asymptotix.verify.extrapolation.cancellation import steepness
+from asymptotix.verify.extrapolation.constructs import Cost
 from asymptotix.verify.extrapolation.fit import MAX_TERMS, Fit, Fitter, Plan, distance_where, plan_for
-from asymptotix.verify.extrapolation.sampling import FARTHEST_IF_GROWING, Cost, Source
+from asymptotix.verify.extrapolation.sampling import FARTHEST_IF_GROWING, Source
 from asymptotix.verify.extrapolation.scale_detection import leading_power, simplest
 from asymptotix.verify.extrapolation.terms import ONE, ZERO, BasisTerm, Exponent, Point, Real, real, values_at
 

@@ -17,8 +17,9 @@ from asymptotix.errors import Undecided
 from asymptotix.functions import KINKS, PERIODIC, STAIRCASES
 from asymptotix.verify.accuracy import estimates_of, guarded_precision, is_settled, shortfall
 from asymptotix.verify.extrapolation.combining import series_sum
+from asymptotix.verify.extrapolation.constructs import UNEVALUATED, Cost
 from asymptotix.verify.extrapolation.parts import whole_or_by_parts
-from asymptotix.verify.extrapolation.sampling import Cost, Source
+from asymptotix.verify.extrapolation.sampling import Source
 from asymptotix.verify.extrapolation.subtraction import Ansatzes, MeasuredSeries, Publisher, unpublished
 from asymptotix.verify.extrapolation.terms import ONE, ZERO, BasisTerm, Exponent, X, period_of, real
 
@@ -106,7 +107,7 @@ def _period_of_formula(expression: sp.Expr) -> int:
 
 def _denominator(cycles: sp.Expr, whole: set[sp.Symbol]) -> int:
     """The least common denominator of the rational multiples of whole numbers among the summands."""
-    if cycles.has(sp.Integral, sp.Sum, sp.Product):
+    if cycles.has(*UNEVALUATED):
         return 1
     cycles = cycles.xreplace(dict.fromkeys(cycles.atoms(sp.floor, sp.ceiling, sp.Mod), X))
     summands = (summand.as_coeff_Mul() for summand in sp.Add.make_args(sp.expand(cycles)))

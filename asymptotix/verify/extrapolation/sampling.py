@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
-from enum import Enum
 from fractions import Fraction
 from functools import lru_cache, reduce
 from operator import add, mul
@@ -23,6 +22,7 @@ from asymptotix.runtime.limits import DEFAULT_ENGINE
 from asymptotix.runtime.parallel import map_tasks
 from asymptotix.verify.accuracy import ball_of, guarded_precision, is_zero
 from asymptotix.verify.extrapolation.cancellation import horizon_of, horizon_of_whole, steepness
+from asymptotix.verify.extrapolation.constructs import UNEVALUATED, Cost, cost_of_constructs, is_closed
 from asymptotix.verify.extrapolation.hypergeometric_sums import summed_by_ratio
 from asymptotix.verify.extrapolation.short_integrals import integrated_by_gauss
 from asymptotix.verify.extrapolation.terms import (
@@ -65,14 +65,6 @@ class Cancelled(Undecided):
     """Values are lost in cancellation at every precision that is affordable."""
 
 
-class Cost(Enum):
-    """The work for one value."""
-
-    FORMULA = 1
-    QUADRATURE = 2
-    GROWING = 3  # in proportion to X, as for a sum of X terms
-
-
 _RESIDUES = {Cost.FORMULA: 6, Cost.QUADRATURE: 6, Cost.GROWING: 2}  # periods 2 and 3, unless values are dear
 
 
@@ -86,7 +78,7 @@ class FormulaSampler:
             if value := shortcut(self.expression, point.x, digits):
                 return value
         # A function like exp(-X²) has no digit right unless X² is known to within 1.
-        magnified = 0 if self.expression.has(sp.Integral, sp.Sum) else int(point.x).bit_length() * 2 // 3
+        magnified = int(point.x).bit_length() * 2 // 3 if is_closed(self.expression) else 0
         try:
             return _compiled(self.expression, self.engine)(point, max(digits, magnified))
         except Undecided as shortfall:
@@ -173,8 +165,8 @@ class Source:
 
     def reach(self, scale: Exponent) -> float:
         """The farthest log X for a fit of values that cancel down to `scale`."""
-        is_closed = self.formula is not None and not self.formula.has(sp.Integral, sp.Sum, sp.Product)
-        return self.horizon + (_CLOSED_PAST_HORIZON if is_closed else _PAST_HORIZON) / steepness(scale)
+        is_cheap = self.formula is not None and is_closed(self.formula)
+        return self.horizon + (_CLOSED_PAST_HORIZON if is_cheap else _PAST_HORIZON) / steepness(scale)
 
     def points(self, first: float, stride: float, count: int, terms: Sequence[BasisTerm] = ()) -> list[Point]:
         """Points with log X close to first + k·stride, on which no usual oscillation vanishes.
@@ -250,7 +242,7 @@ class Source:
 
 def grows(expression: sp.Expr) -> bool:
     """Whether the expression gets large with X, whatever its other symbols."""
-    if expression.has(sp.Integral, sp.Sum, sp.Product):  # SymPy would take without end to evaluate these
+    if expression.has(*UNEVALUATED):
         return expression.has(X)
     others = dict.fromkeys(expression.free_symbols, sp.Rational(5, 7))
     near, far = (abs(expression.evalf(5, subs=others | {X: x})) for x in (10**3, 10**9))
@@ -287,10 +279,11 @@ def _memory(factor: Evaluator) -> dict[Point, tuple[int, Value]]:
 
 def _cost(expression: sp.Expr) -> Cost:
     totals = [total for total in expression.atoms(sp.Sum, sp.Product) if total.has(X)]
-    if _has_growing_order(expression) or not all(map(_is_like_an_integral, totals)):
+    least = cost_of_constructs(expression)
+    if least is Cost.GROWING or _has_growing_order(expression) or not all(map(_is_like_an_integral, totals)):
         return Cost.GROWING
     is_formula = not totals and not any(integral.has(X) for integral in expression.atoms(sp.Integral))
-    return Cost.FORMULA if is_formula else Cost.QUADRATURE
+    return least if is_formula else Cost.QUADRATURE
 
 
 def _nesting(expression: sp.Basic) -> int:
@@ -324,7 +317,7 @@ def _has_growing_order(expression: sp.Expr) -> bool:
 
 def _is_smooth(total: sp.Sum | sp.Product) -> bool:
     """Whether a long run of the terms can be summed as an integral, in a time that hardly grows."""
-    irregular = (sp.Sum, sp.Product, sp.Integral, *STAIRCASES)
+    irregular = (*UNEVALUATED, *STAIRCASES)
     peaked = (sp.gamma, sp.factorial, sp.binomial)
     indexed = [call for call in total.function.atoms(*irregular, *peaked) if call.has(*total.variables)]
     return isinstance(total, sp.Sum) and len(total.limits) == 1 and not indexed
@@ -346,7 +339,8 @@ def _test_distances(expression: sp.Expr, source: Source) -> tuple[float, ...]:
         crossover = 3 * source.spread * ratio if is_slow else 0
         return (_FORMULA_TEST, min(crossover, _FARTHEST_TEST))[: 1 + (crossover > _FORMULA_TEST)]
     totals = [total for total in expression.atoms(sp.Sum, sp.Product) if total.has(X)]
-    if _has_growing_order(expression) or not all(map(_is_smooth, totals)):
+    is_dear = cost_of_constructs(expression) is Cost.GROWING or _has_growing_order(expression)
+    if is_dear or not all(map(_is_smooth, totals)):
         return ()
     return tuple(source.onset + distance for distance in _QUADRATURE_TESTS)
 
@@ -376,7 +370,7 @@ def _constants(node: sp.Basic) -> Iterator[sp.Expr]:
 
 
 def _is_plain_number(node: sp.Basic) -> bool:
-    return isinstance(node, sp.Expr) and node.is_number and not node.has(sp.Integral, sp.Sum, sp.Product)
+    return isinstance(node, sp.Expr) and node.is_number and not node.has(*UNEVALUATED)
 
 
 def _powers(expression: sp.Expr) -> frozenset[Real]:
@@ -391,7 +385,7 @@ def _phases(expression: sp.Expr) -> frozenset[Exponent]:
     arguments |= {exponent * sp.log(base) / sp.I for base, exponent in powers}
     airy = expression.atoms(sp.airyai, sp.airybi)
     arguments |= {2 * (-call.args[0]) ** sp.Rational(3, 2) / 3 for call in airy}
-    arguments = {a for a in arguments if not a.has(sp.Integral, sp.Sum, sp.Product)}
+    arguments = {a for a in arguments if not a.has(*UNEVALUATED)}
     for variable, *ends in (limit for e in expression.atoms(sp.Integral, sp.Sum) for limit in e.limits):
         finite = [end for end in (sp.S.Zero, *ends) if end.is_finite]
         arguments |= {a.xreplace({variable: end}) for a in arguments for end in finite}

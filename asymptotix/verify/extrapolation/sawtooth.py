@@ -14,6 +14,7 @@ from flint import acb
 
 from asymptotix.numerics import Value
 from asymptotix.verify.accuracy import ball_of, guarded_precision
+from asymptotix.verify.extrapolation.constructs import UNEVALUATED
 from asymptotix.verify.extrapolation.sampling import grows
 from asymptotix.verify.extrapolation.terms import X
 from asymptotix.verify.request import CoefficientEstimate, Estimates
@@ -33,7 +34,7 @@ Restatement = Callable[[sp.Expr], sp.Expr]
 
 def with_fixed_sawteeth(expression: sp.Expr, restated: Restatement, *, integer: bool) -> list[sp.Expr]:
     """The expression at each set of values of its sawteeth; none if it has none, or may not be uniform in them."""
-    if expression.has(sp.Integral, sp.Sum, sp.Product, sp.Derivative):
+    if expression.has(*UNEVALUATED, sp.Derivative):
         return []
     teeth: dict[sp.Expr, sp.Dummy] = {}
 

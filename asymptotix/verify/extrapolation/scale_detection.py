@@ -20,8 +20,9 @@ from asymptotix.numerics.value import to_mpf
 from asymptotix.runtime.context import mp, working_precision
 from asymptotix.verify.accuracy import ROUGH_BITS
 from asymptotix.verify.extrapolation.cancellation import steepness
+from asymptotix.verify.extrapolation.constructs import Cost
 from asymptotix.verify.extrapolation.fit import VALUES_NEEDED, digits_cancelled, distance_where, without
-from asymptotix.verify.extrapolation.sampling import Cancelled, Cost, Source
+from asymptotix.verify.extrapolation.sampling import Cancelled, Source
 from asymptotix.verify.extrapolation.terms import (
     FLAT,
     LARGEST_DENOMINATOR,

@@ -16,6 +16,7 @@ from asymptotix.numerics.quadrature_rules import legendre_rule
 from asymptotix.numerics.value import widened
 from asymptotix.runtime.context import bits_for
 from asymptotix.verify.accuracy import GUARD_DIGITS, ball_of, guarded_precision
+from asymptotix.verify.extrapolation.constructs import UNEVALUATED
 from asymptotix.verify.extrapolation.terms import X
 
 _LONGEST = sp.Rational(1, 10)  # a longer range may hold features that few nodes would miss
@@ -51,7 +52,7 @@ def integrated_by_gauss(integral: sp.Expr, x: Fraction, digits: int) -> Value | 
 def _indeterminate(integral: sp.Integral) -> NumericFunction | None:
     """The integrand, if it is free of X and has a sum in its denominator that vanishes at the fixed lower end."""
     function, (variable, *ends) = integral.function, integral.limits[0]
-    is_plain = len(integral.limits) == 1 and len(ends) == 2 and not function.has(sp.Integral, sp.Sum)
+    is_plain = len(integral.limits) == 1 and len(ends) == 2 and not function.has(*UNEVALUATED)
     if not (is_plain and function.free_symbols == {variable} and ends[0].is_Rational and ends[1].has(X)):
         return None
     sums = (p.base for p in function.atoms(sp.Pow) if p.base.is_Add and p.exp.is_negative)

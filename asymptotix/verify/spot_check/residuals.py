@@ -25,8 +25,9 @@ from asymptotix.runtime.limits import DEFAULT_ENGINE
 from asymptotix.verify.accuracy import GUARD_DIGITS, guarded_precision, is_zero, value_of
 from asymptotix.verify.extrapolation.approach import Approach, with_easier_integrals
 from asymptotix.verify.extrapolation.cancellation import has_exponential, horizon_of
+from asymptotix.verify.extrapolation.constructs import Cost
 from asymptotix.verify.extrapolation.limit import Limit
-from asymptotix.verify.extrapolation.sampling import OFFSET, Cost, Source
+from asymptotix.verify.extrapolation.sampling import OFFSET, Source
 from asymptotix.verify.extrapolation.terms import X
 from asymptotix.verify.request import Range, Sample
 from asymptotix.verify.samples import LOW_SAMPLE, generic_samples, meeting_relations, sample_text

@@ -1,0 +1,35 @@
+"""What the measurement needs to know of each construct: the work for a value, and what its body does not show."""
+
+from enum import Enum
+
+import sympy as sp
+
+from asymptotix.functions.constructs import Construct, RootOf
+from asymptotix.verify.extrapolation.terms import X
+
+# SymPy's own evaluation of these may take without end, and their behaviour cannot be read from their arguments.
+UNEVALUATED = (sp.Integral, sp.Sum, sp.Product, Construct)
+
+
+class Cost(Enum):
+    """The work for one value."""
+
+    FORMULA = 1
+    QUADRATURE = 2
+    GROWING = 3  # in proportion to X, as for a sum of X terms
+
+
+# The least that a value costs; the integrals and sums in the body count besides. Any other is like a sum of X terms.
+_COSTS = {RootOf: Cost.FORMULA}
+
+
+def cost_of_constructs(expression: sp.Expr) -> Cost:
+    costs = [_COSTS.get(type(part), Cost.GROWING) for part in expression.atoms(Construct) if part.has(X)]
+    return max(costs, key=lambda cost: cost.value, default=Cost.FORMULA)
+
+
+def is_closed(expression: sp.Expr) -> bool:
+    """Whether thousands of digits are as affordable as they are for a closed formula."""
+    return (
+        not expression.has(sp.Integral, sp.Sum, sp.Product) and cost_of_constructs(expression) is Cost.FORMULA
+    )
