@@ -17,7 +17,12 @@ from asymptotix.methods.expander import Expander, Note
 from asymptotix.methods.hidden_scales import MOST_HIDDEN_SCALES, by_taylors_formula, may_hide_scales
 from asymptotix.methods.integrals.logarithmic_peaks import logarithmic_peak
 from asymptotix.methods.refusals import reword
-from asymptotix.methods.rules import bessel, lambert, struve  # importing the package registers every rule
+from asymptotix.methods.rules import (
+    bessel,
+    lambert,
+    roots,
+    struve,
+)  # importing the package registers every rule
 from asymptotix.methods.whole_exponents import WholeExponentExpander
 from asymptotix.methods.whole_parameters import require_every_value
 from asymptotix.methods.whole_parts import has_whole_parts, with_bounded_sawtooth
@@ -121,7 +126,7 @@ def derive(
 
     def internal(part: sp.Expr) -> sp.Expr:
         part = in_gamma_functions(_with_binomials_off_poles(limit.rewritten(part), limit.frame))
-        return struve.with_bessel_parts_cancelled(part)
+        return struve.with_bessel_parts_cancelled(roots.with_constant_roots_isolated(part))
 
     whole = internal(expr)
     limit = replace(limit, frame=replace(limit.frame, hyperbolic_angles=hyperbolic_angles(whole)))

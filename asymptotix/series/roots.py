@@ -5,6 +5,7 @@ from functools import lru_cache
 import sympy as sp
 
 from asymptotix.functions.constructs import RootOf
+from asymptotix.series.ranges import RangedSymbol, approximate, generic_point
 from asymptotix.series.signs import sign
 
 # The functions for which an equation is solved, the first that it holds linearly. The normal form of a cosine
@@ -57,11 +58,13 @@ def is_multiple_of_equation(expr: sp.Expr) -> bool:
         """In exponentials, which obey no hidden relations as sines and cosines do."""
         return sp.expand(part.rewrite(sp.sin, sp.cos, sp.sinh, sp.cosh, sp.tanh, sp.exp))
 
-    for root in _numbers_in(expr):
+    constants = (r for r in expr.atoms(RootOf) if all(isinstance(s, RangedSymbol) for s in r.free_symbols))
+    for root in sorted(constants, key=sp.default_sort_key):
         free = y if root.is_positive else sp.Dummy(real=True)
         quotient = sp.cancel(algebraic(expr.xreplace({root: free})) / algebraic(root.at(free)))
         divisor = sp.denom(quotient).xreplace({free: root})
-        if not divisor.free_symbols and abs(divisor.evalf()) > _CLEARLY_NOT_ZERO:
+        value = approximate(divisor, generic_point(divisor))
+        if value is not None and abs(value) > _CLEARLY_NOT_ZERO:
             return True
     return False
 

@@ -1,59 +1,24 @@
-"""The series of the Kovacs effect as q → 0 and as q → 1. The times t₁ and t_max are simple roots of equations.
+"""The series of the Kovacs effect as q → 0 and as q → 1. The times t₁ and t_max are simple roots of equations."""
 
-Each step x ← x - f/f' of Newton's method doubles the number of right orders of such a root, provided that f''/f' stays
-bounded near the limit.
-"""
-
-from fractions import Fraction
 from functools import cache
 
 import sympy as sp
 
-from asymptotix.errors import Undecided
 from asymptotix.glauber.kovacs_effect import two_steps
 from asymptotix.glauber.kovacs_effect.two_steps import q, t1, z
+from asymptotix.methods.equations.newton import root_series
 from asymptotix.methods.expander import Expander
 from asymptotix.series.calculus import substitute
 from asymptotix.series.constants import exact
-from asymptotix.series.exact import ONE, ZERO, Coefficient, collect, to_sympy
+from asymptotix.series.exact import ZERO, Coefficient, collect, to_sympy
 from asymptotix.series.frame import SMALL
 from asymptotix.series.powers import PowerSeries
-from asymptotix.series.scales import PLAIN, Growth, NeedsMoreTerms
+from asymptotix.series.scales import EPSILON, PLAIN, UNIT, Growth
 from asymptotix.series.series import Series
 
 r, x, ROOT_OF_RISE, _GAP = sp.symbols("r x <root> <gap>", positive=True)
 
 _IN_RATIO = {z: (r * x) ** 2, t1: x**2 - (r * x) ** 2}
-_MOST_STEPS = 30  # each doubles the order, so an iteration that needs more does not converge
-
-
-def root_series(
-    work: Expander, equation: sp.Expr, unknown: sp.Symbol, start: sp.Expr, *, is_limit: bool = False
-) -> sp.Expr:
-    """A symbol of `work` for the zero of `equation` near `start`. Scales beyond all orders are hidden.
-
-    `is_limit` vouches that `start` is the limit of the root, where that is known only by its definition.
-    """
-    slope, guess = equation.diff(unknown), work.series(start).plain_block
-    for _ in range(_MOST_STEPS):
-        at = {unknown: work.named(Series({PLAIN: guess}))}
-        residual = work.series(equation.xreplace(at))
-        if is_limit:
-            block = residual.plain_block
-            vanishing = PowerSeries({p: c for p, c in block.terms.items() if p}, block.precision)
-            residual = Series({**residual.blocks, PLAIN: vanishing}, residual.floors)
-        step = work.series(work.named(residual) / slope.xreplace(at))
-        reach = min([work.order, step.plain_block.precision, *(f.power for f in step.floors if not f.scale)])
-        if reach <= 0:
-            raise NeedsMoreTerms
-        known = min(2 * step.plain_block.valuation, reach)
-        guess = guess + step.plain_block.scaled(-ONE)
-        if known == reach:
-            return work.named(
-                Series({PLAIN: PowerSeries(guess.terms, known)}).with_cutoff(Growth(power=Fraction(known)))
-            )
-        guess = PowerSeries({p: c for p, c in guess.terms.items() if p < max(known, 1)})
-    raise Undecided("Newton's method does not converge to a series for the root")
 
 
 def _with_square(work: Expander, expr: sp.Expr, symbol: sp.Symbol, square: sp.Expr) -> Series:
@@ -80,9 +45,9 @@ def first_switch() -> sp.Expr:
     return start
 
 
-def _newton(work: Expander, name: str, *problem: sp.Expr, is_limit: bool = False) -> sp.Expr:
+def _newton(work: Expander, name: str, *problem: sp.Expr, width: Growth = UNIT) -> sp.Expr:
     work.note("Newton's method", f"Solve for {name} as a series, by Newton's method.")
-    return root_series(work, *problem, is_limit=is_limit)
+    return root_series(work, *problem, width=width)
 
 
 @cache
@@ -127,7 +92,7 @@ def near_one(observable: str, since: sp.Expr, work: Expander) -> sp.Expr:
         "Taylor series", "Only the first order in 1 - q matters, and only where no exp(-t1) is beside it."
     )
     gap = _gap_at_switch()
-    switch = _newton(work, "t1", sp.log(gap) + 1 / SMALL, t1, 1 / SMALL)
+    switch = _newton(work, "t1", sp.log(gap) + 1 / SMALL, t1, 1 / SMALL, width=EPSILON.raised(-1))
     if observable == "t1":
         return switch
     inner = Expander(work.order)
