@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import sympy as sp
 from sympy.simplify.fu import TR8
@@ -131,6 +132,7 @@ def symbol_to_eliminate(phase: sp.Expr, variable: sp.Symbol, ranged: set[str]) -
     return max(linear, key=lambda symbol: (symbol.name == "t", symbol.name not in ranged, symbol.name))
 
 
+@lru_cache(maxsize=256)
 def _substituted(expression: sp.Expr, variable: sp.Symbol, value: sp.Expr) -> sp.Expr:
     bound = any(variable in e.variables for e in expression.atoms(sp.Integral, sp.Sum, sp.Derivative))
     return expression.subs(variable, value) if bound else expression.xreplace({variable: value})

@@ -42,6 +42,9 @@ class Real:
     rank: Fraction
     expr: sp.Expr = field(compare=False)
 
+    def __hash__(self) -> int:
+        return hash(self.rank.as_integer_ratio())  # a Fraction's own hash takes a modular inverse
+
     def __add__(self, other: "Real") -> "Real":
         return real(self.expr + other.expr)
 
