@@ -9,7 +9,7 @@ for all their values.
 
 from collections.abc import Callable
 from contextlib import suppress
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 import sympy as sp
@@ -44,6 +44,7 @@ _DIVISIONS, _DIVISIONS_IF_DEAR, _DIVISIONS_FOR_PROOF = 32, 5, 600
 _ROLLE_DEPTH = 2  # derivatives beyond the first, which are enough for a triple root
 _TAIL_DEPTH = 8  # derivatives that may show a sign out to infinity, as for a polynomial of this degree
 _WIDEST_FOR_SPECIAL = 2  # on a wider cell, the bounds on a special function are slow and tell nothing
+_STEEP_BITS = 16  # an equation is steep if its sizes at the ends of a bracket differ by more
 _WIDENING = 16  # the factor by which a ball grows until it holds the root
 
 
@@ -76,9 +77,7 @@ class _BallEquation:
         self.centre = scope.extended(inexact) if inexact else scope
         self.is_cheap = root.is_cheap
         self.most = 2 * self.goal + (_SPARE_BITS if root.is_cheap else _SPARE_BITS_IF_DEAR)
-        self.end_bits = (
-            self.goal + POINT_BITS if sp.Tuple(*root.ends).has(Opaque) else self.goal + _SPARE_BITS
-        )
+        self.end_bits = self.goal + POINT_BITS if sp.Tuple(*root.ends).has(Opaque) else self.most
         divisions = _DIVISIONS_FOR_PROOF if scope.certify else _DIVISIONS
         self.divisions = divisions if root.has_bounds else _DIVISIONS_IF_DEAR
         self._sampled = scope if scope.certify else self.centre
@@ -98,7 +97,13 @@ class _BallEquation:
         if not self.problem.has_bounds or self.problem.body.has(*_JUMPS):
             return Sample(point, None)
         with working_precision(self.goal + POINT_BITS + max(0, magnitude(ball))):
-            return Sample(point, _clear(self._at(self.problem.body, self._sampled, ball.real)))
+            value = _clear(self._at(self.problem.body, self._sampled, ball.real))
+            if (
+                value is None
+                and (exact := _at_end(self.problem.body, self.problem.variable, end)) is not None
+            ):
+                value = _clear(self._at(exact, self._sampled, ball.real))
+        return Sample(point, value)
 
     def _at(self, expression: sp.Expr, scope: Scope, point: arb) -> arb:
         key = expression, scope is self.scope, ctx.prec
@@ -224,15 +229,23 @@ class _BallEquation:
                 return (
                     self._enclosing(function, arb(0, arb((1, -goal))), cell) if origin.is_finite() else None
                 )
-            if resolution(cell[0].point, cell[1].point) > goal and self.turning_points(cell) == []:
+            wanted = goal if self.problem.denominator.has(self.problem.variable) else self.goal
+            if resolution(cell[0].point, cell[1].point) > wanted and self.turning_points(cell) == []:
                 return low.union(high)
         least = [INF, INF]
+        steepness = abs(int(mp.mag(cell[0].value) - mp.mag(cell[1].value)))
+        terms = sp.Add.make_args(self.problem.body) if steepness > _STEEP_BITS else (self.problem.body,)
+        goal += steepness.bit_length()
 
         def watched(point: arb) -> arb:
-            value = function(point)
+            """Secants are useless for Γ(y) - 10^300, but not for the logarithm of the ratio of its two sides."""
+            parts = [self._at(term, self.centre, point) for term in terms]
+            value = sum(parts[1:], parts[0])
             if value > 0 or value < 0:
                 least[value > 0] = min(least[value > 0], value.abs_upper())
-            return value
+            gains = sum((part for part in parts if part.mid() > 0), arb(0))
+            losses = -sum((part for part in parts if not part.mid() > 0), arb(0))
+            return (gains / losses).log() if gains > 0 and losses > 0 else value
 
         # Towards a pole or a jump the values do not fall, at least on one side.
         small = to_ball(max(abs(sample.value) for sample in cell)).real / CONTINUITY
@@ -271,6 +284,14 @@ class _BallEquation:
                 break
             radius *= _WIDENING
         return arb("nan")
+
+
+@lru_cache(maxsize=256)
+def _at_end(body: sp.Expr, variable: sp.Symbol, end: sp.Expr) -> sp.Expr | None:
+    """The value in a form in which sin π vanishes and 1 - tanh x keeps its sign. None if it is singular."""
+    value = body.xreplace({variable: end}).replace(sp.erf, lambda z: 1 - sp.erfc(z))
+    value = sp.expand_mul(value.replace(sp.tanh, lambda z: 1 - 2 / (sp.exp(2 * z) + 1)))
+    return None if value.has(sp.zoo, sp.nan, sp.oo, -sp.oo, sp.AccumBounds) else value
 
 
 def _clear(value: arb) -> Any:
