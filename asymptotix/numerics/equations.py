@@ -56,7 +56,7 @@ class BracketedRoot:
     def __init__(self, construct: RootOf, closed_form: Callable[[sp.Expr], sp.Expr]) -> None:
         self.construct, self.variable = construct, construct.variable
         self.ends = closed_form(construct.low), closed_form(construct.high)
-        self.body, self.denominator = canonical(closed_form(construct.body)).as_numer_denom()
+        self.body, self.denominator = canonical(closed_form(_in_logarithms(construct))).as_numer_denom()
         self.is_cheap = not self.body.has(Opaque)
         self.is_elementary = is_elementary(construct)
         self.has_bounds = not any(call.has(self.variable) for call in self.body.atoms(Opaque))
@@ -119,8 +119,9 @@ class _BallEquation:
 
     def value(self, point: Any) -> Any:
         function = partial(self._at, self.problem.body, self._sampled)
+        most = self.most + (max(0, int(mp.mag(point))) if point and self.is_cheap else 0)
         try:
-            return _clear(signed(function, to_ball(point).real, POINT_BITS, self.most))
+            return _clear(signed(function, to_ball(point).real, POINT_BITS, most))
         except Undecided:
             # An integral or an inner root may exist for only a part of the interval.
             if self.problem.has_bounds or self.scope.certify:
@@ -284,6 +285,25 @@ class _BallEquation:
                 break
             radius *= _WIDENING
         return arb("nan")
+
+
+def _in_logarithms(construct: RootOf) -> sp.Expr:
+    """Γ(y) = x as log Γ(y) = log x, if both sides are positive. Γ(y) has no digit unless y log y is known to within 1."""
+    body, y = construct.body.replace(sp.factorial, lambda n: sp.gamma(n + 1)), construct.variable
+    if not (body.has(sp.gamma) and body.is_Add and len(body.args) == 2 and construct.low.is_Rational):
+        return construct.body
+    above = sp.Dummy(positive=True)
+    sides = [term.xreplace({y: construct.low + above}) for term in body.args]
+    if not (sides[0] * sides[1]).is_negative or sides[0].is_positive is None:
+        return construct.body
+
+    def logarithm(factor: sp.Expr) -> sp.Expr:
+        base, exponent = factor.as_base_exp()
+        is_gamma = isinstance(base, sp.gamma) and base.args[0].is_positive and exponent.is_real
+        return exponent * sp.loggamma(base.args[0], evaluate=False) if is_gamma else sp.log(abs(factor))
+
+    first, second = (sp.Add(*map(logarithm, sp.Mul.make_args(side))) for side in sides)
+    return (first - second).xreplace({above: y - construct.low})
 
 
 @lru_cache(maxsize=256)

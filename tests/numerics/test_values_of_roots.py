@@ -83,3 +83,8 @@ def test_the_error_of_a_parameter_reaches_the_root():
 def test_a_claim_is_judged_by_the_equation(claim, verdict):
     root = "RootOf(y = tanh(x y), (y, 0, 1))"
     assert ax.check(claim, against=root, var="x", at="oo", digits=10).verdict == verdict
+
+
+def test_a_series_in_the_logarithm_of_a_logarithm_is_measured():
+    root, claim = "RootOf(gamma(x + 1) = y, (x, 1, oo))", "log(y)/log(log(y))"
+    assert ax.check(claim, against=root, var="y", at="oo", digits=6).verdict == "verified"

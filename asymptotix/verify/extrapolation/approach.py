@@ -37,6 +37,9 @@ class Approach:
     eliminated: sp.Symbol | None
     logarithmic: bool = False
     fast_phase: sp.Expr | None = None
+    twice: bool = (
+        False  # whether a logarithmic approach takes the logarithm again, for a series in 1/log log x
+    )
 
     def with_fast_phase(self, monomials: Sequence[sp.Expr]) -> "Approach":
         """The approach for a series such as 1 - sin x/log x, if its waves are all harmonics of one power of x."""
@@ -64,7 +67,7 @@ class Approach:
 
     def restated(self, expression: sp.Expr) -> sp.Expr:
         """The expression in X and ANGLE."""
-        large = sp.exp(X) if self.logarithmic else X
+        large = sp.exp(sp.exp(X) if self.twice else X) if self.logarithmic else X
         if self.fast_phase is not None:
             expression = expression.replace(lambda node: isinstance(node, sp.sin | sp.cos), self._with_angle)
         return self._local(expression).xreplace({_DISTANCE: large if self.point.is_infinite else 1 / large})
@@ -74,7 +77,8 @@ class Approach:
         size = sp.exp(term.scale.expr) * X**term.power.expr * sp.log(X) ** term.log.expr
         large = _DISTANCE if self.point.is_infinite else 1 / _DISTANCE
         size *= sp.log(sp.log(X)) ** term.loglog.expr
-        local = (size * wave).xreplace({X: sp.log(large) if self.logarithmic else large})
+        logarithm = sp.log(sp.log(large)) if self.twice else sp.log(large)
+        local = (size * wave).xreplace({X: logarithm if self.logarithmic else large})
         if term.log.expr.is_Integer and not (term.loglog or self.logarithmic):
             local = local.xreplace({sp.log(1 / _DISTANCE): -sp.log(_DISTANCE)})
         _, varying = local.as_independent(_DISTANCE, ANGLE, as_Add=False)

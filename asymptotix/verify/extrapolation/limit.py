@@ -201,6 +201,8 @@ class Limit:
             for monomial, combination in zip(monomials, readable, strict=True)
         ):
             return [plain]
+        if self.sampler is None and any(term.loglog < ZERO for term in terms):
+            return [replace(logarithmic, twice=True), logarithmic]
         if not is_in_logarithms:
             slow = any(part.has(sp.log, sp.LambertW, sp.li, sp.Li) for part in (self.expression, *monomials))
             return [plain, logarithmic] if slow and not self.expression.has(sp.Integral, sp.Sum) else [plain]
@@ -226,7 +228,8 @@ class Limit:
             values = tuple((s.name, approach.restated(s).xreplace(sample)) for s in symbols)
             variable = approach.restated(self.variable).xreplace(sample)
             source, expression = replace(source, products=((Sampled(self.sampler, variable, values),),)), None
-        if approach.logarithmic and (source.cost is not Cost.FORMULA or self.point not in (0, sp.oo, -sp.oo)):
+        is_long = approach.twice or source.cost is not Cost.FORMULA or self.point not in (0, sp.oo, -sp.oo)
+        if approach.logarithmic and is_long:
             # The point itself takes X digits to write down.
             source = replace(source, cost=Cost.GROWING, test_distances=())
         return source, expression
