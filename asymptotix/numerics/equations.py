@@ -288,7 +288,7 @@ class _BallEquation:
 
 
 def _in_logarithms(construct: RootOf) -> sp.Expr:
-    """Γ(y) = x as log Γ(y) = log x, if both sides are positive. Γ(y) has no digit unless y log y is known to within 1."""
+    """Γ(y) = x as log Γ(y) = log x, if both sides are positive, since a large Γ(y) needs a long y."""
     body, y = construct.body.replace(sp.factorial, lambda n: sp.gamma(n + 1)), construct.variable
     if not (body.has(sp.gamma) and body.is_Add and len(body.args) == 2 and construct.low.is_Rational):
         return construct.body

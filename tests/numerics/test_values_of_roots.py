@@ -86,5 +86,6 @@ def test_a_claim_is_judged_by_the_equation(claim, verdict):
 
 
 def test_a_series_in_the_logarithm_of_a_logarithm_is_measured():
-    root, claim = "RootOf(gamma(x + 1) = y, (x, 1, oo))", "log(y)/log(log(y))"
+    root = "RootOf(gamma(x + 1) = y, (x, 1, oo))"
+    claim = "log(y)/log(log(y)) + log(y) (log(log(log(y))) + 1)/log(log(y))^2"
     assert ax.check(claim, against=root, var="y", at="oo", digits=6).verdict == "verified"
