@@ -10,8 +10,9 @@ from asymptotix.series.signs import sign
 
 # The functions for which an equation is solved, the first that it holds linearly. The normal form of a cosine
 # refers to the sine, so the sine may not be written in terms of the cosine.
-_SOLVED_FOR = (sp.cos, sp.sin, sp.exp, sp.log)
+_SOLVED_FOR = (sp.cos, sp.sin, sp.exp, sp.log, sp.besselj, sp.bessely, sp.airyai, sp.airyaiprime)
 _HIGHEST_POWER = 200  # of a product of algebraic numbers that is multiplied out
+_HIGHEST_ORDER = 40  # of a Bessel function that is reduced to the orders 0 and 1
 _CLEARLY_NOT_ZERO = 1e-9  # far above the rounding of a value with fifteen digits
 
 
@@ -40,6 +41,13 @@ def _solved(root: RootOf) -> tuple[sp.Expr, sp.Expr] | None:
 def by_its_equation(call: sp.Expr) -> sp.Expr | None:
     """A function of a root in simpler terms, if the equation of the root gives it."""
     for root in _numbers_in(call) if isinstance(call, _SOLVED_FOR) else ():
+        if (
+            isinstance(call, sp.besselj | sp.bessely)
+            and call.order.is_Integer
+            and 1 < call.order < _HIGHEST_ORDER
+        ):
+            n, z = call.args  # the recurrence, which the equation does not show
+            return 2 * (n - 1) / z * call.func(n - 1, z) - call.func(n - 2, z)
         if (solved := _solved(root)) is None:
             continue
         known, value = solved

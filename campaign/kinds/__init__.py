@@ -15,6 +15,7 @@ from campaign.kinds import (
     lattice_sums,
     multiple,
     peaks,
+    roots,
     slow,
     special_functions,
     sums,
@@ -45,6 +46,7 @@ KINDS = {
     "cubature": Kind(cubature.multiple_value, 2),
     "arithmetic": Kind(arithmetic.arithmetic, 12),
     "exponent": Kind(endless_exponents.endless_exponent, 3),
+    "root": Kind(roots.root, 4),
     "true-claim": Kind(claims.true_claim, 4),
     "false-claim": Kind(claims.false_claim, 4),
 }

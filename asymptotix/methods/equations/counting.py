@@ -2,11 +2,13 @@
 
 The count is taken at a few small values of ε, and of the parameters. It is exact at each of them for a polynomial, by
 Sturm's theorem. Otherwise it is the number of changes of sign on a grid that crowds towards zero and the ends, to
-which each dip of |f| adds its lowest point. An equation that holds an integral or a sum must be monotone.
+which each dip of |f| adds its lowest point, and the series at a fixed end the sign beyond the last point.
+An equation that holds an integral or a sum must be monotone.
 """
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from fractions import Fraction
 from functools import lru_cache
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -17,10 +19,12 @@ from sympy.utilities.lambdify import MPMATH_TRANSLATIONS
 
 from asymptotix.errors import Undecided
 from asymptotix.functions.constructs import Construct
+from asymptotix.methods.expander import Expander
 from asymptotix.series.calculus import real_derivative
 from asymptotix.series.frame import SMALL
 from asymptotix.series.parameters import Parameter
 from asymptotix.series.ranges import generic_point
+from asymptotix.series.scales import NeedsLogScale, NeedsMoreTerms
 from asymptotix.series.signs import sign
 
 Number = Any
@@ -34,7 +38,11 @@ _LARGEST_BITS = 2000  # of an argument; reducing a larger one takes too long
 _EVEN_STEPS = 48
 # Distances from zero and the ends, as powers of two.
 _OCTAVES = (*(k / 2 for k in range(12)), *range(6, 16), *range(16, 128, 8), 128, 192, 256, 384, 512)
+# mpmath's polylogarithm is slow, and a monotone function needs few samples.
+_FEW_OCTAVES, _FEW_BITS, _FEW_STEPS = (0, 2, 4), 64, 2
 _REMOTE_BITS = 64  # a root so far out leaves the grid as ε falls
+_ORDER_AT_END = Fraction(4)
+_SMALL_ENOUGH = sp.Rational(1, 4)  # a sign is proved for all smaller ε; a tiny bound makes the proof slow
 _BISECTIONS = 40
 _DIP_BISECTIONS = 140  # the depth of a dip is then known to all the bits
 _NO_VALUE = (ArithmeticError, ValueError, TypeError, NotImplementedError, mpmath.libmp.NoConvergence)
@@ -45,6 +53,18 @@ class Count(NamedTuple):
 
     roots: tuple[Number, ...]
     is_sharp: bool = True
+
+
+@lru_cache(maxsize=256)
+def _sign_at_end(equation: sp.Expr, unknown: sp.Symbol, end: sp.Expr, side: int) -> int:
+    """For a fixed small ε, or 0 if that is unknown. It shows a root that is too close to the end for any grid."""
+    if end.has(SMALL):
+        return 0
+    place = -side / SMALL if end.is_infinite else end + side * SMALL
+    fixed = Parameter("<fixed small>", sp.S.Zero, _SMALL_ENOUGH)
+    with suppress(Undecided, NeedsMoreTerms, NeedsLogScale, ZeroDivisionError):
+        return Expander(_ORDER_AT_END).sign(equation.xreplace({SMALL: fixed, unknown: place}))
+    return 0
 
 
 class _Sampler:
@@ -108,10 +128,14 @@ class _Sampler:
         if not a < b:
             raise Undecided("the interval of a RootOf is empty: its lower end must lie below its upper end")
         centres = {centre for centre in (a, b, context.zero) if context.isfinite(centre) and a <= centre <= b}
-        steps = [(context.mpf(2.0 ** (side * k)), _BITS + 2 * int(k)) for k in _OCTAVES for side in (1, -1)]
+        is_coarse = self.equation.has(sp.polylog) and is_monotone(self.equation, self.unknown, low, high)
+        octaves, least, even = (
+            (_FEW_OCTAVES, _FEW_BITS, _FEW_STEPS) if is_coarse else (_OCTAVES, _BITS, _EVEN_STEPS)
+        )
+        steps = [(context.mpf(2.0 ** (side * k)), least + 2 * int(k)) for k in octaves for side in (1, -1)]
         points = {c + side * step: bits for c in centres for step, bits in steps for side in (1, -1)}
         if context.isfinite(b - a):
-            points |= {a + (b - a) * k / _EVEN_STEPS: _BITS for k in range(1, _EVEN_STEPS)}
+            points |= {a + (b - a) * k / even: least for k in range(1, even)}
         return sorted((y, bits) for y, bits in points.items() if a < y < b)
 
     def _bisected(self, expr: sp.Expr, low: Number, high: Number, steps: int) -> Number:
@@ -133,6 +157,9 @@ class _Sampler:
             raise Undecided(
                 "the equation of a RootOf has no real values in its interval, or holds throughout it"
             )
+        for (y, value, _), end, side in ((samples[0], low, 1), (samples[-1], high, -1)):
+            if value and value * _sign_at_end(self.equation, self.unknown, end, side) < 0:
+                yield y
         for k, ((a, first, bits), (b, second, more)) in enumerate(pairwise(samples)):
             if first is None or second is None:
                 continue
@@ -216,14 +243,30 @@ def _is_remote(root: Number) -> bool:
     return bool(root) and abs(mpmath.mag(root)) > _REMOTE_BITS
 
 
+def _of_same_sign(call: sp.polylog) -> sp.Expr:
+    """Below 1, a polylogarithm of positive order has the sign of its argument."""
+    order, z = call.args
+    is_known = sign(order) == 1 and sign(1 - z) == 1
+    return z * Parameter(f"<{call}>", sp.S.Zero) if is_known else call
+
+
 def is_monotone(equation: sp.Expr, unknown: sp.Symbol, low: sp.Expr, high: sp.Expr) -> bool:
     """Whether all the terms of the slope, and their integrands and summands, are known to have one sign."""
     low = low if not low.has(SMALL) else sp.S.Zero if low.is_positive else -sp.oo
     y = Parameter(unknown.name, low, sp.oo if high.has(SMALL) else high)
 
+    def has_no_pole(expr: sp.Expr) -> bool:
+        """Between two poles, a function may rise through zero again."""
+        divisors = (power.base for power in expr.atoms(sp.Pow) if power.exp.is_negative and power.base.has(y))
+        calls = (call for call in expr.atoms(sp.gamma, sp.polygamma, sp.zeta, sp.tan, sp.cot) if call.has(y))
+        return all(map(sign, divisors)) and all(
+            isinstance(call, sp.gamma | sp.polygamma) and sign(call.args[-1]) == 1 for call in calls
+        )
+
     def side(expr: sp.Expr) -> int | None:
         if not expr.has(sp.Integral, sp.Sum):
-            return sign(expr) or sign(sp.factor(expr))
+            expr = expr.xreplace({call: _of_same_sign(call) for call in expr.atoms(sp.polylog)})
+            return (sign(expr) or sign(sp.factor(expr))) if has_no_pole(expr) else None
         if expr.is_Add or expr.is_Mul:
             sides = [side(part) for part in expr.args]
             if expr.is_Mul:

@@ -18,7 +18,8 @@ from asymptotix.errors import Undecided
 from asymptotix.functions.constructs import RootOf
 from asymptotix.methods.equations.counting import count_at, is_monotone
 from asymptotix.methods.expander import Expander, varies
-from asymptotix.methods.integrals.zeros import simple_zeros, zeros
+from asymptotix.methods.integrals.endpoints import RangeEnd, sign_near
+from asymptotix.methods.integrals.zeros import ZerosNotFound, simple_zeros, with_named_roots, zeros
 from asymptotix.series import functions
 from asymptotix.series.constants import exact
 from asymptotix.series.exact import to_sympy
@@ -205,24 +206,30 @@ class Search:
         return leading
 
     def _zeros(self, leading: sp.Expr, w: Parameter) -> list[sp.Expr]:
+        if leading.has(sp.Integral, sp.Sum):
+            return []
         try:
-            return list(zeros(sp.powsimp(leading), w))
-        except Undecided:
+            return list(map(with_named_roots, zeros(sp.powsimp(leading), w)))
+        except Undecided as failure:
             if leading.free_symbols | w.low.free_symbols | w.high.free_symbols == {w}:
                 return [] if (root := constant_root(leading, w)) is None else [root]
             with suppress(Undecided):
                 if found := list(zeros(leading, Parameter(w.name))):
                     return found
-            if (root := _root_with_parameters(leading, w)) is None:
+            if (root := _root_with_parameters(leading, w)) is not None:
+                return [root]
+            if not isinstance(failure, ZerosNotFound):
                 raise
-            return [root]
+            raise Undecided(
+                "its leading terms have no root in closed form for all values of the parameters; fix them with --set"
+            ) from None
 
 
 def _root_with_parameters(leading: sp.Expr, w: Parameter) -> sp.Expr | None:
-    if w.low.is_infinite or w.high.is_infinite or not is_monotone(leading, w, w.low, w.high):
+    if not is_monotone(leading, w, w.low, w.high):
         return None
     t = sp.Symbol(w.name)
-    sides = {sign(leading.xreplace({w: end})) for end in (w.low, w.high)}
+    sides = {sign_near(leading, w, end) for end in (RangeEnd(w.low, 1), RangeEnd(w.high, -1))}
     return RootOf(leading.xreplace({w: t}), t, w.low, w.high) if sides == {1, -1} else None
 
 

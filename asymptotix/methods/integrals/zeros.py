@@ -103,6 +103,8 @@ def _zeros(expr: sp.Expr, t: Parameter, depth: int) -> list[sp.Expr]:
     numerator = sp.factor(_in_sines(expr).as_numer_denom()[0])
     if numerator.is_Mul:
         numerator = numerator.as_independent(t, as_Add=False)[1]
+    if expr in sp.Mul.make_args(numerator):  # exp(t) - 1 comes back with a factor exp(-t) where t < 0
+        numerator = expr
     if numerator.is_Mul or numerator.is_Pow or not numerator.has(t):
         return _zeros(numerator, t, depth)
     if numerator.free_symbols != {t} and sign(numerator):
@@ -116,11 +118,11 @@ def _zeros(expr: sp.Expr, t: Parameter, depth: int) -> list[sp.Expr]:
             raise
     if (algebraic := _without_logarithms(numerator, t)) is not None:
         with suppress(_Unproved):
-            return list(map(_named, _as_polynomial(algebraic, t, depth)))
+            return list(map(with_named_roots, _as_polynomial(algebraic, t, depth)))
     return _by_monotony(numerator, expr, t, depth)
 
 
-def _named(point: sp.Expr) -> sp.Expr:
+def with_named_roots(point: sp.Expr) -> sp.Expr:
     """Each root of a cubic or higher polynomial as a `RootOf`, by whose equation coefficients are reduced."""
 
     def isolated(root: sp.CRootOf) -> sp.Expr:

@@ -17,6 +17,7 @@ from asymptotix.methods.equations.dominant_balance import Balance, Search, const
 from asymptotix.methods.equations.newton import NoConvergence, root_series
 from asymptotix.methods.expander import Expander, Placeholder, rule, varies
 from asymptotix.methods.integrals.zeros import zeros
+from asymptotix.series.calculus import real_derivative
 from asymptotix.series.exact import to_sympy
 from asymptotix.series.parameters import Parameter
 from asymptotix.series.scales import NeedsLogScale, NeedsMoreTerms, largest
@@ -74,8 +75,21 @@ def _logarithmic(equation: sp.Expr, y: sp.Symbol) -> Iterator[sp.Expr]:
         yield exponent + sp.log(-rest / (equation - term))
 
 
+def _in_exponentials(equation: sp.Expr, y: sp.Symbol) -> Iterator[_Form]:
+    """With exp(ky) for the unknown, as the fugacity stands for the chemical potential."""
+    calls = {call: call.exp.diff(y) for call in equation.atoms(sp.exp) if call.has(y)}
+    for rate in sorted(set(calls.values()), key=sp.default_sort_key):
+        if rate.free_symbols <= equation.free_symbols - {y} and (rate.is_positive or rate.is_negative):
+            z = sp.Dummy()
+            powers = {call: sp.exp(call.exp.xreplace({y: 0})) * z for call, k in calls.items() if k == rate}
+            root = sp.log(y) / rate
+            yield _Form(equation.xreplace({**powers, y: root}).xreplace({z: y}), sp.S.Zero, sp.oo, root)
+
+
 def _forms(equation: sp.Expr, y: sp.Symbol, low: sp.Expr, high: sp.Expr) -> Iterator[_Form]:
     yield _Form(equation, low, high, y)
+    if equation.has(sp.Integral, sp.Sum):
+        yield from _in_exponentials(equation, y)
     if equation.has(sp.Integral, sp.Sum) or equation.is_polynomial(y):
         return
     for logarithm in _logarithmic(equation, y):
@@ -94,10 +108,11 @@ def _is_implicit(value: sp.Expr, equation: sp.Expr) -> bool:
 def _refined(work: Expander, equation: sp.Expr, y: sp.Symbol, balance: Balance) -> sp.Expr:
     centre, stretch, w, value, series = balance
     is_limit = _is_implicit(value, equation)
-    if not equation.has(sp.Integral, sp.Sum):
+    if not (equation.has(sp.Integral, sp.Sum) or real_derivative(equation, y).has(sp.Derivative, sp.Subs)):
         width = largest(growth for growth, _ in work.series(stretch).terms())
         return root_series(work, equation, y, centre + stretch * value, width=width, is_limit=is_limit)
-    # An integral is expanded once, for any w. Its series holds uniformly near a value inside the range of w.
+    # What has no formula for its slope is expanded once, for any w.
+    # Its series holds uniformly near a value inside the range of w.
     scales = [growth.scale for growth in (*series.sizes(), *series.remainders())]
     if value in (w.low, w.high) or any(c.has(w) for scale in scales for _, c in scale):
         raise NoConvergence
@@ -163,11 +178,10 @@ def _is_inside(work: Expander, root: sp.Expr, low: sp.Expr, high: sp.Expr) -> bo
 
 
 @rule(RootOf)
-def _root(work: Expander, body: sp.Expr, bound: sp.Symbol, low: sp.Expr, high: sp.Expr) -> sp.Expr:
+def _root(work: Expander, body: sp.Expr, y: sp.Symbol, low: sp.Expr, high: sp.Expr) -> sp.Expr:
     if sp.Tuple(body, low, high).has(Placeholder):
         raise Undecided("a RootOf whose equation depends on the unknown of another is not expanded")
-    y = sp.Dummy(bound.name, real=True)
-    equation, divisor = _without_poles(body.xreplace({bound: y}), y)
+    equation, divisor = _without_poles(body, y)
     is_expected = _require_at_most_one(equation, y, low, high)
     failures: list[Exception] = []
     for form in _forms(equation, y, low, high):
@@ -222,8 +236,7 @@ def with_constant_roots_isolated(expr: sp.Expr) -> sp.Expr:
             return root
         y = Parameter(root.variable.name, root.low, root.high)
         equation, _ = _without_poles(root.at(y), y)
-        unknown = sp.Dummy(y.name, real=True)
-        problem = equation.xreplace({y: unknown}), unknown, root.low, root.high
+        problem = equation.xreplace({y: root.variable}), root.variable, root.low, root.high
         if not _require_at_most_one(*problem):
             raise _no_root(*problem)
         with suppress(Undecided):
