@@ -39,6 +39,7 @@ _ELEMENTARY = (
     sp.coth,
     sp.Abs,
 )
+_FEW_CELLS, _MOST_HALVINGS = 6, 100  # enough for a peak of relative width 10^-12
 _MOST_CHANGES = 12  # of sign that are examined, each at the price of a root
 _MOST_NARROWINGS = 80  # twice the steps out to the farthest scale and back
 
@@ -113,6 +114,7 @@ class Search(Generic[Root]):
             if self._open:
                 self._divide(self._open.popleft())
         self._go_outwards()
+        self._go_inwards()
         changes, roots = self._changes(), []
         for cell in changes[:_MOST_CHANGES]:
             if (root := self.equation.root(self._narrowed(cell))) is not None:
@@ -140,9 +142,12 @@ class Search(Generic[Root]):
         interval = f"{root.variable} in ({root.low}, {root.high})"
         return Undecided(f"for {interval} the equation {finding}; {remedy} the interval")
 
+    def _is_lost(self) -> bool:
+        return len({sample.value._mpf_[0] for sample in self.samples if sample.value}) < 2
+
     def _reach(self) -> int:
         """The search goes farthest while no sign of a root has been seen."""
-        if len({sample.value > 0 for sample in self.samples if sample.value}) > 1:
+        if not self._is_lost():
             return _second_root_reach(self.construct)
         return _FARTHEST_BITS if self.equation.is_cheap else _DEAR_REACH_BITS
 
@@ -160,13 +165,28 @@ class Search(Generic[Root]):
 
     def _go_outwards(self) -> None:
         """Follow the cells at the ends, on all sides in turn, unless the sign at the end tells enough."""
-        ends = {end for piece in self._pieces for end in piece}
         is_moving = True
         while is_moving:
             is_moving = False
-            for cell in [c for c in self._open if any(s.point in ends and not s.value for s in c)]:
+            for cell in list(filter(self._is_outer, self._open)):
                 self._open.remove(cell)
                 is_moving |= self._divide(cell)
+
+    def _is_outer(self, cell: Cell) -> bool:
+        return any(not s.value and any(s.point in piece for piece in self._pieces) for s in cell)
+
+    def _go_inwards(self) -> None:
+        """Follow the last few cells that bounds leave open, as at a narrow peak, or else the edges of the domain."""
+        for _ in range(_MOST_HALVINGS if self.equation.is_cheap else 0):
+            cells = [cell for cell in self._open if not self._is_outer(cell)]
+            if len(cells) > _FEW_CELLS:
+                cells = [
+                    (a, b) for a, b in cells if (a.value is None) != (b.value is None) and self._is_lost()
+                ]
+            if not cells:
+                break
+            self._open.remove(cells[0])
+            self._divide(cells[0])
 
     def _changes(self) -> list[Cell]:
         """The samples that are roots, and the pairs of neighbours with opposite signs."""

@@ -21,6 +21,7 @@ ENGINES = pytest.mark.parametrize("engine", ["arb", "mpmath"])
         ("RootOf(y^3/10^300 + y^2 = 1, (y, -oo, -2))", "-1.00000000000000e+300"),
         ("log(1 - RootOf(y = tanh(100 y), (y, 0, 1))) + 200", "0.693147180559945"),
         ("RootOf(gamma(y + 1) = factorial(150), (y, 1, oo))", "150.000000000000"),
+        ("RootOf(sqrt(y - 1) = 1/1000, (y, 0, oo))", "1.00000100000000"),
         ("RootOf(tan(y) = 1, (y, 1, 4))", "3.92699081698724"),
         ("RootOf(besselj(0, y) = 0, (y, 2, 3))", "2.40482555769577"),
     ],
@@ -57,7 +58,9 @@ def test_refusal(equation, cause, engine):
         ax.integrate(f"RootOf({equation})", digits=10, engine=engine)
 
 
-@pytest.mark.parametrize("equation", ["(y - 1)^2 (y - 2) = 0", "(y - 1)^2 = 10^(-40)"])
+@pytest.mark.parametrize(
+    "equation", ["(y - 1)^2 (y - 2) = 0", "(y - 1)^2 = 10^(-40)", "y = 1 + 2 exp(-10^6 (y - 2)^2)"]
+)
 def test_bounds_find_roots_that_samples_miss(equation):
     with pytest.raises(ax.Undecided, match="several roots"):
         ax.integrate(f"RootOf({equation}, (y, 0, 3))", digits=10)
