@@ -52,6 +52,7 @@ def test_constant_root_with_infinite_ends_has_a_sign():
         ("y^2 = x, (y, -1, 1)", "several roots"),
         ("(y - 1)^2 = exp(-1/x), (y, 0, 2)", "several roots"),
         ("log(y) = y^(x^3), (y, 1, oo)", "several roots"),
+        ("y - 1 + 2 exp(-(y - 3/7)^2/x^2) = 0, (y, 0, 2)", "several roots"),
         ("y^3 = a y + x, (y, -oo, oo)", "for some values of the parameters"),
         ("y^2 = 10^12 x - 1, (y, 0, oo)", "no root"),
         ("y = x, (y, 0, x)", "no root"),

@@ -1,7 +1,8 @@
 """How many roots an equation has in an interval, close to the limit.
 
 The count is taken at a few small values of ε, and of the parameters. It is exact at each of them for a polynomial, by
-Sturm's theorem. Otherwise it is the number of changes of sign on a grid that crowds towards zero and the ends, to
+Sturm's theorem. Otherwise it is the number of changes of sign on a grid that crowds towards zero, the ends and
+the centres of narrow features, to
 which each dip of |f| adds its lowest point, and the series at a fixed end the sign beyond the last point.
 An equation that holds an integral or a sum must be monotone.
 """
@@ -42,7 +43,6 @@ _OCTAVES = (*(k / 2 for k in range(12)), *range(6, 16), *range(16, 128, 8), 128,
 _FEW_OCTAVES, _FEW_BITS, _FEW_STEPS = (0, 2, 4), 64, 2
 _REMOTE_BITS = 64  # a root so far out leaves the grid as ε falls
 _ORDER_AT_END = Fraction(4)
-_SMALL_ENOUGH = sp.Rational(1, 4)  # a sign is proved for all smaller ε; a tiny bound makes the proof slow
 _BISECTIONS = 40
 _DIP_BISECTIONS = 140  # the depth of a dip is then known to all the bits
 _NO_VALUE = (ArithmeticError, ValueError, TypeError, NotImplementedError, mpmath.libmp.NoConvergence)
@@ -57,14 +57,23 @@ class Count(NamedTuple):
 
 @lru_cache(maxsize=256)
 def _sign_at_end(equation: sp.Expr, unknown: sp.Symbol, end: sp.Expr, side: int) -> int:
-    """For a fixed small ε, or 0 if that is unknown. It shows a root that is too close to the end for any grid."""
+    """For every fixed ε, or 0 if that is unknown. It shows a root that is too close to the end for any grid."""
     if end.has(SMALL):
         return 0
     place = -side / SMALL if end.is_infinite else end + side * SMALL
-    fixed = Parameter("<fixed small>", sp.S.Zero, _SMALL_ENOUGH)
+    fixed = Parameter("<fixed small>", sp.S.Zero)
     with suppress(Undecided, NeedsMoreTerms, NeedsLogScale, ZeroDivisionError):
         return Expander(_ORDER_AT_END).sign(equation.xreplace({SMALL: fixed, unknown: place}))
     return 0
+
+
+def _features(equation: sp.Expr, y: sp.Symbol) -> Iterator[sp.Expr]:
+    """Where an inner linear expression vanishes or a quadratic one turns, as at a peak too narrow for the grid."""
+    for inner in equation.atoms(sp.Add) - {equation}:
+        if inner.has(y) and inner.is_polynomial(y) and not inner.has(Construct):
+            line = inner.diff(y) if inner.diff(y).has(y) else inner
+            if (slope := line.diff(y)) != 0 and not slope.has(y):
+                yield -line.xreplace({y: 0}) / slope
 
 
 class _Sampler:
@@ -127,7 +136,13 @@ class _Sampler:
         )
         if not a < b:
             raise Undecided("the interval of a RootOf is empty: its lower end must lie below its upper end")
-        centres = {centre for centre in (a, b, context.zero) if context.isfinite(centre) and a <= centre <= b}
+        marks = (
+            a,
+            b,
+            context.zero,
+            *(context.re(self.value(c)) for c in _features(self.equation, self.unknown)),
+        )
+        centres = {centre for centre in marks if context.isfinite(centre) and a <= centre <= b}
         is_coarse = self.equation.has(sp.polylog) and is_monotone(self.equation, self.unknown, low, high)
         octaves, least, even = (
             (_FEW_OCTAVES, _FEW_BITS, _FEW_STEPS) if is_coarse else (_OCTAVES, _BITS, _EVEN_STEPS)
@@ -221,13 +236,16 @@ def counts(
     """The count near the limit, at each of a few values of the parameters."""
     whole = sp.Tuple(equation, low, high)
     parameters = sp.Tuple(*whole.free_symbols - {unknown, SMALL})
+    # mpmath takes too long over a function of huge order.
+    has_large_order = any(sp.Tuple(*call.args[:-1]).has(SMALL) for call in equation.atoms(sp.Function))
+    scales = _NEARNESS[-1:] if has_large_order else _NEARNESS
     found = []
     for trial in range(_PARAMETER_TRIALS if parameters else 1):
         values = generic_point(parameters, trial)
         numbers = [max(abs(n.p), n.q) for n in whole.atoms(sp.Rational)]
         numbers += [int(max(abs(v), 1 / abs(v))) + 1 for v in values.values() if v]
         tried: list[tuple[dict[sp.Symbol, sp.Expr], Count]] = []
-        for nearness in _NEARNESS[: 1 if trial or not whole.has(SMALL) else None]:
+        for nearness in scales[: 1 if trial or not whole.has(SMALL) else None]:
             point = {
                 **values,
                 SMALL: sp.Rational(1, nearness * max(numbers, default=1) ** (2 if not tried else 1)),

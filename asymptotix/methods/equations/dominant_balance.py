@@ -16,16 +16,24 @@ import sympy as sp
 
 from asymptotix.errors import Undecided
 from asymptotix.functions.constructs import RootOf
-from asymptotix.methods.equations.counting import count_at, is_monotone
+from asymptotix.methods.equations.counting import count_at, counts, is_monotone
 from asymptotix.methods.expander import Expander, varies
 from asymptotix.methods.integrals.endpoints import RangeEnd, sign_near
 from asymptotix.methods.integrals.zeros import ZerosNotFound, simple_zeros, with_named_roots, zeros
 from asymptotix.series import functions
-from asymptotix.series.constants import exact
+from asymptotix.series.constants import exact, fraction
 from asymptotix.series.exact import to_sympy
 from asymptotix.series.frame import SMALL, growth_expr
 from asymptotix.series.parameters import Parameter
-from asymptotix.series.scales import UNIT, Growth, NeedsLogScale, NeedsMoreTerms, compare, largest
+from asymptotix.series.scales import (
+    EPSILON,
+    Growth,
+    NeedsLogScale,
+    NeedsMoreTerms,
+    compare,
+    largest,
+    scale_of,
+)
 from asymptotix.series.series import SMALL_SERIES, Series
 from asymptotix.series.signs import sign
 from asymptotix.series.zeros import vanishes
@@ -72,25 +80,29 @@ def _behaviour(coefficient: sp.Expr, w: Parameter, place: sp.Expr) -> Growth | N
     local = coefficient.xreplace({w: place})
     for order in map(Fraction, _LOCAL_ORDERS):
         try:
-            try:
-                series = Expander(order).series(local).without_hidden_zeros()
-                size = (
-                    largest(g for g, _ in series.terms() if g.without_logs() == series.leading()[0])
-                    if series.leading()
-                    else UNIT
-                )
-                return None if size.scale else size
-            except NeedsLogScale:
-                small = functions.exp(-functions.power(SMALL_SERIES, Fraction(-1), order), order)
-                size = Expander(order, small).series(local).leading()[0]
-                rate = dict(size.scale).get(Growth(power=Fraction(-1)), sp.S.Zero)
-                is_power = len(size.scale) == bool(rate) and rate.is_Rational
-                return Growth(power=-Fraction(rate.p, rate.q), logs=(-size.power,)) if is_power else None
+            return _power_law(local, order)
         except NeedsMoreTerms:
             continue
         except (Undecided, NeedsLogScale, ZeroDivisionError):
             break
     return None
+
+
+def _power_law(expr: sp.Expr, order: Fraction) -> Growth | None:
+    try:
+        series = Expander(order).series(expr).without_hidden_zeros()
+        top = series.leading()[0]
+        return None if top.scale else largest(g for g, _ in series.terms() if g.without_logs() == top)
+    except NeedsLogScale:
+        inverse = EPSILON.raised(-1)
+        top = (
+            Expander(order, Series.term(1, Growth(scale_of([(inverse, -sp.S.One)]))))
+            .series(expr)
+            .leading()[0]
+        )
+        rate = dict(top.scale).get(inverse, sp.S.Zero)
+        is_power = len(top.scale) == bool(rate) and rate.is_Rational
+        return Growth(power=-fraction(rate), logs=(-top.power,)) if is_power else None
 
 
 def _meeting(ratio: Growth, gap: Growth) -> Growth | None:
@@ -103,7 +115,7 @@ def _meeting(ratio: Growth, gap: Growth) -> Growth | None:
     return ratio.raised(1 / gap.power)
 
 
-class Search:
+class BalanceSearch:
     """`failures` keeps what stopped each line of the search."""
 
     def __init__(
@@ -203,6 +215,8 @@ class Search:
         if leading.has(sp.I):
             real, imaginary = sp.expand_complex(leading).as_real_imag()
             leading = imaginary if _is_zero(real) else real
+        if leading.is_Mul and sign((parts := leading.as_independent(w, as_Add=False))[0]):
+            return parts[1]
         return leading
 
     def _zeros(self, leading: sp.Expr, w: Parameter) -> list[sp.Expr]:
@@ -226,7 +240,9 @@ class Search:
 
 
 def _root_with_parameters(leading: sp.Expr, w: Parameter) -> sp.Expr | None:
-    if not is_monotone(leading, w, w.low, w.high):
+    if not is_monotone(leading, w, w.low, w.high) and not all(
+        len(count.roots) == 1 and count.is_sharp for _, count in counts(leading, w, w.low, w.high)
+    ):
         return None
     t = sp.Symbol(w.name)
     sides = {sign_near(leading, w, end) for end in (RangeEnd(w.low, 1), RangeEnd(w.high, -1))}

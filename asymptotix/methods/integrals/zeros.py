@@ -38,6 +38,7 @@ _Bounds = Any
 
 _MOST_PIECES = 400  # bisection is a short cut, and must cost less than the exact routes
 _FINEST = 1e-9  # it gives up on a piece so short, or as far out as the inverse of this
+_LARGEST_EXPONENT = 1e30  # mpmath would never finish exp(exp(10^9)), so a bound beyond this is widened
 _EVERYTHING = iv.mpf([-math.inf, math.inf])
 _SLACK = iv.mpf([1 - 1e-12, 1 + 1e-12])  # covers the error of a constant known to fifteen digits
 
@@ -392,6 +393,12 @@ def _shown(expr: sp.Expr, t: sp.Symbol) -> sp.Expr:
     return expr.xreplace({t: VARIABLE})
 
 
+def _exponential(x: _Bounds) -> _Bounds:
+    low = -math.inf if x.a < -_LARGEST_EXPONENT else min(x.a, iv.mpf(_LARGEST_EXPONENT))
+    high = math.inf if x.b > _LARGEST_EXPONENT else max(x.b, iv.mpf(-_LARGEST_EXPONENT))
+    return iv.exp(iv.mpf([low, high]))
+
+
 def _logarithm(x: _Bounds) -> _Bounds:
     return iv.log(x) if x.a >= 0 else _EVERYTHING
 
@@ -412,7 +419,7 @@ def _bessel(order: sp.Integer, x: _Bounds) -> _Bounds:
 
 
 _FUNCTIONS: dict[type, Callable[[_Bounds], _Bounds]] = {
-    sp.exp: iv.exp,
+    sp.exp: _exponential,
     sp.log: _logarithm,
     sp.sin: iv.sin,
     sp.cos: iv.cos,
@@ -422,9 +429,9 @@ _FUNCTIONS: dict[type, Callable[[_Bounds], _Bounds]] = {
     sp.asinh: lambda x: _logarithm(x + iv.sqrt(x**2 + 1)),
     sp.atanh: lambda x: _logarithm(2 / (1 - x) - 1) / 2,
     sp.Abs: abs,
-    sp.sinh: lambda x: (iv.exp(x) - iv.exp(-x)) / 2,
-    sp.cosh: lambda x: (iv.exp(abs(x)) + iv.exp(-abs(x))) / 2,
-    sp.tanh: lambda x: 1 - 2 / (iv.exp(2 * x) + 1),
+    sp.sinh: lambda x: (_exponential(x) - _exponential(-x)) / 2,
+    sp.cosh: lambda x: (_exponential(abs(x)) + _exponential(-abs(x))) / 2,
+    sp.tanh: lambda x: 1 - 2 / (_exponential(2 * x) + 1),
     sp.atan: lambda x: iv.mpf([iv.atan2(x.a, 1).a, iv.atan2(x.b, 1).b]),
     sp.erf: lambda x: iv.mpf([-int(x.a < 0), int(x.b > 0)]),
 }
@@ -449,7 +456,11 @@ def enclosure(expr: sp.Expr, ranges: Mapping[sp.Expr, _Bounds]) -> _Bounds:
         return _EVERYTHING
     parts = [enclosure(argument, ranges) for argument in expr.args]
     if expr.is_Pow:
-        return parts[0] ** int(expr.exp) if expr.exp.is_Integer else iv.exp(parts[1] * _logarithm(parts[0]))
+        return (
+            parts[0] ** int(expr.exp)
+            if expr.exp.is_Integer
+            else _exponential(parts[1] * _logarithm(parts[0]))
+        )
     return sum(parts) if expr.is_Add else math.prod(parts) if expr.is_Mul else _FUNCTIONS[type(expr)](*parts)
 
 

@@ -13,7 +13,7 @@ import sympy as sp
 from asymptotix.errors import Undecided
 from asymptotix.functions.constructs import RootOf
 from asymptotix.methods.equations.counting import counts, is_monotone
-from asymptotix.methods.equations.dominant_balance import Balance, Search, constant_root
+from asymptotix.methods.equations.dominant_balance import Balance, BalanceSearch, constant_root
 from asymptotix.methods.equations.newton import NoConvergence, root_series
 from asymptotix.methods.expander import Expander, Placeholder, rule, varies
 from asymptotix.methods.integrals.zeros import zeros
@@ -186,7 +186,7 @@ def _root(work: Expander, body: sp.Expr, y: sp.Symbol, low: sp.Expr, high: sp.Ex
     failures: list[Exception] = []
     for form in _forms(equation, y, low, high):
         try:
-            for balance in Search(work, form.equation, y, failures).balances(form.low, form.high):
+            for balance in BalanceSearch(work, form.equation, y, failures).balances(form.low, form.high):
                 try:
                     root = form.root.xreplace({y: _refined(work, form.equation, y, balance)})
                     if (
