@@ -134,7 +134,7 @@ class Search(Generic[Root]):
             raise self._refusal("changes sign at a pole or a jump, but shows no root", "change")
         if all(sample.value is None for sample in self.samples):
             raise self._refusal("has no real value of a clear sign at any point tried", "change")
-        finding = "shows no root: it has one sign at every point tried, even close to the ends"
+        finding = "shows no root: it has one sign at every point tried where a sign can be told"
         raise self._refusal(finding, "change")
 
     def _refusal(self, finding: str, remedy: str) -> Undecided:

@@ -119,9 +119,8 @@ class _BallEquation:
 
     def value(self, point: Any) -> Any:
         function = partial(self._at, self.problem.body, self._sampled)
-        most = self.most + (max(0, int(mp.mag(point))) if point and self.is_cheap else 0)
         try:
-            return _clear(signed(function, to_ball(point).real, POINT_BITS, most))
+            return _clear(signed(function, to_ball(point).real, POINT_BITS, self.most))
         except Undecided:
             # An integral or an inner root may exist for only a part of the interval.
             if self.problem.has_bounds or self.scope.certify:
@@ -290,7 +289,8 @@ class _BallEquation:
 def _in_logarithms(construct: RootOf) -> sp.Expr:
     """Γ(y) = x as log Γ(y) = log x, if both sides are positive, since a large Γ(y) needs a long y."""
     body, y = construct.body.replace(sp.factorial, lambda n: sp.gamma(n + 1)), construct.variable
-    if not (body.has(sp.gamma) and body.is_Add and len(body.args) == 2 and construct.low.is_Rational):
+    is_steep = body.has(sp.gamma) or any(call.exp.has(sp.exp) for call in body.atoms(sp.exp))
+    if not (is_steep and body.is_Add and len(body.args) == 2 and construct.low.is_real):
         return construct.body
     above = sp.Dummy(positive=True)
     sides = [term.xreplace({y: construct.low + above}) for term in body.args]
@@ -300,7 +300,9 @@ def _in_logarithms(construct: RootOf) -> sp.Expr:
     def logarithm(factor: sp.Expr) -> sp.Expr:
         base, exponent = factor.as_base_exp()
         is_gamma = isinstance(base, sp.gamma) and base.args[0].is_positive and exponent.is_real
-        return exponent * sp.loggamma(base.args[0], evaluate=False) if is_gamma else sp.log(abs(factor))
+        if is_gamma:
+            return exponent * sp.loggamma(base.args[0], evaluate=False)
+        return exponent * sp.log(base) if base.is_positive and exponent.is_real else sp.log(abs(factor))
 
     first, second = (sp.Add(*map(logarithm, sp.Mul.make_args(side))) for side in sides)
     return (first - second).xreplace({above: y - construct.low})

@@ -33,3 +33,16 @@ def is_closed(expression: sp.Expr) -> bool:
     return (
         not expression.has(sp.Integral, sp.Sum, sp.Product) and cost_of_constructs(expression) is Cost.FORMULA
     )
+
+
+def with_roots_in_units(expression: sp.Expr, unit: sp.Expr) -> sp.Expr:
+    """The same quantity, with each root sought as a multiple of the positive `unit`.
+
+    No search reaches a root like exp(X)/X at X = 10^40, but 1/X is found at once.
+    """
+
+    def scaled(root: RootOf) -> sp.Expr:
+        multiple = sp.Dummy(root.variable.name, real=True)
+        return unit * RootOf(root.at(unit * multiple), multiple, root.low / unit, root.high / unit)
+
+    return expression.xreplace({root: scaled(root) for root in expression.atoms(RootOf) if root.has(X)})

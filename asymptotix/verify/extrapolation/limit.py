@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 import sympy as sp
 
 from asymptotix.errors import InputError, Undecided
+from asymptotix.functions.constructs import RootOf
 from asymptotix.numerics.engines import require_arb
 from asymptotix.runtime.progress import tracked
 from asymptotix.verify.accuracy import GUARD_DIGITS
@@ -20,7 +21,7 @@ from asymptotix.verify.extrapolation.approach import (
 from asymptotix.verify.extrapolation.cancellation import has_exponential
 from asymptotix.verify.extrapolation.coefficients import measure_monomials
 from asymptotix.verify.extrapolation.common_factor import common_exponent, divided, measure_quotient
-from asymptotix.verify.extrapolation.constructs import Cost
+from asymptotix.verify.extrapolation.constructs import Cost, with_roots_in_units
 from asymptotix.verify.extrapolation.monomials import MonomialConverter
 from asymptotix.verify.extrapolation.moving_peaks import has_moving_peak, measure_at_peak
 from asymptotix.verify.extrapolation.sampling import Source
@@ -221,6 +222,10 @@ class Limit:
             if sample and expression.has(sp.zoo, sp.nan):
                 raise Undecided(f"the quantity is not finite; {LEAVE_OUT}")
             expression = _with_whole_ends(expression) if approach.logarithmic else expression
+            if approach.twice and (
+                sizes := as_terms(approach.restated(request.monomials[0]).xreplace(sample))
+            ):
+                expression = with_roots_in_units(expression, sp.exp(max(sizes).scale.expr))
             expression = with_easier_integrals(expression)
             source = source.of(expression)
         else:
@@ -228,11 +233,18 @@ class Limit:
             values = tuple((s.name, approach.restated(s).xreplace(sample)) for s in symbols)
             variable = approach.restated(self.variable).xreplace(sample)
             source, expression = replace(source, products=((Sampled(self.sampler, variable, values),),)), None
-        is_long = approach.twice or source.cost is not Cost.FORMULA or self.point not in (0, sp.oo, -sp.oo)
+        is_tower = approach.twice and _has_tower_outside_roots(expression)
+        is_long = is_tower or source.cost is not Cost.FORMULA or self.point not in (0, sp.oo, -sp.oo)
         if approach.logarithmic and is_long:
             # The point itself takes X digits to write down.
             source = replace(source, cost=Cost.GROWING, test_distances=())
         return source, expression
+
+
+def _has_tower_outside_roots(expression: sp.Expr) -> bool:
+    """A tower has no digit unless exp(X) is known to within 1. An equation that holds one is solved in logarithms."""
+    outside = expression.xreplace({root: sp.Dummy() for root in expression.atoms(RootOf)})
+    return any(call.exp.has(sp.exp) for call in outside.atoms(sp.exp))
 
 
 def _remainder_parts(request: Request) -> tuple[sp.Expr, ...]:
