@@ -54,7 +54,7 @@ class Sample(NamedTuple):
 Cell = tuple[Sample, Sample]
 
 
-class Equation(Protocol[Root]):
+class SampledEquation(Protocol[Root]):
     """An equation at fixed parameters. Points and values are mpmath's numbers."""
 
     ends: Cell
@@ -92,8 +92,8 @@ def resolution(low: Any, high: Any) -> int:
     return max(0, int(max(mp.mag(low), mp.mag(high)) - mp.mag(high - low)))
 
 
-class Search(Generic[Root]):
-    def __init__(self, equation: Equation[Root], construct: RootOf) -> None:
+class RootSearch(Generic[Root]):
+    def __init__(self, equation: SampledEquation[Root], construct: RootOf) -> None:
         self.equation, self.construct = equation, construct
         low, high = equation.ends
         if not low.point < high.point:

@@ -22,8 +22,8 @@ from asymptotix.numerics.bracketing import (
     CONTINUITY,
     POINT_BITS,
     Cell,
+    RootSearch,
     Sample,
-    Search,
     is_elementary,
     resolution,
 )
@@ -63,7 +63,7 @@ class BracketedRoot:
 
     def __call__(self, scope: Scope) -> acb:
         equation = _BallEquation(self, scope)
-        search = Search(equation, self.construct)
+        search = RootSearch(equation, self.construct)
         root = search.only_root(to_mpf)
         if not search.is_complete:
             scope.estimate("bounds do not show that the equation has only one root in its interval")

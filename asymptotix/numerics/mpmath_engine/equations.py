@@ -10,7 +10,7 @@ import sympy as sp
 
 from asymptotix.errors import Undecided
 from asymptotix.functions.constructs import Construct, RootOf
-from asymptotix.numerics.bracketing import CONTINUITY, POINT_BITS, Cell, Sample, Search, resolution
+from asymptotix.numerics.bracketing import CONTINUITY, POINT_BITS, Cell, RootSearch, Sample, resolution
 from asymptotix.numerics.mpmath_engine.arithmetic import (
     NOTHING,
     Approximation,
@@ -37,10 +37,10 @@ class MpmathRoot:
         self.is_cheap = not sp.Tuple(*root.args).has(sp.Integral, sp.Sum, Construct)
 
     def __call__(self, scope: MpmathScope) -> Approximation:
-        return Search(_SampledEquation(self, scope), self.construct).only_root(lambda root: root[0])
+        return RootSearch(_MpmathEquation(self, scope), self.construct).only_root(lambda root: root[0])
 
 
-class _SampledEquation:
+class _MpmathEquation:
     def __init__(self, root: MpmathRoot, scope: MpmathScope) -> None:
         self.problem, self.scope, self.goal, self.is_cheap = root, scope, mp.prec, root.is_cheap
         self.end_bits = self.goal + (_SPARE_BITS if root.is_cheap else _SPARE_BITS_IF_DEAR)
