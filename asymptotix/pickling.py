@@ -51,6 +51,7 @@ _HOMES = {
     "ParabolicCylinderD": "functions.confluent.pcfd",
     "BoundVariable": "functions.constructs.BoundVariable",
     "RootOf": "functions.constructs.RootOf",
+    "SeriesCoefficient": "functions.transforms.SeriesCoefficient",
     "StruveH": "functions.struve.struveh",
     "StruveL": "functions.struve.struvel",
     "LegendreP": "functions.any_degree.LegendreP",

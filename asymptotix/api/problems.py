@@ -7,6 +7,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from asymptotix.errors import InputError
+from asymptotix.functions.constructs import Construct
 from asymptotix.reading import read_conditions, read_formula, read_name, read_point, with_values
 from asymptotix.reading.formula import Source
 from asymptotix.relations import relations_in
@@ -78,9 +79,9 @@ def read_problem(
         )
     if is_slow:
         return SlowLimit(expr, variable, ranges)
-    counts_terms = any(
-        limit.has(variable) for total in expr.atoms(sp.Sum, sp.Product) for limit in total.limits
-    )
+    counts = [limit for total in expr.atoms(sp.Sum, sp.Product) for limit in total.limits]
+    counts += [index for construct in expr.atoms(Construct) for index in construct.whole_arguments]
+    counts_terms = any(count.has(variable) for count in counts)
     is_whole = counts_terms or bool(variable.is_integer) or (name in conditions and conditions[name].integer)
     if is_whole and point.is_finite:
         raise InputError(f"{name} takes whole values, so it can only tend to oo or -oo")

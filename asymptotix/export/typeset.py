@@ -28,6 +28,7 @@ from asymptotix.export.escaping import GREEK, escape
 from asymptotix.export.plain import MOST_PRIMES, TermOrder, as_derivative, is_time, leading
 from asymptotix.functions import CATALOGUE, entry_of
 from asymptotix.functions.constructs import Construct
+from asymptotix.functions.transforms import SeriesCoefficient
 from asymptotix.series.layout import Factors
 
 _FUNCTION_NAMES = {"BigO": "O"} | {entry.name: entry.latex for entry in CATALOGUE.values()}
@@ -35,6 +36,7 @@ _ENCLOSED = {sp.Abs: ("|", "|"), sp.floor: (r"\lfloor ", r"\rfloor"), sp.ceiling
 # A bare γ or G would be taken for a parameter.
 _CONSTANTS = {sp.EulerGamma: r"\gamma_{\mathrm{E}}"}
 _CONSTANTS |= {constant: rf"\mathrm{{{constant}}}" for constant in (sp.Catalan, sp.GoldenRatio)}
+_OPERATORS = (sp.Sum, sp.Product, SeriesCoefficient)  # each reaches to the end of its product
 _HALF = Fraction(1, 2)
 _BARE_LOGARITHM = re.compile(r"\\ln(\^\{[^{}]*\})? ")
 
@@ -127,7 +129,7 @@ class Typesetter(TermOrder, LatexPrinter):
     def _power(self, base: sp.Expr, exponent: sp.Expr) -> str:
         text = self._print(base)
         if exponent == 1:
-            is_sum = base.is_Add or text[0] == "-" or isinstance(base, sp.Sum | sp.Product) or " / " in text
+            is_sum = base.is_Add or text[0] == "-" or isinstance(base, _OPERATORS) or " / " in text
             return bracket(text) if is_sum else text
         if exponent is sp.S.Half and width(text) < WIDEST_PIECE - 2:
             return rf"\sqrt{{{text}}}"
@@ -158,8 +160,13 @@ class Typesetter(TermOrder, LatexPrinter):
             marks = "'" * order if order <= MOST_PRIMES or not is_unknown else f"^{{({order})}}"
             head = (_name(name) if is_unknown else _function_name(name)) + marks
             return head if is_unknown and is_time(argument) else head + bracket(self._print(argument))
+        if isinstance(expr, SeriesCoefficient) and expr.index.free_symbols:
+            return (
+                rf"\left[{self._print(expr.variable)}^{{{self._print(expr.index)}}}\right]\,"
+                + self._power(expr.body, sp.S.One)
+            )
         if isinstance(expr, Construct):
-            return str(expr.written(self._print, _function_name(type(expr).__name__), bracket))
+            return str(expr.written(self._print, _function_name(expr.spelling), bracket))
         if isinstance(expr, sp.Function | sp.Min | sp.Max) and not isinstance(expr, sp.Piecewise):
             return self._call(expr)
         return super()._print(expr, **settings)

@@ -36,6 +36,7 @@ class Construct(sp.Expr):
     """The arguments are a `body`, the `variable` that is bound in it, and expressions in which it is not bound."""
 
     is_commutative = True
+    spelling: str  # the name that users type
     has_real_variable = True
 
     def __new__(cls, body: Any, variable: sp.Symbol, *others: Any) -> Any:
@@ -61,6 +62,11 @@ class Construct(sp.Expr):
     def is_number(self) -> bool:
         return not self.free_symbols
 
+    @property
+    def whole_arguments(self) -> tuple[sp.Expr, ...]:
+        """Those that must be whole numbers."""
+        return ()
+
     def at(self, point: sp.Expr) -> Any:
         """The body, with `point` for its variable."""
         return _renamed(self.body, self.variable, point)
@@ -76,7 +82,7 @@ class Construct(sp.Expr):
         return self
 
     def _sympystr(self, printer: Any) -> str:
-        return str(self.written(printer._print, type(self).__name__, "({})".format))
+        return str(self.written(printer._print, self.spelling, "({})".format))
 
     def written(self, printed: Any, name: str, bracket: Any) -> Any:
         """As a user types it, given the ways to print an expression and to put brackets round a text."""
@@ -100,6 +106,7 @@ def _renamed(expr: Any, old: sp.Symbol, new: sp.Expr) -> Any:
 class RootOf(Construct):
     """RootOf(f, y, low, high) is the one real root of f(y) = 0 in the open interval (low, high)."""
 
+    spelling = "RootOf"
     is_real = True
 
     @property

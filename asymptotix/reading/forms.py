@@ -9,6 +9,7 @@ from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import Boolean
 
 from asymptotix.functions.constructs import RootOf
+from asymptotix.functions.transforms import SeriesCoefficient
 from asymptotix.reading.guards import Refusal
 from asymptotix.reading.names import BigO
 
@@ -70,6 +71,25 @@ def _root(arguments: Sequence[Parsed]) -> sp.Expr:
     if low == high or (high - low).is_extended_negative:
         raise Refusal(f"the interval from {low} to {high} is empty; give its lower end first")
     return RootOf(excess, variable, low, high)
+
+
+def coefficient(arguments: Sequence[Parsed]) -> sp.Expr:
+    """Coefficient(f, z, n), or Mathematica's SeriesCoefficient[f, {z, a, n}]."""
+    function, *rest = arguments
+    if len(rest) == 2:
+        rest = [(rest[0], sp.S.Zero, rest[1])]
+    if len(rest) != 1 or not isinstance(rest[0], tuple) or len(rest[0]) != 3:
+        raise Refusal(
+            "Coefficient takes a function, its variable and an index, as in Coefficient(exp(z), z, n)"
+        )
+    variable, (point, index) = _variable(rest[0][0]), map(as_value, rest[0][1:])
+    if variable in index.free_symbols | point.free_symbols or point.is_infinite:
+        raise Refusal(f"the index and the point of a coefficient must be finite, and free of {variable}")
+    if index.is_number and not index.is_integer:
+        raise Refusal(f"the index of a coefficient must be a whole number, not {index}")
+    if variable not in as_value(function).free_symbols:
+        raise Refusal(f"the function does not depend on {variable}")
+    return SeriesCoefficient(as_value(function).subs(variable, variable + point), variable, index)
 
 
 def whole_bound(bound: sp.Expr, is_lower: bool, is_strict: bool) -> sp.Expr:
@@ -157,6 +177,7 @@ _FORMS: dict[str, Callable[[Sequence[Parsed]], Parsed]] = {
     **dict.fromkeys(["derivative", "diff"], _derivative),
     **dict.fromkeys(["O", "order", "bigo"], _big_o),
     "rootof": _root,
+    **dict.fromkeys(["coefficient", "seriescoefficient"], coefficient),
     "subs": _substitution,
     "piecewise": _piecewise,
     "if": _if,
@@ -172,7 +193,7 @@ _NEED_A_LIST = {
     "int": sp.Integral,
     "add": sp.Sum,
 }
-FORM_NAMES = ("Integral", "Sum", "Product", "RootOf", "Derivative", "Piecewise")
+FORM_NAMES = ("Integral", "Sum", "Product", "RootOf", "Coefficient", "Derivative", "Piecewise")
 
 
 def find_form(name: str, *, before_list: bool = False) -> Callable[[Sequence[Parsed]], Parsed] | None:

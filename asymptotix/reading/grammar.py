@@ -28,6 +28,10 @@ _OPERAND_STARTS = {*CLOSING, "number", "name", "symbol", "function", "indexed", 
 _OPERAND_STARTS |= {"√", "∛", "∫", "∑", "∏", "pFq", "frac", "binom", "prefixed"}
 
 
+def is_operand_start(token: Token) -> bool:
+    return token.kind in _OPERAND_STARTS
+
+
 class Grammar(ABC):
     def __init__(self, source: str, tokens: list[Token], open_ended: bool) -> None:
         self.source, self.tokens, self.open_ended = source, tokens, open_ended
@@ -100,7 +104,7 @@ class Grammar(ABC):
     def starts_operand(self) -> bool:
         token = self.peek()
         if token.kind != "|":
-            return token.kind in _OPERAND_STARTS
+            return is_operand_start(token)
         # Outside |...| a bar opens one, unless it is the "or" of a condition.
         return not self.inside_bars and self.peek(1).kind != "|"
 

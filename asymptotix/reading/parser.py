@@ -9,7 +9,7 @@ import sympy as sp
 from asymptotix.errors import unknown_name
 from asymptotix.reading import binding, forms, libraries, names
 from asymptotix.reading.forms import Parsed, as_value
-from asymptotix.reading.grammar import CLOSING
+from asymptotix.reading.grammar import CLOSING, is_operand_start
 from asymptotix.reading.guards import Refusal, defined
 from asymptotix.reading.large_operators import LargeOperators
 from asymptotix.reading.tokens import Gap, Token, tokenize
@@ -97,6 +97,8 @@ class Parser(LargeOperators):
         if not (self.starts_operand() or token.kind in ("|", "!")):
             raise self.unexpected("a number, a name or a bracket")
         with self.blamed_on(token):
+            if self._extracts_coefficient():
+                return self._coefficient()
             if token.kind in CLOSING or token.kind == "|":
                 return self._bracket()
             return self._operand(self.take())
@@ -153,6 +155,35 @@ class Parser(LargeOperators):
         arguments.append(as_value(self.sum()))
         self.expect(")")
         return self.arithmetic.call(names.function_named(names.ELLIPTIC[token.text]).build, arguments)
+
+    def _extracts_coefficient(self) -> bool:
+        """Whether [z^n] f comes next. If z has a meaning of its own, or f is free of it, that is a product."""
+        if binding.kinds(self.tokens, self.index, 3) not in (["[", "name", "^"], ["[", "name", "**"]):
+            return False
+        name, closing = self.peek(1).text, binding.after_group(self.tokens, self.index + 3)
+        if self.tokens[closing].kind != "]" or name in {*self.outer_names, *self._bound, *names.CONSTANTS}:
+            return False
+        is_fixed = all(token.kind != "name" for token in self.tokens[self.index + 3 : closing])
+        if (is_fixed and self.outer_names) or not is_operand_start(self.tokens[closing + 1]):
+            return False
+        return any(token.text == name for token in self.tokens[closing:])
+
+    def _coefficient(self) -> sp.Expr:
+        start, name = self.index, self.peek(1).text
+        self.index += 3
+        index = self.script()
+        self.expect("]")
+        function = self.product()
+        starts = [
+            k for k, token in enumerate(self.tokens) if token.kind == "[" and self.tokens[k + 1].text == name
+        ]
+        end = min([k for k in starts if k >= self.index], default=len(self.tokens))
+        if any(
+            token.text == name
+            for token in (*self.tokens[: min(starts[0], start)], *self.tokens[self.index : end])
+        ):
+            raise Refusal(f"the reach of [{name}^...] is ambiguous: write Coefficient(f, {name}, {index})")
+        return forms.coefficient([function, self.symbol(name), index])
 
     def _bracket(self) -> Parsed:
         kind = self.peek().kind

@@ -7,12 +7,20 @@ from asymptotix import InputError
 from asymptotix.export.plain import text_expr
 from asymptotix.export.typeset import latex_expr
 from asymptotix.functions.constructs import RootOf
+from asymptotix.functions.transforms import SeriesCoefficient
 from asymptotix.reading import read_formula
 
 n, x, y = sp.symbols("n x y")
 TANGENT = RootOf(sp.tan(y) - y, y, n * sp.pi, n * sp.pi + sp.pi / 2)
+FIBONACCI = SeriesCoefficient(1 / (1 - y - y**2), y, n)
 
 SPELLINGS = [
+    ("Coefficient(1/(1 - y - y^2), y, n)", FIBONACCI),
+    ("SeriesCoefficient[1/(1 - y - y^2), {y, 0, n}]", FIBONACCI),
+    ("[y^n] 1/(1 - y - y^2)", FIBONACCI),
+    (r"n!\,\left[y^{n}\right]\frac{1}{1-y-y^2}", sp.factorial(n) * FIBONACCI),
+    ("SeriesCoefficient[Log[y], {y, 1, n}]", SeriesCoefficient(sp.log(1 + y), y, n)),
+    ("[y^n] (1 + x)", y**n * (1 + x)),
     ("RootOf(tan(y) = y, (y, n pi, n pi + pi/2))", TANGENT),
     ("RootOf[Tan[y] == y, {y, n Pi, n Pi + Pi/2}]", TANGENT),
     ("RootOf(tan(y) - y, y = n*pi..n*pi + pi/2)", TANGENT),
@@ -34,6 +42,9 @@ def test_spellings_are_read_and_printed_forms_read_back(text, expected):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
+        ("[y^n] exp(y) + y", "ambiguous"),
+        ("Coefficient(exp(y), y, 1/2)", "whole number"),
+        ("Coefficient(exp(y), x, n)", "does not depend on x"),
         ("RootOf(y^2 = x)", "an equation and an interval"),
         ("RootOf(y^2 < x, (y, 0, 1))", "one equation"),
         ("RootOf(y = y + 1, (y, 0, 1))", "holds for no y"),
