@@ -14,6 +14,7 @@ from flint import acb, arb, ctx
 
 from asymptotix.errors import InputError, Undecided
 from asymptotix.functions.constructs import Construct, RootOf
+from asymptotix.functions.transforms import SeriesCoefficient
 from asymptotix.numerics.cubature.multiple import with_cubature
 from asymptotix.numerics.differences import difference
 from asymptotix.numerics.equations import BracketedRoot
@@ -22,6 +23,7 @@ from asymptotix.numerics.functions import canonical
 from asymptotix.numerics.quadrature.adaptive import GUARD_BITS
 from asymptotix.numerics.quadrature.integrals import Quadrature
 from asymptotix.numerics.quadrature.sums import Summation
+from asymptotix.numerics.series_coefficients import BallCoefficient
 from asymptotix.numerics.value import Value, to_exact, widened
 from asymptotix.runtime.context import bits_for, working_precision
 
@@ -41,6 +43,7 @@ class NumericFunction:
             raise InputError(f"no value for {', '.join(sorted(missing))}")
         self._closed = closed_form(expression)
         self._exact = not self._closed.has(Opaque)
+        self._proved = self._exact or _has_only_proved_parts(expression)
         compiled(self._closed)
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -50,7 +53,7 @@ class NumericFunction:
         """The value at `args`, which are exact rationals, binary floating-point numbers or Values."""
         by_name = {symbol.name: to_exact(x) for symbol, x in zip(self.symbols, args, strict=True)}
         scope = Scope({symbol: by_name[symbol.name] for symbol in self._closed.free_symbols}, certify)
-        proved = (certify or self._exact) and all(x.proved for x in args if isinstance(x, Value))
+        proved = (certify or self._proved) and all(x.proved for x in args if isinstance(x, Value))
         goal = bits_for(digits) + _SPARE_BITS
         multiple, extra = _CEILING_CLOSED if self._exact else _CEILING_QUADRATURE
         bits, most = goal + GUARD_BITS + 8, multiple * goal + extra
@@ -78,6 +81,17 @@ def integrate(integral: sp.Expr, digits: int, certify: bool = False) -> Value:
     return evaluate(integral, digits, certify=certify)
 
 
+def _has_only_proved_parts(expression: sp.Basic, z: sp.Symbol | None = None) -> bool:
+    """Arithmetic on power series in `z` estimates nothing, even in a sum or product of them."""
+    if isinstance(expression, SeriesCoefficient):
+        return _has_only_proved_parts(expression.body, expression.variable)
+    if isinstance(expression, sp.Sum | sp.Product) and z in expression.free_symbols:
+        return _has_only_proved_parts(expression.function, z)
+    if isinstance(expression, sp.Integral | sp.Sum | sp.Product | sp.Derivative | sp.Subs | Construct):
+        return False
+    return all(_has_only_proved_parts(part, z) for part in expression.args)
+
+
 def _shortfall(ball: acb, value: Value, digits: int) -> str:
     if not ball.is_finite():
         return "the formula has no finite value there"
@@ -96,6 +110,8 @@ def closed_form(expression: sp.Expr) -> sp.Expr:
         return expression
     if isinstance(expression, RootOf):
         return _opaque(expression, BracketedRoot(expression, closed_form))
+    if isinstance(expression, SeriesCoefficient):
+        return _opaque(expression, BallCoefficient(expression, closed_form))
     if isinstance(expression, sp.Product):
         return sp.exp(closed_form(sp.Sum(sp.log(expression.function), *expression.limits)))
     if isinstance(expression, sp.Subs):

@@ -13,6 +13,7 @@ import sympy as sp
 
 from asymptotix.errors import InputError, Undecided
 from asymptotix.functions.constructs import RootOf
+from asymptotix.functions.transforms import SeriesCoefficient
 from asymptotix.numerics.mpmath_engine import arithmetic
 from asymptotix.numerics.mpmath_engine.arithmetic import (
     NOTHING,
@@ -35,6 +36,7 @@ from asymptotix.numerics.mpmath_engine.scope import (
     resolved,
     stepped,
 )
+from asymptotix.numerics.mpmath_engine.series_coefficients import MpmathCoefficient
 from asymptotix.numerics.mpmath_engine.sums import MpmathSum
 from asymptotix.numerics.value import Value
 from asymptotix.runtime.context import bits_for, mp, working_precision
@@ -142,6 +144,8 @@ def compiled(expression: sp.Expr, moving: sp.Symbol | None = None) -> Program:
         return compiled(expression) if moving is not None else _over_range(expression)
     if isinstance(expression, RootOf):
         return MpmathRoot(expression, compiled)
+    if isinstance(expression, SeriesCoefficient):
+        return MpmathCoefficient(expression, compiled)
     if isinstance(expression, sp.Piecewise):
         return _piecewise(expression, moving)
     if isinstance(expression, sp.Derivative | sp.Subs):
