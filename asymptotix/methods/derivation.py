@@ -13,6 +13,7 @@ import sympy as sp
 from sympy.core.relational import Relational
 
 from asymptotix.errors import Undecided
+from asymptotix.methods.coefficients.saddle_lambert import lambert_saddle
 from asymptotix.methods.expander import Expander, Note
 from asymptotix.methods.hidden_scales import MOST_HIDDEN_SCALES, by_taylors_formula, may_hide_scales
 from asymptotix.methods.integrals.logarithmic_peaks import logarithmic_peak
@@ -144,7 +145,8 @@ def _derive_every_case(
         try:
             derivation = _derive_generic(internal, limit.frame, order, count_from)
         except Undecided:
-            if (peak := logarithmic_peak(internal, limit.frame)) is None:
+            peak = logarithmic_peak(internal, limit.frame) or lambert_saddle(internal, limit.frame)
+            if peak is None:
                 raise
             derivation = derive_with(peak.series, peak.frame, order)
 

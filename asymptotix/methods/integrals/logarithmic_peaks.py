@@ -61,7 +61,7 @@ LAPLACE_AT_MOVING_PEAK = (
     "Lambert function held fixed, and integrate each term. The peak lies at",
 )
 # |W|. It grows without bound, so any lower end will do that settles the signs of simple polynomials in it.
-_W = Parameter("<W>", sp.Integer(1000))
+HELD_W = Parameter("<W>", sp.Integer(1000))
 _FIXED_STRENGTH = 16  # the value of A at which the integral must converge; it outweighs any usual pole
 
 
@@ -72,11 +72,11 @@ class PeakFrame(Frame):
     def layout(self, truncation: Truncation) -> Layout:
         """W's part of the leading coefficient stands outside the bracket, and the remainder has its power of W."""
         groups = groups_of(truncation.kept)
-        if _W not in self.names or not groups or not groups[0].powers:
+        if HELD_W not in self.names or not groups or not groups[0].powers:
             return super().layout(truncation)
         lead = _leading_coefficient(truncation.kept)
         constant, outside = sp.powsimp(sp.factor(to_sympy(lead)), combine="exp").as_independent(
-            _W, as_Add=False
+            HELD_W, as_Add=False
         )
         ratio = exact(constant) / lead
         scaled = Truncation(truncation.kept.scaled(ratio), truncation.full.scaled(ratio))
@@ -85,7 +85,7 @@ class PeakFrame(Frame):
         remainder = block.remainder
         for omitted in scaled.omitted.blocks.values():
             if remainder is not None and (first := omitted.terms.get(Fraction(groups[0].precision))):
-                size = growth_expr(_growth_in_w(first)).xreplace({SMALL: 1 / _W})
+                size = growth_expr(_growth_in_w(first)).xreplace({SMALL: 1 / HELD_W})
                 remainder += self._as_factors(size)
         return Layout((type(block)(factor, block.orders, remainder, block.powers),))
 
@@ -103,7 +103,7 @@ def _leading_coefficient(series: Series) -> Coefficient:
 
 
 def _growth_in_w(coefficient: Coefficient) -> Growth:
-    parts = (to_sympy(part).xreplace({_W: 1 / SMALL}) for part in log_parts(coefficient).values())
+    parts = (to_sympy(part).xreplace({HELD_W: 1 / SMALL}) for part in log_parts(coefficient).values())
     sizes = [size for part in parts for size, _ in leading_terms(part)]
     if any(size.scale for size in sizes):
         raise Undecided("a coefficient at the peak grows faster than any power of Lambert's function")
@@ -194,7 +194,7 @@ class _Place(NamedTuple):
             return None
         p = -sp.Rational(inner.power)
         w, zero, _ = _lambert(rate, degree / p, strength, 1 / factor)
-        return _Place((abs(degree / p) * _W / rate) ** (1 / p), w, zero)
+        return _Place((abs(degree / p) * HELD_W / rate) ** (1 / p), w, zero)
 
     def with_w(self, expr: sp.Expr, t: Parameter, end: RangeEnd) -> sp.Expr:
         """The same function of t, written so that either w or a power of ε appears where both could."""
@@ -207,7 +207,7 @@ class _Place(NamedTuple):
             if not isinstance(expr, sp.exp):
                 return expr.func(*arguments)
             terms = sp.Add.make_args(sp.expand_mul(expr.exp.xreplace({t: end.at(1 / self.v)})))
-            multiple = sp.Add(*(term / _W for term in terms if not (term / _W).has(_W)))
+            multiple = sp.Add(*(term / HELD_W for term in terms if not (term / HELD_W).has(HELD_W)))
             return sp.exp(arguments[0] - multiple * self.zero, evaluate=False)
         if not isinstance(expr, sp.log | sp.gamma):
             return expr.func(*arguments)
@@ -224,7 +224,18 @@ def _lambert(a: sp.Expr, b: sp.Expr, strength: sp.Expr, constant: sp.Expr) -> tu
     side = sp.sign(b)
     z = (a / abs(b)) ** side * (constant * to_sympy(coefficient) * growth_expr(size)) ** (1 / abs(b))
     w = sp.LambertW(z) if side > 0 else -sp.LambertW(-1 / z, -1, evaluate=False)
-    return w, _W + side * sp.log(_W) - sp.log(z), z / _W**side
+    return w, HELD_W + side * sp.log(HELD_W) - sp.log(z), z / HELD_W**side
+
+
+def plain_factor(work: Expander, constant: sp.Expr, frame: Frame) -> Series:
+    """The series of a factor beside one that holds w. It has one scale, since w would hide the order of several."""
+    factor = work.series(constant)
+    if work.small is not SMALL_SERIES or len(factor.blocks) != 1 or factor.leading()[0].oscillates:
+        raise Undecided(
+            f"the factor {frame.shown(constant)} has no series in plain powers, as that of the "
+            "integral, sum or coefficient beside it requires; expand without it"
+        )
+    return factor
 
 
 class LogarithmicPeak(NamedTuple):
@@ -237,12 +248,7 @@ class LogarithmicPeak(NamedTuple):
     frame: Frame
 
     def series(self, work: Expander) -> Series:
-        factor = work.series(self.constant)
-        if work.small is not SMALL_SERIES or len(factor.blocks) != 1 or factor.leading()[0].oscillates:
-            raise Undecided(
-                f"the factor {self.frame.shown(self.constant)} has no series in plain powers, as that of the "
-                "integral or sum beside it requires; expand without it"
-            )
+        factor = plain_factor(work, self.constant, self.frame)
         interval = SmoothInterval(self.integrand, -sp.oo, sp.oo, work.order + 2 * self.narrowness)
         expansion = interval.expansion
         if interval.varying_scales or len(expansion.blocks) != 1:
@@ -262,7 +268,7 @@ class LogarithmicPeak(NamedTuple):
         if not exponent.is_polynomial(s) or sp.degree(exponent, s) != 2:
             raise self._misplaced()
         a, b, _ = map(sp.factor, sp.Poly(exponent, s).all_coeffs())
-        if sign(to_sympy(leading_terms(a.xreplace({_W: 1 / SMALL}))[0][1])) != -1:
+        if sign(to_sympy(leading_terms(a.xreplace({HELD_W: 1 / SMALL}))[0][1])) != -1:
             raise self._misplaced()
         return _Gaussian(s, exponent, -a, b)
 
@@ -332,7 +338,7 @@ def _peak_at(
         return None
     constant, amplitude, strength, shape = exponent
     if place.w is not None:
-        frame = _peak_frame(frame, frame.base, frame.exponent, {_W: frame.shown(place.w)})
+        frame = peak_frame(frame, frame.base, frame.exponent, {HELD_W: frame.shown(place.w)})
     elif (size := leading_terms(strength)[0][0]) != LOG:
         if size.scale or size.logs:
             return None
@@ -345,7 +351,7 @@ def _peak_at(
         constant, strength = constant.xreplace(image), strength.xreplace(image)
         place = _Place(sp.powsimp(sp.expand_power_exp(place.v.xreplace(image))))
         shown = frame.shown(logarithm)
-        frame = _peak_frame(frame, sp.exp(shown), sp.S.NegativeOne, {LOGS[0]: shown})
+        frame = peak_frame(frame, sp.exp(shown), sp.S.NegativeOne, {LOGS[0]: shown})
 
     def at(expr: sp.Expr, v: sp.Expr) -> sp.Expr:
         return place.with_w(expr, t, end).xreplace({t: end.at(1 / v)})
@@ -371,15 +377,15 @@ def _hides_powers(density: sp.Expr) -> bool:
     An exponential that multiplies everything does no harm, and logarithms and arctangents hide nothing.
     """
     inner = (f.exp if isinstance(f, sp.exp) else f for f in sp.Mul.make_args(density.xreplace({VARIABLE: 0})))
-    calls = (call for part in inner for call in part.atoms(sp.Function) if call.has(_W))
+    calls = (call for part in inner for call in part.atoms(sp.Function) if call.has(HELD_W))
     for call in (call for call in calls if not isinstance(call, sp.log | sp.atan)):
         for argument in call.args:
-            constant = constant_term(argument).xreplace({_W: 1 / SMALL})
+            constant = constant_term(argument).xreplace({HELD_W: 1 / SMALL})
             harmless = LOG if isinstance(call, sp.exp) else UNIT
             if any(compare(size, harmless) > 0 for size, _ in leading_terms(constant)):
                 return True
     return False
 
 
-def _peak_frame(frame: Frame, base: sp.Expr, exponent: sp.Expr, names: dict[sp.Expr, sp.Expr]) -> PeakFrame:
+def peak_frame(frame: Frame, base: sp.Expr, exponent: sp.Expr, names: dict[sp.Expr, sp.Expr]) -> PeakFrame:
     return PeakFrame(base, exponent, {**frame.names, **names}, is_discrete=frame.is_discrete)
