@@ -15,11 +15,12 @@ import sympy as sp
 from asymptotix.errors import InputError, Undecided
 from asymptotix.expansion.deriving import ORDERS_AHEAD, derive_limit, derive_slow, parameters_of
 from asymptotix.expansion.inverses import HasFormula, measurable
-from asymptotix.methods.derivation import Derivation, log_scale
+from asymptotix.methods.derivation import Derivation
 from asymptotix.methods.integrals.logarithmic_peaks import PeakFrame
 from asymptotix.relations import with_relations
 from asymptotix.series import calculus, functions
 from asymptotix.series.frame import Frame
+from asymptotix.series.functions import log_scale
 from asymptotix.series.parameters import Parameter
 from asymptotix.series.powers import PowerSeries
 from asymptotix.series.scales import NeedsLogScale, NeedsMoreTerms, is_at_most

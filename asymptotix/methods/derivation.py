@@ -13,6 +13,7 @@ import sympy as sp
 from sympy.core.relational import Relational
 
 from asymptotix.errors import Undecided
+from asymptotix.methods.coefficients.fixed_index import with_fixed_coefficients_evaluated
 from asymptotix.methods.coefficients.saddle_lambert import lambert_saddle
 from asymptotix.methods.expander import Expander, Note
 from asymptotix.methods.hidden_scales import MOST_HIDDEN_SCALES, by_taylors_formula, may_hide_scales
@@ -27,8 +28,9 @@ from asymptotix.methods.rules import (
 from asymptotix.methods.whole_exponents import WholeExponentExpander
 from asymptotix.methods.whole_parameters import require_every_value
 from asymptotix.methods.whole_parts import has_whole_parts, with_bounded_sawtooth
-from asymptotix.series import calculus, functions
+from asymptotix.series import calculus
 from asymptotix.series.frame import SMALL, Frame
+from asymptotix.series.functions import log_scale
 from asymptotix.series.hyperbolic import hyperbolic_angles
 from asymptotix.series.parameters import Parameter
 from asymptotix.series.scales import Growth, NeedsLogScale, NeedsMoreTerms
@@ -126,7 +128,8 @@ def derive(
     """The series of `expr` to `order`, or Undecided with the cause."""
 
     def internal(part: sp.Expr) -> sp.Expr:
-        part = in_gamma_functions(_with_binomials_off_poles(limit.rewritten(part), limit.frame))
+        part = with_fixed_coefficients_evaluated(limit.rewritten(part))
+        part = in_gamma_functions(_with_binomials_off_poles(part, limit.frame))
         return struve.with_bessel_parts_cancelled(roots.with_constant_roots_isolated(part))
 
     whole = internal(expr)
@@ -274,11 +277,6 @@ def _simplified(expr: sp.Expr) -> sp.Expr:
 
 class _KeepsCancelling(Exception):
     pass
-
-
-def log_scale(small: Series) -> Series:
-    """What a small parameter becomes when 1/log(1/ε) takes the place of ε."""
-    return functions.exp(-functions.power(small, Fraction(-1), Fraction(1)), Fraction(1))
 
 
 def derive_with(

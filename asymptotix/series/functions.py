@@ -198,3 +198,8 @@ def _exponential_of(growth: Growth, coefficient: Coefficient) -> Growth:
     if any(outer) or innermost != 1 or isinstance(coefficient, Exact):
         raise NeedsLogScale
     return Growth(logs=(*outer[1:], fraction(coefficient)))
+
+
+def log_scale(small: Series) -> Series:
+    """What a small parameter becomes when 1/log(1/ε) takes the place of ε."""
+    return exp(-power(small, Fraction(-1), Fraction(1)), Fraction(1))

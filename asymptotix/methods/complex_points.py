@@ -1,0 +1,216 @@
+"""Points of the complex plane that are known exactly or by their digits, and the zeros of a function as such points."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from fractions import Fraction
+from functools import lru_cache
+from typing import NamedTuple
+
+import sympy as sp
+from flint import acb, arb, fmpq_poly
+
+from asymptotix.errors import Undecided
+from asymptotix.functions.constructs import RootOf
+from asymptotix.methods import argument_principle as disc
+from asymptotix.methods.expander import Expander
+from asymptotix.methods.singularities import complex_zeros, polar, real_and_imaginary
+from asymptotix.series.constants import exact
+from asymptotix.series.exact import rational, to_sympy
+from asymptotix.series.frame import SMALL
+from asymptotix.series.functions import log_scale
+from asymptotix.series.scales import NeedsLogScale, NeedsMoreTerms
+from asymptotix.series.series import SMALL_SERIES, Series
+from asymptotix.series.signs import sign
+from asymptotix.series.zeros import vanishes
+
+_ROW_MEMBERS = 3  # of a row of zeros, on either side of its first member
+_SEARCH_ORDERS = (2, 6, 18, 54)  # for the first term of a series
+_LARGEST_DENOMINATOR = 10**6  # of a fraction that is guessed from digits, and then proved
+_MOST_DECIMALS = 15  # of the ends of an interval that holds one zero
+
+
+class Point(NamedTuple):
+    """A zero of `equation`. Its `place` holds floats if no closed form is at hand."""
+
+    place: sp.Expr
+    equation: sp.Expr
+    is_pole: bool = False  # whether the function is at most meromorphic there
+
+    @property
+    def square(self) -> sp.Expr:
+        """Of the modulus."""
+        return _square(self.place)
+
+
+@lru_cache(maxsize=1024)
+def _square(place: sp.Expr) -> sp.Expr:
+    a, b = real_and_imaginary(place)
+    return sp.expand(a**2 + b**2)
+
+
+def compare_squares(first: sp.Expr, second: sp.Expr) -> int:
+    """The sign of the difference of two squared moduli."""
+    if first.is_number and second.is_number:
+        a, b = disc.ball(first), disc.ball(second)
+        return 0 if disc.coincide(a, b) else 1 if a.real > b.real else -1
+    if vanishes(difference := exact(first - second)):
+        return 0
+    if side := sign(to_sympy(difference)) or sign(sp.sqrt(first) - sp.sqrt(second)):
+        return side
+    raise Undecided(
+        f"which of the singularities at the distances {sp.sqrt(first)} and {sp.sqrt(second)} is nearer to 0 is not "
+        "decided; narrow the parameters with --assume, or fix them with --set"
+    )
+
+
+def are_same(first: sp.Expr, second: sp.Expr) -> bool:
+    if first.is_number and second.is_number:
+        return disc.coincide(disc.ball(first), disc.ball(second))
+    return vanishes(exact(first - second))
+
+
+def modulus_and_angle(place: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+    a, b = real_and_imaginary(place)
+    if b == 0 and (side := sign(a)):
+        return side * a, sp.acos(side)
+    if place.is_number and not place.has(RootOf):
+        modulus, angle = polar(place)
+        return sp.sqrtdenest(modulus), angle
+    if not (side := sign(b)):
+        raise Undecided(
+            f"the direction of the singularity at {place} is not known; state signs with --assume"
+        )
+    modulus = sp.sqrt(to_sympy(exact(a**2 + b**2)))
+    return modulus, side * sp.acos(a / modulus)
+
+
+def first_terms(expr: sp.Expr, small: Series = SMALL_SERIES) -> Series:
+    """The series of an expression in SMALL, at least as far as its leading term."""
+    for order in _SEARCH_ORDERS:
+        with suppress(NeedsMoreTerms):
+            series = Expander(Fraction(order), small).series(expr).without_hidden_zeros()
+            if series.is_zero or any(series.terms()):
+                return series
+    raise Undecided("a part of the function vanishes at every order that was tried; simplify it")
+
+
+def listed_zeros(g: sp.Expr, z: sp.Symbol) -> tuple[list[Point], list[sp.Expr]] | None:
+    """The zeros other than 0, and squared moduli below which the list is complete. None if they need a search."""
+    try:
+        rows = complex_zeros(g, z)
+    except Undecided:
+        polynomial = g.as_poly(z)
+        if polynomial is None or not (polynomial.domain.is_ZZ or polynomial.domain.is_QQ):
+            return None
+        roots = fmpq_poly([rational(c) for c in reversed(polynomial.all_coeffs())]).complex_roots()
+        return [Point(disc.as_float(root), g) for root, _ in roots], []
+    steps = range(1 - _ROW_MEMBERS, _ROW_MEMBERS)
+    places = [row.moved(k).point for row in rows for k in (steps if row.step != 0 else [0])]
+    ends = [row.moved(k).point for row in rows if row.step != 0 for k in (-_ROW_MEMBERS, _ROW_MEMBERS)]
+    return [Point(place, g) for place in places if place != 0], [*map(_square, ends)]
+
+
+def zeros_in_disc(g: sp.Expr, z: sp.Symbol, square: sp.Expr, singular: Sequence[Point]) -> list[Point]:
+    """The zeros other than 0 in a closed disc, inside which g is analytic. It may be `singular` on the circle."""
+    lost = Undecided(f"the zeros of {g} nearest to 0 could not be located, so a singularity might be missed")
+    function, radius = disc.in_balls(g, z), disc.ball(square).real.sqrt()
+    at_origin = int(first_terms(g.xreplace({z: SMALL})).leading()[0].power)
+    try:
+        count, close = disc.count_zeros(function, radius)
+    except ArithmeticError:
+        raise lost from None
+    known, points = [acb(0)] * at_origin, []
+    for start in disc.starting_points(radius):
+        if len(known) >= count:
+            break
+        zero = disc.zero_near(function, start, known)
+        is_inside = zero is not None and disc.SAME * radius < abs(zero) < radius * (1 - arb(disc.GAP))
+        if zero is not None and is_inside and not any(disc.coincide(zero, other) for other in known):
+            place = _closed_form(g, z, zero)
+            local = None if place is None else first_terms(g.xreplace({z: place + SMALL}))
+            known += [zero] * (1 if local is None else int(local.leading()[0].power))
+            points.append(Point(disc.as_float(zero) if place is None else place, g))
+    if len(known) != count:
+        raise lost
+    for start in close:
+        if near := [point for point in singular if disc.coincide(start, disc.ball(point.place))]:
+            if not points and _changes_sign_in_the_gap(g, z, exactly(near[0], z)):
+                raise lost
+        elif (zero := disc.zero_near(function, start, step=disc.SAME)) is not None:
+            place = _closed_form(g, z, zero)
+            points.append(Point(disc.as_float(zero) if place is None else place, g))
+        else:
+            raise lost
+    return points
+
+
+def _changes_sign_in_the_gap(g: sp.Expr, z: sp.Symbol, place: sp.Expr) -> bool:
+    """A logarithm grows so slowly that 100 + log(1 - z) has a zero closer to 1 than any circle passes."""
+    near = g.xreplace({z: place * (1 - SMALL)})
+    try:
+        series = first_terms(near)
+    except NeedsLogScale:
+        series = first_terms(near, log_scale(SMALL_SERIES))
+    value = disc.in_balls(g, z)(disc.ball(place) * (1 - arb(disc.GAP)))
+    return series.is_real() and not series.sign() * value.real > 0
+
+
+def _guesses(g: sp.Expr, z: sp.Symbol, zero: acb) -> Iterator[sp.Expr]:
+    def nearest_fraction(number: arb) -> sp.Rational:
+        return sp.Rational(float(number)).limit_denominator(_LARGEST_DENOMINATOR)
+
+    for unit in (sp.S.One, sp.pi):
+        ratio = zero / disc.ball(unit)
+        yield unit * (nearest_fraction(ratio.real) + sp.I * nearest_fraction(ratio.imag))
+    yield nearest_fraction(zero.real) + sp.I * sp.sign(float(zero.imag)) * sp.sqrt(
+        nearest_fraction(zero.imag**2)
+    )
+    if g.is_algebraic_expr(z) and (cleared := sp.solvers.solvers.unrad(g, z)) and not cleared[1]:
+        with suppress(Undecided):
+            yield from (root.point for root in complex_zeros(sp.factor(cleared[0]), z))
+    elif g.count(z) == 1:
+        with suppress(NotImplementedError):
+            yield from sp.solve(g, z, check=False, simplify=False)
+
+
+def _closed_form(g: sp.Expr, z: sp.Symbol, zero: acb) -> sp.Expr | None:
+    for guess in _guesses(g, z, zero):
+        with suppress(Undecided):
+            if disc.coincide(zero, disc.ball(guess)) and vanishes(exact(g.xreplace({z: guess}))):
+                return guess
+    return None
+
+
+def exactly(point: Point, z: sp.Symbol) -> sp.Expr:
+    """The place without floats: as a RootOf on an axis, or through the real root of a cubic."""
+    if not point.place.has(sp.Float):
+        return point.place
+    (a, b), g, y = point.place.as_real_imag(), point.equation, sp.Symbol(z.name, real=True)
+    if a.is_zero or b.is_zero:
+        unit = sp.I if a.is_zero else sp.S.One
+        equation = g.xreplace({z: unit * y})
+        equation = sp.expand(equation / sp.I) if equation.has(sp.I) else equation
+        if not equation.has(sp.I) and (root := _isolated(equation, y, a + b)) is not None:
+            return unit * root
+    elif (cubic := g.as_poly(z)) is not None and cubic.degree() == 3 and (listed := listed_zeros(g, z)):
+        real = next(exactly(other, z) for other in listed[0] if not other.place.has(sp.I))
+        _, second, _, last = cubic.monic().all_coeffs()
+        middle = -(second + real) / 2
+        return middle + sp.I * sp.sign(b) * sp.sqrt(to_sympy(exact(-last / real - middle**2)))
+    raise Undecided(
+        f"the singularity at {z.name} = {point.place.evalf(6)}, where {g} vanishes, has no closed form that was "
+        "found, and RootOf names only real numbers"
+    )
+
+
+def _isolated(equation: sp.Expr, y: sp.Symbol, root: sp.Expr) -> sp.Expr | None:
+    """Between short fractions, where the equation is strictly monotone."""
+    slope = disc.in_balls(equation.diff(y), y)
+    for digits in range(1, _MOST_DECIMALS):
+        step = sp.Rational(1, 10**digits)
+        low = sp.floor(root / step) * step
+        value = slope(acb(arb(rational(low)).union(arb(rational(low + step)))))
+        if low * (low + step) > 0 and (value.real > 0 or value.real < 0):
+            lead = equation.as_independent(y, as_Add=True)[1]
+            return RootOf(-equation if lead.could_extract_minus_sign() else equation, y, low, low + step)
+    return None

@@ -1,0 +1,58 @@
+"""The coefficient of zⁿ for large n. The nearest singularities decide which of `methods/coefficients` applies."""
+
+import sympy as sp
+
+from asymptotix.errors import Undecided
+from asymptotix.functions.transforms import SeriesCoefficient
+from asymptotix.methods.coefficients.dominant_singularities import (
+    dominant_singularities,
+    require_laurent_series,
+)
+from asymptotix.methods.coefficients.saddle_large_powers import of_large_power
+from asymptotix.methods.coefficients.saddle_point import by_saddle_point
+from asymptotix.methods.coefficients.singularity_analysis import by_singularity_analysis, is_essential
+from asymptotix.methods.expander import Expander, rule, varies
+from asymptotix.methods.singular_parts import standard_form
+from asymptotix.series.frame import SMALL
+from asymptotix.series.series import Series
+
+
+def _without_root_of_variable(f: sp.Expr, z: sp.Symbol, index: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+    """An even function of √z, such as cos √z, as a function of that root."""
+    if any(power.base == z and not power.exp.is_Integer for power in f.atoms(sp.Pow)):
+        root = sp.Dummy(positive=True)
+        g = f.xreplace({z: root**2}).xreplace({root: z})
+        if g.xreplace({z: -z}) == g:
+            return g, 2 * index
+    return f, index
+
+
+def _vanishes_by_parity(work: Expander, f: sp.Expr, z: sp.Symbol, index: sp.Expr) -> bool:
+    whole = sp.expand(index.xreplace({SMALL: 1 / sp.Dummy(integer=True, positive=True)}))
+    if not work.is_discrete or whole.is_odd is None:
+        return False
+    part = f + (-1 if whole.is_odd else 1) * f.xreplace({z: -z})
+    # The odd part of z/(exp(z) - 1) is a polynomial.
+    return bool((sp.cancel(sp.together(part)) if part.has(sp.exp) else part).is_polynomial(z))
+
+
+@rule(SeriesCoefficient)
+def _coefficient(work: Expander, body: sp.Expr, z: sp.Symbol, index: sp.Expr) -> sp.Expr | Series:
+    if not varies(index) or work.limit(index) != sp.oo:
+        raise Undecided(
+            "the index of a Coefficient must be a whole number, or tend to +oo; fix it with --set"
+        )
+    if varies(body):
+        return of_large_power(work, body, z, index)
+    body, index = _without_root_of_variable(body, z, index)
+    f = standard_form(body, z)
+    require_laurent_series(f, z)
+    if _vanishes_by_parity(work, body, z, index):
+        return sp.S.Zero
+    dominant = dominant_singularities(f, z)
+    if not dominant.points and not f.is_rational_function(z):
+        return by_saddle_point(work, body, z, index, sp.oo)
+    for place, is_pole in dominant.points:
+        if not is_pole and is_essential(f, z, place):
+            return by_saddle_point(work, body, z, index, dominant.radius)
+    return by_singularity_analysis(work, f, z, index, dominant)
