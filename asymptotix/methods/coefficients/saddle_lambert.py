@@ -6,12 +6,16 @@ powers of 1/n with coefficients that are rational in w.
 
 On the circle through the saddle, |exp(a exp(bz))| ≤ exp(a exp(w cos θ)). Away from θ = 0 this falls by more than
 any such A can make up.
+
+A term c exp(-bz) in the exponent, with |c| ≤ a, is small at the saddle and joins A. If c = a, the mirror image of the
+saddle counts as well. Otherwise the left half of the circle is lower, by at least a multiple of n/w² in the exponent.
 """
 
 from __future__ import annotations
 
 import math
 from fractions import Fraction
+from itertools import product
 from typing import NamedTuple
 
 import sympy as sp
@@ -23,6 +27,7 @@ from asymptotix.methods.coefficients.saddle_series import (
     exponential_terms,
     gaussian_sum,
     laurent_coefficients,
+    leading_scale,
     whole_power,
 )
 from asymptotix.methods.expander import Expander, varies
@@ -30,16 +35,18 @@ from asymptotix.methods.integrals.logarithmic_peaks import HELD_W, peak_frame, p
 from asymptotix.series.frame import SMALL, Frame
 from asymptotix.series.series import Series
 from asymptotix.series.signs import quoted, required_sign, sign
+from asymptotix.series.truncation import groups_of
 
-_STEP = "Cauchy's integral comes from one saddle. Lambert's function is held fixed in the series, and the saddle lies at"
+_STEP = "Cauchy's integral comes from one saddle. Expand there with Lambert's function held fixed. It lies at"
 
 
 class _DoubleExponential(NamedTuple):
-    """The coefficient of z^(rate n) in exp(a exp(bz) + polynomial) Σ amplitudes[c] exp(cz)."""
+    """The coefficient of z^(rate n) in exp(a exp(bz) + c exp(-bz) + polynomial) Σ amplitudes[s] exp(sz)."""
 
     z: sp.Symbol
     a: sp.Expr
     b: sp.Expr
+    c: sp.Expr
     polynomial: sp.Expr
     amplitudes: dict[sp.Expr, sp.Expr]
     rate: sp.Expr
@@ -49,8 +56,8 @@ class _DoubleExponential(NamedTuple):
         if not isinstance(call, SeriesCoefficient) or varies(call.body):
             return None
         z = call.variable
-        offset, growing = sp.expand_mul(call.index).as_independent(SMALL, as_Add=True)
-        rate, shapes, amplitudes = sp.cancel(growing * SMALL), set(), {}
+        offset, multiple = sp.expand_mul(call.index).as_independent(SMALL, as_Add=True)
+        rate, shapes, amplitudes = sp.cancel(multiple * SMALL), set(), {}
         if varies(rate) or sign(rate) != 1:
             return None
         for h, amplitude in exponential_terms(call.body, z).items():
@@ -60,20 +67,27 @@ class _DoubleExponential(NamedTuple):
                 return None
             if not inner:  # these coefficients fall like a power of n!, and so are negligible
                 continue
-            (exponent, a), *others = inner.items()
-            if others or a.has(z) or (exponent / z).has(z) or (h * amplitude).has(sp.I):
+            growing = {exponent / z: a for exponent, a in inner.items()}
+            b = min(growing, key=sp.default_sort_key)
+            if (
+                not set(growing) <= {b, -b}
+                or sp.Tuple(b, *growing.values()).has(z)
+                or (h * amplitude).has(sp.I)
+            ):
                 return None
+            if len(growing) > 1 and required_sign(growing[-b] - growing[b]) > 0:
+                b = -b
             slope = polynomial.diff(z).xreplace({z: sp.S.Zero})
-            shapes.add((a, exponent / z, sp.expand(polynomial - slope * z)))
+            shapes.add((growing[b], b, growing.get(-b, sp.S.Zero), sp.expand(polynomial - slope * z)))
             amplitudes[slope] = amplitudes.get(slope, sp.S.Zero) + amplitude / z**offset
         if len(shapes) != 1:
             return None
-        a, b, polynomial = shapes.pop()
-        if required_sign(a) < 0:
+        a, b, c, polynomial = shapes.pop()
+        if required_sign(a + c) < 0:
             raise Undecided(
                 f"the saddles of {quoted(call.body)} are complex values of Lambert's function, which are not supported"
             )
-        return _DoubleExponential(z, a, b, polynomial, amplitudes, rate)
+        return _DoubleExponential(z, a, b, c, polynomial, amplitudes, rate)
 
     def _taylor(self, factor: sp.Expr, exponent: sp.Expr, length: int) -> list[sp.Expr]:
         """The coefficients in u of factor · exp(exponent) at z = (w/b) exp(u), over the exponential at u = 0."""
@@ -83,10 +97,15 @@ class _DoubleExponential(NamedTuple):
         return [part.xreplace({self.z: HELD_W / self.b}) for part in found]
 
     def formula(self, work: Expander) -> sp.Expr:
+        shares = [self, self._replace(b=-self.b)] if sign(self.a - self.c) == 0 else [self]
+        return leading_scale(work, sp.Add(*(saddle._share(work) for saddle in shares)))
+
+    def _share(self, work: Expander) -> sp.Expr:
         count, n, saddle = math.ceil(work.order), self.rate / SMALL, HELD_W / self.b
         phase = [work.series(c * n / HELD_W) for c in self._taylor(sp.S.One, self.b * self.z, 2 * count + 1)]
         total = sp.S.Zero
-        for slope, amplitude in self.amplitudes.items():
+        for (start, factor), k in product(self.amplitudes.items(), range(count if self.c else 1)):
+            slope, amplitude = start - k * self.b, factor * self.c**k / sp.factorial(k)
             taylor = self._taylor(amplitude, self.polynomial + slope * self.z, 2 * count - 1)
             series = gaussian_sum(phase, [Series.term(c) for c in taylor], count, work.order)
             series += Series.plain({}, Fraction(count))
@@ -106,9 +125,9 @@ class LambertSaddle(NamedTuple):
     def series(self, work: Expander) -> Series:
         series = plain_factor(work, self.constant, self.frame)
         for coefficient, power in self.powers:
-            found = work.named(work.series(coefficient.formula(work)))
+            found = coefficient.formula(work)
             series = series.times(work.series(found**power), work.order)
-        if len(series.blocks) != 1:
+        if len(groups_of(series)) != 1:
             raise Undecided(
                 "the terms of the function give different scales beside Lambert's function; expand each"
             )

@@ -19,15 +19,18 @@ from asymptotix.methods.coefficients.saddle_series import (
     METHOD,
     branch_bases,
     gaussian_sum,
+    leading_scale,
     require_principal_branches,
     singular_points,
+    turned,
     whole_power,
 )
 from asymptotix.methods.expander import Expander, series_below, varies
 from asymptotix.methods.integrals.critical_points import variable_between
 from asymptotix.methods.integrals.zeros import order_of, with_named_roots, zeros
+from asymptotix.series import dense
 from asymptotix.series.constants import exact
-from asymptotix.series.exact import ZERO, Coefficient, to_sympy
+from asymptotix.series.exact import ONE, ZERO, Coefficient, to_sympy
 from asymptotix.series.frame import SMALL
 from asymptotix.series.scales import Growth
 from asymptotix.series.series import Series
@@ -76,6 +79,11 @@ def _linear(expr: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
     return slope, expr.xreplace({_N: sp.S.Zero})
 
 
+def _reach(expr: sp.Expr) -> int:
+    """A power of z by which a formula shows its first terms."""
+    return 4 + 2 * max((abs(int(p.exp)) for p in expr.atoms(sp.Pow) if p.exp.is_Integer), default=1)
+
+
 def _split(f: sp.Expr, z: sp.Symbol, index: sp.Expr) -> _LargePower:
     constant, rest = f.as_independent(z, as_Add=False)
     amplitude, exponent, powers = sp.S.One, sp.S.Zero, dict[sp.Expr, sp.Expr]()
@@ -92,7 +100,7 @@ def _split(f: sp.Expr, z: sp.Symbol, index: sp.Expr) -> _LargePower:
             continue
         for part in sp.Mul.make_args(sp.together(base)):
             inner, multiple = (part, sp.S.One) if isinstance(part, sp.exp) else part.as_base_exp()
-            size, lead = series_below(inner.xreplace({z: SMALL}), 1).leading()
+            size, lead = series_below(inner.xreplace({z: SMALL}), _reach(inner)).leading()
             shift = sp.Rational(size.power) * multiple * power
             if size.scale or size.logs or not shift.is_integer:
                 raise Undecided(f"the power of {quoted(part)} has no Laurent series at {z.name} = 0")
@@ -144,13 +152,12 @@ def _positive_radius(expr: sp.Expr, z: sp.Symbol) -> sp.Expr | None:
 def _period(power: _LargePower, z: sp.Symbol) -> int:
     """The greatest g for which B is a function of z^g."""
     parts = [part for part in (power.exponent, *power.powers) if part.has(z)]
-    reach = 2 + max((abs(int(p.exp)) for p in sp.Tuple(*parts).atoms(sp.Pow) if p.exp.is_Integer), default=1)
-    series = (series_below(part.xreplace({z: SMALL}), 2 * reach) for part in parts)
+    series = (series_below(part.xreplace({z: SMALL}), _reach(part)) for part in parts)
     period = math.gcd(*(int(size.power) for one in series for size, _ in one.terms()))
     turn = sp.Dummy()
     for part in parts if period != 1 else ():
-        turned = part.xreplace({z: turn * z}).subs(turn**period, 1).subs(turn, -1 if period == 2 else turn)
-        if not period or sp.expand(turned - part) != 0:
+        image = part.xreplace({z: turn * z}).subs(turn**period, 1).subs(turn, -1 if period == 2 else turn)
+        if not period or sp.expand(image - part) != 0:
             raise Undecided(f"it is not known which powers of {z.name} occur in {quoted(part)}")
     return period
 
@@ -181,7 +188,6 @@ def _residues(power: _LargePower, z: sp.Symbol, saddles: list[sp.Expr]) -> sp.Ex
     whole = sp.Tuple(power.amplitude, *roots)
     for saddle in saddles:
         require_principal_branches(whole, z, saddle)
-    # Where B is a whole power, a base in the amplitude is as regular as B.
     for point in sorted(singular_points(whole, z), key=sp.default_sort_key):
         if (side := order_of(sp.Abs(point), radius)) > 0:
             continue
@@ -214,8 +220,37 @@ def _saddle_share(work: Expander, power: _LargePower, z: sp.Symbol, saddles: lis
         series += Series.plain({}, Fraction(count))
         total += work.named(series) * sp.exp(-2 * sp.pi * sp.I * turn * power.rate / (len(saddles) * SMALL))
     curvature = to_sympy(exact(2 * sp.pi) * slopes[Fraction(1)])
-    height = to_sympy(exact(power.logarithm.xreplace({z: radius}) - power.rate * sp.log(radius)))
-    return work.dominant(total * sp.exp(height / SMALL) * sp.sqrt(SMALL) / sp.sqrt(curvature))
+    bases = [base.xreplace({z: radius}) ** p for base, p in power.powers.items()]
+    growth = to_sympy(exact(sp.Mul(*bases) / radius**power.rate))
+    growth = sp.expand(sp.radsimp(growth)) if growth.is_number and growth.is_algebraic else growth
+    height = power.exponent.xreplace({z: radius}) + sp.log(growth)
+    return leading_scale(work, total * sp.exp(height / SMALL) * sp.sqrt(SMALL) / sp.sqrt(curvature))
+
+
+def _of_low_index(power: _LargePower, z: sp.Symbol) -> sp.Expr:
+    """Where the index keeps its distance from the lowest power of z, the coefficient is a polynomial in n."""
+    local = series_below(power.amplitude.xreplace({z: SMALL}), 1)
+    if any(size.scale or size.logs or size.power.denominator > 1 for size, _ in local.terms()):
+        raise Undecided(
+            f"{quoted(power.amplitude)} has no Laurent series at {z.name} = 0 with a known first power; "
+            "fix any parameter in the index with --set"
+        )
+    weights = {-int(size.power): c for size, c in local.terms() if size.power <= 0}
+    length = max(weights, default=0) + 1
+    logarithm = series_below(power.logarithm.xreplace({z: SMALL}), length)
+    if any(
+        size.scale or size.logs or size.power.denominator > 1 or size.power < 0
+        for size, _ in logarithm.terms()
+    ):
+        raise Undecided(
+            f"{quoted(power.growing.xreplace({_N: sp.S.One}))} has no Taylor series at {z.name} = 0"
+        )
+    start, *rest = (logarithm.plain_block.terms.get(Fraction(k), ZERO) for k in range(length))
+    term, total = [ONE], sp.S.Zero
+    for j in range(length):
+        total += _N**j * to_sympy(sum((c * term[k] for k, c in weights.items() if k < len(term)), ZERO))
+        term = [c / (j + 1) for c in dense.product(term, [ZERO, *rest], length)]
+    return total * sp.exp(_N * to_sympy(start))
 
 
 def of_large_power(work: Expander, f: sp.Expr, z: sp.Symbol, index: sp.Expr) -> sp.Expr:
@@ -227,6 +262,10 @@ def of_large_power(work: Expander, f: sp.Expr, z: sp.Symbol, index: sp.Expr) -> 
         terms = (term.xreplace({_N: 1 / SMALL}) for term in f.args)
         return sp.Add(*(of_large_power(work, term, z, index.xreplace({_N: 1 / SMALL})) for term in terms))
     power = _split(f, z, index)
+    if power.rate == 0:
+        return (power.constant * _of_low_index(power, z)).xreplace({_N: 1 / SMALL})
+    if not work.is_discrete:
+        raise Undecided('such a Coefficient needs a whole variable; state that, as in --assume "n integer"')
     base = quoted(power.growing.xreplace({_N: sp.S.One}))
     if (limit := power.radius(z)) is None:
         power = power.reflected(z)
@@ -244,8 +283,7 @@ def of_large_power(work: Expander, f: sp.Expr, z: sp.Symbol, index: sp.Expr) -> 
             f"0 < {z.name} < {quoted(limit)}: the index is at or past an end of the range of powers"
         )
     radius, period = with_named_roots(found[0]), _period(power, z)
-    angles = (2 * sp.pi * k / period for k in range(period))
-    saddles = [radius * (sp.cos(angle) + sp.I * sp.sin(angle)) for angle in angles]
+    saddles = [radius * turned(2 * sp.pi * k / period) for k in range(period)]
     residues = _residues(power, z, saddles)
     work.note(METHOD, _STEP, None, radius)
     total = power.constant * (residues + _saddle_share(work, power, z, saddles))

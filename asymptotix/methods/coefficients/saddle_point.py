@@ -9,8 +9,9 @@ part of h has d maxima, one beside each saddle, and between them it is lower by 
 the sum over all d saddles, whatever the signs. If d = 1 it is known exactly.
 
 At a singular point ρ, x = 1 - z/ρ, h ~ c x^(-a), and A grows at most like a power. If c > 0, the modulus of exp(h)
-on a circle just inside ρ peaks at the one saddle. If c < 0, the path crosses the two saddles at arg x = ±π/(a + 1),
-as for Wright's generalised Bessel function. Singular points of other kinds add only powers of n times |ρ|⁻ⁿ.
+on a circle just inside ρ peaks at the one saddle. Otherwise the path crosses the one at arg x = arg c/(a + 1), or
+both of these if c < 0, as for Wright's generalised Bessel function. Singular points of other kinds add only powers
+of n times |ρ|⁻ⁿ.
 """
 
 from __future__ import annotations
@@ -18,6 +19,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from fractions import Fraction
+from functools import cmp_to_key
 from typing import NamedTuple
 
 import sympy as sp
@@ -29,8 +31,11 @@ from asymptotix.methods.coefficients.saddle_series import (
     exponential_terms,
     gaussian_sum,
     laurent_coefficients,
+    leading_scale,
+    polar,
     require_principal_branches,
     singular_points,
+    turned,
     whole_power,
 )
 from asymptotix.methods.expander import Expander, series_below
@@ -39,9 +44,9 @@ from asymptotix.series import calculus, functions
 from asymptotix.series.constants import exact
 from asymptotix.series.exact import ONE, to_sympy
 from asymptotix.series.frame import SMALL
-from asymptotix.series.scales import UNIT, Growth, compare
+from asymptotix.series.scales import UNIT, Growth, compare, real_and_imaginary
 from asymptotix.series.series import SMALL_SERIES, Series
-from asymptotix.series.signs import quoted, required_sign, sign
+from asymptotix.series.signs import quoted, sign
 
 __all__ = ["by_saddle_point", "of_large_power"]
 
@@ -106,7 +111,7 @@ def _of_entire(work: Expander, amplitude: sp.Expr, h: sp.Expr, z: sp.Symbol, ind
     if weights is None or powers is None:
         raise Undecided(
             f"the saddles of {quoted(amplitude * sp.exp(h))} are not known: an entire function must be a sum of "
-            f"polynomials times exp(polynomial), or stand alone as such a sum times exp(a*exp(b*{z.name})) with a > 0"
+            f"polynomials times exp(polynomial), perhaps times exp(a*exp(b*{z.name}) + c*exp(-b*{z.name}))"
         )
     constant, degree = sp.exp(powers.pop(0, sp.S.Zero)), max(powers, default=0)
     if degree <= 0 or not weights:
@@ -116,32 +121,28 @@ def _of_entire(work: Expander, amplitude: sp.Expr, h: sp.Expr, z: sp.Symbol, ind
         a = powers[1]
         polynomial = sp.Add(*(c / a**k * sp.ff(index, k) for k, c in weights.items()))
         return constant * polynomial * whole_power(a, index) / sp.gamma(index + 1)
-    if h.has(sp.I):
-        raise Undecided(
-            f"the saddles of exp({quoted(h)}) are found only for an exponent with real coefficients"
-        )
     at_x = [Series.plain({Fraction(-k): exact(c) for k, c in p.items()}) for p in (weights, powers)]
     saddles = _Saddles.of(*at_x, _reach(work, Fraction(degree)), at_infinity=True)
-    side = required_sign(powers[degree])
-    modulus = (index / (degree * side * powers[degree])) ** sp.Rational(1, degree)
+    modulus = (index / (degree * polar(powers[degree])[0])) ** sp.Rational(1, degree)
     total = sp.S.Zero
-    for angle in _highest_directions(powers, side):
-        t = (sp.cos(angle) - sp.I * sp.sin(angle)) / modulus
+    for angle in _highest_directions(powers):
+        t = turned(-angle) / modulus
         total += saddles.share(work, t, index) * sp.exp(-sp.I * angle * index)
     work.note(METHOD, _STEP, None, 1 / t)
-    return work.dominant(constant * total * modulus**-index)
+    return leading_scale(work, constant * total * modulus**-index)
 
 
-def _highest_directions(powers: dict[int, sp.Expr], side: int) -> list[sp.Expr]:
+def _highest_directions(powers: dict[int, sp.Expr]) -> list[sp.Expr]:
     """The arguments of the saddles, less some that are lower than others by a power of n in the exponent."""
     degree, *lower = sorted((k for k in powers if k > 0), reverse=True)
-    angles = [sp.pi * k / degree for k in range(1 - degree, degree + 1) if (-1) ** (k % 2) == side]
-    if side > 0 and all(sign(powers[k]) == 1 for k in lower):
+    phase = polar(powers[degree])[1]
+    angles = [(2 * sp.pi * k - phase) / degree for k in range(1 - (degree + 1) // 2, degree // 2 + 1)]
+    if phase == 0 and all(not powers[k].has(sp.I) and sign(powers[k]) == 1 for k in lower):
         return [angle for angle in angles if all(sp.cos(k * angle) == 1 for k in lower)]
     if not lower:
         return angles
-    heights = {angle: required_sign(powers[lower[0]]) * sp.cos(lower[0] * angle) for angle in angles}
-    top = max(heights.values())
+    heights = {angle: real_and_imaginary(powers[lower[0]] * turned(lower[0] * angle))[0] for angle in angles}
+    top = max(heights.values(), key=cmp_to_key(order_of))
     return [angle for angle in angles if order_of(heights[angle], top) == 0]
 
 
@@ -160,14 +161,14 @@ def _at_singular_points(
                 others.append(point)
                 continue
             a, c = pole
-            has_growth |= a > 1 or required_sign(c) > 0
+            has_growth |= order_of(sp.Abs(polar(c)[1]), (a + 1) * sp.pi / 2) < 0
             shares.append(_at_singular_point(work, near(amplitude), near(h), index, point, pole))
     if not shares or (others and not has_growth):
         raise Undecided(
             f"on the circle |{z.name}| = {quoted(radius)}, no exponent grows like a power and outweighs the other "
             "singularities; expand the terms or factors that are singular at different points apart"
         )
-    return work.dominant(sp.Add(*shares))
+    return leading_scale(work, sp.Add(*shares))
 
 
 def _local(z: sp.Symbol, point: sp.Expr) -> Callable[[sp.Expr], sp.Expr]:
@@ -186,8 +187,6 @@ def _pole_of(local: sp.Expr, h: sp.Expr, point: sp.Expr) -> tuple[sp.Rational, s
             f"near {quoted(point)} the exponent {quoted(h)} is not a series in rational powers of the distance, "
             "so its saddle has no such series; if a power is a parameter, fix it with --set"
         )
-    if to_sympy(c).has(sp.I):
-        raise Undecided(f"the exponent {quoted(h)} has a complex leading term at {quoted(point)}")
     return sp.Rational(-size.power), to_sympy(c)
 
 
@@ -209,9 +208,8 @@ def _at_singular_point(
     )
     local = Expander(order + 1).series(amplitude).times(functions.exp(logarithm, order))
     saddles = _Saddles.of(local, phase - logarithm, order, at_infinity=False)
-    side = required_sign(c)
-    distance = (side * c * a / index) ** (1 / (a + 1))
-    angles = [sp.S.Zero] if side > 0 else [sp.pi / (a + 1), -sp.pi / (a + 1)]
-    places = [(sp.cos(angle) + sp.I * sp.sin(angle)) * distance for angle in angles]
+    size, angle = polar(c)
+    distance = (size * a / index) ** (1 / (a + 1))
+    places = [turned(side * angle / (a + 1)) * distance for side in ((1, -1) if angle == sp.pi else (1,))]
     work.note(METHOD, _STEP, None, point * (1 - places[0]))
     return sp.Add(*(saddles.share(work, t, index) for t in places)) * whole_power(point, -index)

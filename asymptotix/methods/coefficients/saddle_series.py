@@ -14,12 +14,14 @@ from fractions import Fraction
 import sympy as sp
 
 from asymptotix.errors import Undecided
+from asymptotix.methods.expander import Expander
 from asymptotix.series import functions
 from asymptotix.series.constants import exact
 from asymptotix.series.series import Series
-from asymptotix.series.signs import quoted, sign
+from asymptotix.series.signs import quoted, required_sign, sign
 
 METHOD = "saddle-point method"
+_MOST_CANCELLED = 8  # orders; shares that cancel further most likely cancel exactly
 _CIRCULAR = (sp.sin, sp.cos, sp.sinh, sp.cosh)
 
 
@@ -48,6 +50,15 @@ def gaussian_sum(
         .scaled(exact(sp.Integer(-1) ** j * sp.rf(sp.S.Half, j)))
         for j, terms in parts.items()
     )
+
+
+def leading_scale(work: Expander, shares: sp.Expr) -> sp.Expr:
+    """The sum of the shares of the highest saddles, which hides every smaller scale."""
+    if work.order > _MOST_CANCELLED and not any(work.series(shares).terms()):
+        raise Undecided(
+            f"the shares of the saddles cancel through {_MOST_CANCELLED} orders, so these coefficients may all be zero"
+        )
+    return work.dominant(shares)
 
 
 def exponential_terms(f: sp.Expr, z: sp.Symbol) -> dict[sp.Expr, sp.Expr]:
@@ -92,13 +103,25 @@ def laurent_coefficients(expr: sp.Expr, z: sp.Symbol) -> dict[int, sp.Expr] | No
     return {power: factor for power, factor in found.items() if factor != 0}
 
 
+def polar(constant: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+    """The modulus and the argument of a constant that is not zero."""
+    if not constant.has(sp.I):
+        return (constant, sp.S.Zero) if required_sign(constant) > 0 else (-constant, sp.pi)
+    number, rest = sp.factor(constant).as_independent(*constant.free_symbols, as_Add=False)
+    if rest.has(sp.I):
+        raise Undecided(f"the direction of {quoted(constant)} depends on parameters; fix them with --set")
+    side = required_sign(rest)
+    return side * rest * sp.Abs(number), sp.arg(side * number)
+
+
+def turned(angle: sp.Expr) -> sp.Expr:
+    return sp.cos(angle) + sp.I * sp.sin(angle)
+
+
 def whole_power(base: sp.Expr, power: sp.Expr) -> sp.Expr:
     """Of a complex constant, with its modulus and its phase apart."""
-    if (side := sign(base) if not base.has(sp.I) else None) is not None:
-        return (side * base) ** power * sp.S(side) ** power
-    if not base.is_number:
-        raise Undecided(f"the result depends on the sign of {quoted(base)}; state it with --assume")
-    return sp.Abs(base) ** power * sp.exp(sp.I * sp.arg(base) * power)
+    modulus, angle = polar(base)
+    return modulus**power * ((-1) ** power if angle == sp.pi else sp.exp(sp.I * angle * power))
 
 
 def branch_bases(expr: sp.Expr, z: sp.Symbol) -> set[sp.Expr]:

@@ -50,7 +50,16 @@ from asymptotix.series.frame import SMALL, Frame, growth_expr
 from asymptotix.series.layout import Factors, Layout
 from asymptotix.series.parameters import Parameter
 from asymptotix.series.powers import PowerSeries
-from asymptotix.series.scales import LOG, LOGS, UNIT, Growth, NeedsLogScale, compare, log_parts
+from asymptotix.series.scales import (
+    LOG,
+    LOGS,
+    UNIT,
+    Growth,
+    NeedsLogScale,
+    NeedsMoreTerms,
+    compare,
+    log_parts,
+)
 from asymptotix.series.series import SMALL_SERIES, Series
 from asymptotix.series.signs import required_sign, sign
 from asymptotix.series.truncation import Truncation, groups_of
@@ -99,7 +108,11 @@ class PeakFrame(Frame):
 
 def _leading_coefficient(series: Series) -> Coefficient:
     """Without the logarithms of ε, by which nothing may be divided."""
-    return next(iter(log_parts(series.leading()[1]).values()))
+    group = groups_of(series)[0]
+    if not group.powers:
+        raise NeedsMoreTerms
+    first = next(filter(None, (block.terms.get(group.powers[0]) for block in group.blocks.values())))
+    return next(iter(log_parts(first).values()))
 
 
 def _growth_in_w(coefficient: Coefficient) -> Growth:
