@@ -25,7 +25,6 @@ from typing import NamedTuple
 import sympy as sp
 
 from asymptotix.errors import Undecided
-from asymptotix.methods.coefficients.saddle_large_powers import of_large_power
 from asymptotix.methods.coefficients.saddle_series import (
     METHOD,
     exponential_terms,
@@ -47,8 +46,6 @@ from asymptotix.series.frame import SMALL
 from asymptotix.series.scales import UNIT, Growth, compare, real_and_imaginary
 from asymptotix.series.series import SMALL_SERIES, Series
 from asymptotix.series.signs import quoted, sign
-
-__all__ = ["by_saddle_point", "of_large_power"]
 
 _STEP = "Cauchy's integral for the coefficient comes from its highest saddles. One of them lies near"
 

@@ -38,12 +38,12 @@ def _vanishes_by_parity(work: Expander, f: sp.Expr, z: sp.Symbol, index: sp.Expr
 
 @rule(SeriesCoefficient)
 def _coefficient(work: Expander, body: sp.Expr, z: sp.Symbol, index: sp.Expr) -> sp.Expr | Series:
+    if varies(body):
+        return of_large_power(work, body, z, index)
     if not varies(index) or work.limit(index) != sp.oo:
         raise Undecided(
             "the index of a Coefficient must be a whole number, or tend to +oo; fix it with --set"
         )
-    if varies(body):
-        return of_large_power(work, body, z, index)
     body, index = _without_root_of_variable(body, z, index)
     f = standard_form(body, z)
     require_laurent_series(f, z)
