@@ -15,6 +15,7 @@ KNOWN = [
     (z / (sp.exp(z) - 1), 30, sp.bernoulli(30) / F(30)),
     (z / (sp.exp(z) - 1), 31, 0),
     (1 / sp.sin(z), -1, 1),
+    (sp.cos(sp.sqrt(z - z**2)), 2, sp.Rational(13, 24)),
     (1 / sp.sin(z), 5, sp.Rational(31, 15120)),
     (sp.tan(z), 20, 0),
     (sp.exp(sp.exp(z) - 1), 40, sp.bell(40) / F(40)),

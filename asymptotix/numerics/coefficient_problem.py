@@ -3,6 +3,7 @@
 That includes exact zeros, which no rounded number shows. They come from symmetry or from rational arithmetic.
 """
 
+import math
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
@@ -28,6 +29,7 @@ from asymptotix.runtime.context import working_precision
 _SPARE_TERMS = 16  # for those that cancel at the head of a series
 _MOST_CANCELLED = 1000  # a part with so many zeros at its head is taken to have nothing else
 _MOST_DERIVATIVES = 12  # SymPy's derivatives swell beyond this order
+_MOST_OPERATIONS = 16  # SymPy cancels a formula of this size, or a power this high, at once
 _LONGEST_EXACT = 1500  # a rational series of this length takes about a second
 
 
@@ -86,6 +88,8 @@ class GeneratingFunction:
 
     def series(self, arithmetic: SeriesArithmetic, power: int) -> Laurent:
         """Up to t^power at least."""
+        if self.root > 1 and power > _SPARE_TERMS:
+            self.series(arithmetic, _SPARE_TERMS)  # a branch point shows early
         spare = _SPARE_TERMS
         while spare < _MOST_CANCELLED * _SPARE_TERMS:
             expander = LaurentExpander(arithmetic, self.z, max(power, 0) + spare, self.root, self._vanishes)
@@ -113,7 +117,7 @@ class GeneratingFunction:
 
     def _vanishes(self, part: sp.Expr, power: int) -> bool:
         z = self.z
-        if self.root == 1 and part.xreplace({z: -z}) == (part if power % 2 else -part):
+        if self.root == 1 and power > _last_power_of_parity(part, z, power % 2):
             return True
         if power <= _LONGEST_EXACT:
             varying = part.as_independent(z, as_Add=False)[1]
@@ -123,6 +127,19 @@ class GeneratingFunction:
         if self.root > 1 or not 0 <= power <= _MOST_DERIVATIVES or part.has(sp.Sum, sp.Product):
             return False
         return bool(sp.expand(part.diff(z, power).xreplace({z: sp.S.Zero})) == 0)
+
+
+@lru_cache(maxsize=64)
+def _last_power_of_parity(function: sp.Expr, z: sp.Symbol, parity: int) -> float:
+    """The degree of the even or the odd part, if that is seen to be a polynomial, as the odd part of z/(e^z - 1) is."""
+    part = function + (-1) ** parity * function.xreplace({z: -z})
+    calls = function.atoms(sp.Function)
+    if calls and all(call.func is sp.exp for call in calls) and sp.count_ops(function) < _MOST_OPERATIONS:
+        is_mild = all(abs(p.exp) < _MOST_OPERATIONS for p in function.atoms(sp.Pow) if p.exp.is_Rational)
+        part = sp.cancel(sp.together(part)) if is_mild else part
+        if is_mild and part != 0 and part.is_polynomial(z):
+            return float(sp.degree(part, z))
+    return -math.inf if part == 0 else math.inf
 
 
 @lru_cache(maxsize=16)

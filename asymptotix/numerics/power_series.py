@@ -87,7 +87,7 @@ class Laurent(NamedTuple):
 
 def ramification(body: sp.Expr, z: sp.Symbol) -> int:
     """The q for which the roots of z in the body, as in cos(√z), are whole powers of z^(1/q)."""
-    powers = (p for p in body.atoms(sp.Pow) if p.exp.is_Rational and not (p.base / z).has(z))
+    powers = (p for p in body.atoms(sp.Pow) if p.exp.is_Rational and p.base.xreplace({z: sp.S.Zero}) == 0)
     return math.lcm(*(power.exp.q for power in powers))
 
 
@@ -106,6 +106,24 @@ def _term(total: sp.Sum | sp.Product, k: int) -> sp.Expr:
     *inner, (index, _, _) = total.limits
     body = total.func(total.function, *inner) if inner else total.function
     return body.xreplace({index: sp.Integer(k)})
+
+
+def _deflated_term(total: sp.Sum | sp.Product, k: int, z: sp.Symbol) -> tuple[sp.Expr, int]:
+    """What `deflated` gives for the k-th term. SymPy is slow to write out thousands of them."""
+    index, pattern = total.limits[-1][0], _in_powers_of_index(total, z)
+    if pattern is None or k < 1:
+        return deflated(_term(total, k), z)
+    return pattern.xreplace({index: sp.Integer(k)}), k
+
+
+@lru_cache(maxsize=64)
+def _in_powers_of_index(total: sp.Sum | sp.Product, z: sp.Symbol) -> sp.Expr | None:
+    """g, if the k-th term is g(z^k)."""
+    index, body = total.limits[-1][0], total.function
+    powers = [p for p in body.atoms(sp.Pow) if p.base == z and (p.exp / index).is_Integer]
+    if len(total.limits) > 1 or body.xreplace(dict.fromkeys(powers, _POINT)).has(z):
+        return None
+    return body.xreplace({power: z ** (power.exp / index) for power in powers})
 
 
 class LaurentExpander:
@@ -151,7 +169,7 @@ class LaurentExpander:
         if e.func is sp.log and len(e.args) == 1:
             shift, lead, unit = self._factored(e.args[0])
             if shift:
-                raise self._branch_point(e)
+                raise branch_point(e, self.z)
             return Laurent(0, [self._at(sp.log, lead), *self.arithmetic.function("log", unit)[1:]])
         return self._call(e)
 
@@ -228,15 +246,19 @@ class LaurentExpander:
         formula = e.func(*e.args[:-1], _POINT)
         outer = sp.expand_func(formula.diff(_POINT)).xreplace({_POINT: e.args[-1]})
         slope = self._product(self.series(outer), _derivative(self.series(e.args[-1])))
-        slope = self._stripped(slope, e.diff(self.z), 0) if slope.shift < 0 else slope
+        slope = self._stripped(slope, self._slope(e), 0) if slope.shift < 0 else slope
         if slope.shift < 0:
-            raise self._branch_point(e)
+            raise branch_point(e, self.z)
         terms = (c / k for k, c in enumerate(self._from(slope, 0), 1))
         return Laurent(0, [self.arithmetic.value(formula, _POINT, centre), *terms])
 
+    def _slope(self, e: sp.Expr) -> sp.Expr:
+        """The derivative with respect to t, up to a constant factor."""
+        return e.diff(self.z) * self.z ** sp.Rational(self.root - 1, self.root)
+
     def _polygamma(self, e: sp.Expr) -> Laurent:
         order, argument = e.args
-        slope = self._reciprocal(_derivative(self.series(argument)), argument.diff(self.z))
+        slope = self._reciprocal(_derivative(self.series(argument)), self._slope(argument))
         lower = self.series(sp.polygamma(order - 1, argument) if order else sp.loggamma(argument))
         return self._product(_derivative(lower), slope)
 
@@ -251,7 +273,7 @@ class LaurentExpander:
             )
         shift, lead, unit = self._factored(base)
         if shift and not (abs(shift) == self.root and (shift * exponent).is_Integer):
-            raise self._branch_point(e)
+            raise branch_point(e, self.z)
         function = self.arithmetic.function
         if exponent.is_Rational and exponent.q == 2:
             root = Laurent(0, function("sqrt" if exponent > 0 else "rsqrt", unit))
@@ -280,7 +302,7 @@ class LaurentExpander:
         shorter: dict[int, LaurentExpander] = {}
         full_terms = 0
         for k in self._indices(e):
-            term, step = deflated(_term(e, k), self.z) if self.root == 1 else (_term(e, k), 1)
+            term, step = _deflated_term(e, k, self.z) if self.root == 1 else (_term(e, k), 1)
             length = -(-self.length // step)
             if length not in shorter or step == 1:
                 shorter = {length: LaurentExpander(self.arithmetic, self.z, length, self.root, self.vanishes)}
@@ -314,7 +336,7 @@ class LaurentExpander:
             and all(p.exp.free_symbols == {index} for p in rising)
             and all(_increases(p.exp.xreplace({index: max(low, 1) + further}), further) for p in rising)
             and rest.xreplace({_POINT: sp.S.Zero}) == (0 if isinstance(e, sp.Sum) else 1)
-            and not rest.xreplace({z: sp.S.Zero}).has(sp.zoo, sp.nan)
+            and not rest.xreplace({z: sp.S.Zero, _POINT: sp.S.Zero}).has(sp.zoo, sp.nan)
             and not any(
                 p.base.has(_POINT) and not p.exp.is_integer and p.base.subs(_POINT, 0) == 0
                 for p in rest.atoms(sp.Pow)
@@ -373,9 +395,6 @@ class LaurentExpander:
 
     def _at(self, function: Callable[[sp.Expr], sp.Expr], point: Any) -> Any:
         return self.arithmetic.value(function(_POINT), _POINT, point)
-
-    def _branch_point(self, e: sp.Expr) -> Undecided:
-        return branch_point(e, self.z)
 
     def _no_rule(self, e: sp.Expr) -> Undecided:
         return Undecided(f"no rule gives the power series of {e} in {self.z}; write it with other functions")

@@ -26,10 +26,9 @@ from asymptotix.runtime.context import mp, working_precision
 _LARGEST_INDEX = 2000  # the work grows as its square
 _LONGEST_BY_DIFFERENCES = 80  # or by Horner's rule, whose work grows as the cube
 _STEP_BITS = 128  # between the two precisions, which are multiples of it so that a series serves again
+_SINGULAR = "a function inside the Coefficient is singular at 0"
 _NEIGHBOURS = 4  # a coefficient is compared with so many after it, to see whether it is only a rounding error
 _BY_DIFFERENCES = {
-    "rgamma": "rgamma",
-    "lgamma": "loggamma",
     "zeta": "zeta",
     "airy_ai": "airyai",
     "airy_bi": "airybi",
@@ -62,11 +61,15 @@ class _Recurrences:
         return [_convolved(sparse, other, n) for n in range(len(a))]
 
     def function(self, name: str, a: list[Any]) -> list[Any]:
+        if name == "rgamma":
+            return self._reciprocal_gamma(a)
+        if name == "lgamma":
+            return self._log_gamma(a)
         if name in _BY_DIFFERENCES:
             _require_short(a)
             function = getattr(mp, _BY_DIFFERENCES[name])
-            if name != "rgamma" and not mp.isfinite(_value_or_infinity(function, a[0])):
-                raise Undecided("a function inside the Coefficient is singular at 0")
+            if not mp.isfinite(_value_or_infinity(function, a[0])):
+                raise Undecided(_SINGULAR)
             return self.composition(mp.taylor(function, a[0], len(a) - 1, chop=False), [mp.zero, *a[1:]])
         terms = _present([mp.zero, *a[1:]])
         slopes = [(k, k * c) for k, c in terms]
@@ -86,6 +89,19 @@ class _Recurrences:
                 sines.append(_convolved(slopes, result, n) / n)
                 result.append(-_convolved(slopes, sines, n) / n)
         return sines if name == "sin" else result
+
+    def _log_gamma(self, a: list[Any]) -> list[Any]:
+        _require_short(a)
+        if mp.isnpint(a[0]):
+            raise Undecided(_SINGULAR)
+        later = ((-1) ** k * mp.zeta(k, a[0]) / k for k in range(2, len(a)))
+        return self.composition([mp.loggamma(a[0]), mp.digamma(a[0]), *later], [mp.zero, *a[1:]])
+
+    def _reciprocal_gamma(self, a: list[Any]) -> list[Any]:
+        if mp.isnpint(a[0]):
+            return self.product(a, self._reciprocal_gamma([a[0] + 1, *a[1:]]))
+        lead = mp.rgamma(a[0])
+        return [lead * c for c in self.function("exp", [-c for c in self._log_gamma(a)])]
 
     def composition(self, outer: list[Any], inner: list[Any]) -> list[Any]:
         if len(_present(inner)) > _NEIGHBOURS:

@@ -22,6 +22,7 @@ from asymptotix.verify.extrapolation.cancellation import has_exponential
 from asymptotix.verify.extrapolation.coefficients import measure_monomials
 from asymptotix.verify.extrapolation.common_factor import common_exponent, divided, measure_quotient
 from asymptotix.verify.extrapolation.constructs import Cost, with_roots_in_units
+from asymptotix.verify.extrapolation.generating_functions import coefficients_in
 from asymptotix.verify.extrapolation.monomials import MonomialConverter
 from asymptotix.verify.extrapolation.moving_peaks import has_moving_peak, measure_at_peak
 from asymptotix.verify.extrapolation.sampling import Source
@@ -41,6 +42,7 @@ from asymptotix.verify.samples import LEAVE_OUT, generic_samples, range_of, smal
 
 # So many samples show whether anything lies between the last term and the remainder.
 _SAMPLES_WITH_REMAINDER = 3
+_LOGARITHM_OUT_OF_REACH = "a series in 1/log({0}) shows its coefficients only at an index {0} far beyond those that a power series reaches"
 
 
 @dataclass(frozen=True)
@@ -161,6 +163,10 @@ class Limit:
                 ]
             if common := common_estimates(found, request.digits):
                 return common
+        if coefficients_in(restated(self.expression)) and any(
+            map(_has_inverse_logarithm, monomials.values())
+        ):
+            return Estimates.failed(request.monomials, _LOGARITHM_OUT_OF_REACH.format(self.variable))
         results = []
         for approach in self._approaches(request, sample):
             try:
@@ -204,6 +210,8 @@ class Limit:
             return [plain]
         if self.sampler is None and any(term.loglog < ZERO for term in terms):
             return [replace(logarithmic, twice=True), logarithmic]
+        if coefficients_in(plain.restated(self.expression)):
+            return [plain]
         if not is_in_logarithms:
             slow = any(part.has(sp.log, sp.LambertW, sp.li, sp.Li) for part in (self.expression, *monomials))
             return [plain, logarithmic] if slow and not self.expression.has(sp.Integral, sp.Sum) else [plain]
@@ -245,6 +253,11 @@ def _has_tower_outside_roots(expression: sp.Expr) -> bool:
     """A tower has no digit unless exp(X) is known to within 1. An equation that holds one is solved in logarithms."""
     outside = expression.xreplace({root: sp.Dummy() for root in expression.atoms(RootOf)})
     return any(call.exp.has(sp.exp) for call in outside.atoms(sp.exp))
+
+
+def _has_inverse_logarithm(monomial: sp.Expr) -> bool:
+    terms = as_terms(monomial) or ()
+    return any(term.loglog or term.log < ZERO or not term.log.expr.is_Integer for term in terms)
 
 
 def _remainder_parts(request: Request) -> tuple[sp.Expr, ...]:

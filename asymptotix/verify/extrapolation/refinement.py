@@ -15,6 +15,7 @@ from functools import partial
 from itertools import starmap
 from typing import NamedTuple
 
+import sympy as sp
 from flint import acb, arb
 
 from asymptotix.errors import Undecided
@@ -24,6 +25,7 @@ from asymptotix.verify.extrapolation.basis import Basis
 from asymptotix.verify.extrapolation.cancellation import steepness
 from asymptotix.verify.extrapolation.constructs import Cost
 from asymptotix.verify.extrapolation.fit import MAX_TERMS, Fit, Fitter, Plan, distance_where, plan_for
+from asymptotix.verify.extrapolation.generating_functions import coefficients_in, decay_of_next_scale
 from asymptotix.verify.extrapolation.sampling import FARTHEST_IF_GROWING, Source
 from asymptotix.verify.extrapolation.scale_detection import leading_power, simplest
 from asymptotix.verify.extrapolation.terms import ONE, ZERO, BasisTerm, Exponent, Point, Real, real, values_at
@@ -129,6 +131,9 @@ class _Search:
         self, source: Source, known: Sequence[BasisTerm], basis: Basis, lowest: Real, digits: int
     ) -> None:
         self.source, self.known, self.lowest, self.digits = source, known, lowest, digits
+        slow = [a.expr for a, _, _ in basis.scale.parts if ZERO < a < ONE and a.expr.is_Rational]
+        if slow and basis.steps[0] == ONE and coefficients_in(source.formula or sp.S.One):
+            basis = basis.subdivided(slow[0].q)  # a saddle that gives exp(√X) gives a series in 1/√X
         # A nested sum is too dear for the far points that a basis with ever more logarithms needs.
         self.confirmed = self.basis = replace(basis, multiplies_logarithms=not source.has_nested_sum)
         self.extra_digits, self.guard = 0, 2
@@ -182,14 +187,20 @@ class _Search:
         """The least log X at which the next scale is likely to be negligible.
 
         In a first trial it is taken to lie as far below as the last one lies above. Beside exp(c√X) there is
-        usually exp(-c√X), as for the two solutions of a recurrence, and that fades only at a large X.
+        usually exp(-c√X), as for the two solutions of a recurrence, and that fades only at a large X. The
+        coefficients of an infinite product have about exp(c√X/2) beside it, from z = -1.
         """
         if self.source.cost is Cost.GROWING and not self.known and not self.is_trial:
             slow = [(a, b, c) for a, b, c in self.basis.scale.parts if ZERO < a < ONE][:1]
-            gap = Exponent(tuple((a, b, max(c * 2, c * -2)) for a, b, c in slow))
+            formula = self.source.formula or sp.S.One
+            is_product = any(part.has(sp.Product, sp.Sum) for part in coefficients_in(formula))
+            share = 1 if is_product else 2
+            gap = Exponent(tuple((a, b, max(c * share, c * -share)) for a, b, c in slow))
             start = (
                 distance_where(self.source, gap, _NATS_PER_DIGIT_OF_LONG_FIT * self.digits) if gap else 0.0
             )
+            nats = _NATS_PER_DIGIT_OF_LONG_FIT * self.digits
+            start = max(start, math.log(1 + nats / decay_of_next_scale(formula)))
             return max(self.start, start if start + _ROOM < min(self.reach, FARTHEST_IF_GROWING) else 0.0)
         if not (self.is_trial and self.known):
             return self.start if self.known else 0.0

@@ -18,6 +18,7 @@ from asymptotix.functions import KINKS, PERIODIC, STAIRCASES
 from asymptotix.verify.accuracy import estimates_of, guarded_precision, is_settled, shortfall
 from asymptotix.verify.extrapolation.combining import series_sum
 from asymptotix.verify.extrapolation.constructs import UNEVALUATED, Cost
+from asymptotix.verify.extrapolation.generating_functions import period_of_coefficients, shares_one_series
 from asymptotix.verify.extrapolation.parts import whole_or_by_parts
 from asymptotix.verify.extrapolation.sampling import Source
 from asymptotix.verify.extrapolation.subtraction import Ansatzes, MeasuredSeries, Publisher, unpublished
@@ -37,7 +38,9 @@ def _period_to_measure(source: Source, expression: sp.Expr | None, ansatzes: Ans
     if not source.integer or any((a, b) > (ONE, ZERO) for phase in phases for a, b, _ in phase.parts):
         return 1
     own = 2 if expression is None else _period_of_formula(expression)
-    period, longest = math.lcm(own, period_of(phases | source.phases)), _LONGEST_PERIOD[source.cost]
+    is_cheap = expression is not None and shares_one_series(expression)
+    longest = _LONGEST_PERIOD[Cost.FORMULA if is_cheap else source.cost]
+    period = math.lcm(own, period_of(phases | source.phases))
     if period <= longest:
         return period
     if expression is not None and expression.has(*KINKS, *STAIRCASES):
@@ -102,7 +105,9 @@ def _period_of_formula(expression: sp.Expr) -> int:
     steps = math.lcm(*(_denominator(ratio, whole) for ratio in ratios))
     may_alternate = any(exponent.has(X) and not base.is_positive for base, exponent in powers)
     has_parity = any(call.args[0].has(X) for call in expression.atoms(*_OF_PERIOD_FOUR))
-    return math.lcm(waves * steps, 4 if has_parity else 2 if may_alternate else 1)
+    return math.lcm(
+        waves * steps, period_of_coefficients(expression), 4 if has_parity else 2 if may_alternate else 1
+    )
 
 
 def _denominator(cycles: sp.Expr, whole: set[sp.Symbol]) -> int:

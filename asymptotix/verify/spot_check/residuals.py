@@ -26,6 +26,7 @@ from asymptotix.verify.accuracy import GUARD_DIGITS, guarded_precision, is_zero,
 from asymptotix.verify.extrapolation.approach import Approach, with_easier_integrals
 from asymptotix.verify.extrapolation.cancellation import has_exponential, horizon_of
 from asymptotix.verify.extrapolation.constructs import Cost
+from asymptotix.verify.extrapolation.generating_functions import decay_of_next_scale, shares_one_series
 from asymptotix.verify.extrapolation.limit import Limit
 from asymptotix.verify.extrapolation.sampling import OFFSET, Source
 from asymptotix.verify.extrapolation.terms import X
@@ -99,6 +100,11 @@ _STAGES = {
 # For an integral that cancels, the decades count from its horizon.
 _STAGES_PAST_HORIZON = (Stage(0, 60), Stage(0.3, 150), Stage(0.6, 300), Stage(0.6, 600))
 _HORIZON_SPAN = 0.6  # further back, the exponential has not yet set in
+# The coefficients of one series cost no more than the last of them. So many also meet the crest of most waves.
+_INDICES_IN_A_ROW = 12
+_STAGES_OF_ONE_SERIES = (Stage(2.6, 150), Stage(3.2, 300), Stage(4, 300))
+_NATS_OF_NEXT_SCALE = 100  # a second singularity that has fallen so far behind explains no disagreement
+_STAGES_IN_LOGARITHM_OF_INDEX = (Stage(0.92, 60),)  # the index is then near 4000
 _SLOW_STAGES = (Stage(12, 1000), Stage(24, 1000))
 
 
@@ -172,6 +178,8 @@ class _LimitResiduals:
                 return tuple(
                     Stage(horizon + s.decades, s.digits, _HORIZON_SPAN) for s in _STAGES_PAST_HORIZON
                 )
+        if shares_one_series(self._quantity):
+            return _STAGES_IN_LOGARITHM_OF_INDEX if self._logarithms else _STAGES_OF_ONE_SERIES
         return _STAGES[Cost.GROWING if oscillates or self._logarithms else self._source.cost]
 
     def _points(self, decades: float) -> list[Fraction]:
@@ -187,6 +195,7 @@ class _LimitResiduals:
             return [size * OFFSET + k * _NEXT_POINT for k in range(1 + has_waves)]
         # Four values in a row meet every residue of the usual periods; two will do where values are dear.
         count = 4 if self._source.cost is Cost.FORMULA else 2
+        count = _INDICES_IN_A_ROW if shares_one_series(self._quantity) else count
         return [Fraction(math.ceil(size) + k) for k in range(count)]
 
     def _size(self, term: sp.Expr, point: Fraction) -> Any:
@@ -257,7 +266,11 @@ class _LimitResiduals:
         return f"{limit.variable} = {start}{mp.nstr(1 / size, 6)}"
 
     def is_asymptotic(self, decades: float) -> bool:
+        if self._logarithms and shares_one_series(self._quantity):
+            return False
         point = self._points(decades)[0]
+        if point < _NATS_OF_NEXT_SCALE / decay_of_next_scale(self._quantity):
+            return False
         # A constant c in the formula may put off the limit until X ~ c², as the order of a Bessel function does.
         if math.log(point.numerator) - math.log(point.denominator) < 2 * self._source.spread:
             return False
