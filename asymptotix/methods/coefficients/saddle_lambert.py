@@ -69,11 +69,8 @@ class _DoubleExponential(NamedTuple):
                 continue
             growing = {exponent / z: a for exponent, a in inner.items()}
             b = min(growing, key=sp.default_sort_key)
-            if (
-                not set(growing) <= {b, -b}
-                or sp.Tuple(b, *growing.values()).has(z)
-                or (h * amplitude).has(sp.I)
-            ):
+            constants = sp.Tuple(b, *growing.values())
+            if not set(growing) <= {b, -b} or constants.has(z, sp.I) or (h * amplitude).has(sp.I):
                 return None
             if len(growing) > 1 and required_sign(growing[-b] - growing[b]) > 0:
                 b = -b
