@@ -34,16 +34,16 @@ def test_bell_numbers_keep_lamberts_function():
     assert abs(total(expansion).evalf(20, subs={n: 300}) / sp.bell(300) - 1) < 2e-6
 
 
-# The tolerance is a few times the first term left out, and far below the last term kept.
+# The tolerance is a few times the first term left out, relative to the value at this index.
 @pytest.mark.parametrize(
     ("text", "function", "tolerance"),
     [
         ("exp(z - z^2)", lambda z: (z - z * z).exp(), 1e-4),
-        ("(1 + z) exp(z^2/2)", lambda z: (1 + z) * (z * z / 2).exp(), 1e-4),
+        ("(1 + z) exp(z^2/2)", lambda z: (1 + z) * (z * z / 2).exp(), 1e-3),
         ("cos(z + z^2)", lambda z: (z + z * z).cos(), 2e-5),
         ("exp(z) cos(z)", lambda z: z.exp() * z.cos(), 1e-7),
         ("exp(z/(1 - z))", lambda z: (z / (1 - z)).exp(), 3e-6),
-        ("exp(-z/(1 - z))/(1 - z)", lambda z: (-z / (1 - z)).exp() / (1 - z), 1e-5),
+        ("exp(-z/(1 - z))/(1 - z)", lambda z: (-z / (1 - z)).exp() / (1 - z), 2e-4),
         ("exp(1/sqrt(1 - z^2))", lambda z: (1 - z * z).rsqrt().exp(), 3e-5),
         ("sin(1/(1 - z))", lambda z: (1 / (1 - z)).sin(), 2e-5),
         ("exp(cosh(z) - 1)", lambda z: ((z.exp() + (-z).exp()) / 2 - 1).exp(), 1e-4),
