@@ -18,7 +18,7 @@ def series(formula, order=1, **options):
 
 def total(expansion):
     terms = sp.Add(*expansion.terms)
-    return terms.xreplace({symbol: n for symbol in terms.free_symbols})
+    return terms.xreplace(dict.fromkeys(terms.free_symbols, n))
 
 
 def test_involutions():
@@ -49,6 +49,7 @@ def test_bell_numbers_keep_lamberts_function():
         ("exp(cosh(z) - 1)", lambda z: ((z.exp() + (-z).exp()) / 2 - 1).exp(), 1e-4),
         ("(1 + z + z^2)^n", lambda z: (1 + z + z * z) ** 400, 1e-7),
         ("(1 - z)^(3 n) z", lambda z: (1 - z) ** 1200 * z, 1e-5),
+        ("(1 - z^2)^n/(2 - z)", lambda z: (1 - z * z) ** 400 / (2 - z), 1e-5),
         ("exp(n z)/(1 - z/2)", lambda z: (400 * z).exp() / (1 - z / 2), 1e-4),
         ("exp(n z)/(1 - z)", lambda z: (400 * z).exp() / (1 - z), 3e-5),
         ("(1 + z)^(3 n)/(1 - 3 z)^2", lambda z: (1 + z) ** 1200 / (1 - 3 * z) ** 2, 1e-9),

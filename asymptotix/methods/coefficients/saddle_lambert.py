@@ -57,7 +57,7 @@ class _DoubleExponential(NamedTuple):
             return None
         z = call.variable
         offset, multiple = sp.expand_mul(call.index).as_independent(SMALL, as_Add=True)
-        rate, shapes, amplitudes = sp.cancel(multiple * SMALL), set(), {}
+        rate, shapes, amplitudes = sp.cancel(multiple * SMALL), set(), dict[sp.Expr, sp.Expr]()
         if varies(rate) or sign(rate) != 1:
             return None
         for h, amplitude in exponential_terms(call.body, z).items():

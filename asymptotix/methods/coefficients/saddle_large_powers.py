@@ -1,8 +1,8 @@
 """The coefficient of z^(λn + b) in A(z) B(z)ⁿ (Flajolet and Sedgewick, section VIII.8).
 
-B must be built from factors whose Taylor coefficients are not negative, perhaps after z → -z. Then |B| on a circle is
-greatest on the positive axis and, if B is a function of z^g, at the g images of that point and nowhere else. Since
-r B'(r)/B(r) rises with r, at most one circle has its saddles there.
+B must be built from factors whose Taylor coefficients are not negative, perhaps after z^g → -z^g. Then |B| on a
+circle is greatest on the positive axis and, if B is a function of z^g, at the g images of that point and nowhere else.
+Since r B'(r)/B(r) rises with r, at most one circle has its saddles there.
 
 A pole of A inside that circle adds its residue. A pole at a saddle adds half of it, and the rest is the finite part
 of the Gaussian integral.
@@ -59,10 +59,12 @@ class _LargePower(NamedTuple):
     def growing(self) -> sp.Expr:
         return sp.exp(_N * self.exponent) * sp.Mul(*(b ** (_N * power) for b, power in self.powers.items()))
 
-    def reflected(self, z: sp.Symbol) -> "_LargePower":
-        amplitude, exponent = (part.xreplace({z: -z}) for part in (self.amplitude, self.exponent))
-        powers = {base.xreplace({z: -z}): power for base, power in self.powers.items()}
-        return _LargePower(self.constant * (-1) ** (self.rate * _N), amplitude, exponent, powers, self.rate)
+    def rotated(self, z: sp.Symbol, angle: sp.Expr) -> "_LargePower":
+        image = {z: z * turned(angle)}
+        powers = {sp.expand(base.xreplace(image)): power for base, power in self.powers.items()}
+        constant = self.constant * sp.exp(-sp.I * angle * self.rate * _N)
+        exponent = sp.expand(self.exponent.xreplace(image))
+        return _LargePower(constant, self.amplitude.xreplace(image), exponent, powers, self.rate)
 
     def radius(self, z: sp.Symbol) -> sp.Expr | None:
         """That of the Taylor series of B, or None unless the signs of its coefficients are evident."""
@@ -227,15 +229,20 @@ def _saddle_share(work: Expander, power: _LargePower, z: sp.Symbol, saddles: lis
     return leading_scale(work, total * sp.exp(height / SMALL) * sp.sqrt(SMALL) / sp.sqrt(curvature))
 
 
-def _of_low_index(power: _LargePower, z: sp.Symbol) -> sp.Expr:
-    """Where the index keeps its distance from the lowest power of z, the coefficient is a polynomial in n."""
-    local = series_below(power.amplitude.xreplace({z: SMALL}), 1)
+def _laurent_weights(amplitude: sp.Expr, z: sp.Symbol) -> dict[int, Coefficient]:
+    """The coefficient of z^-k for each k ≥ 0."""
+    local = series_below(amplitude.xreplace({z: SMALL}), 1)
     if any(size.scale or size.logs or size.power.denominator > 1 for size, _ in local.terms()):
         raise Undecided(
-            f"{quoted(power.amplitude)} has no Laurent series at {z.name} = 0 with a known first power; "
+            f"{quoted(amplitude)} has no Laurent series at {z.name} = 0 with a known first power; "
             "fix any parameter in the index with --set"
         )
-    weights = {-int(size.power): c for size, c in local.terms() if size.power <= 0}
+    return {-int(size.power): c for size, c in local.terms() if size.power <= 0}
+
+
+def _of_low_index(power: _LargePower, z: sp.Symbol) -> sp.Expr:
+    """Where the index keeps its distance from the lowest power of z, the coefficient is a polynomial in n."""
+    weights = _laurent_weights(power.amplitude, z)
     length = max(weights, default=0) + 1
     logarithm = series_below(power.logarithm.xreplace({z: SMALL}), length)
     if any(
@@ -246,7 +253,8 @@ def _of_low_index(power: _LargePower, z: sp.Symbol) -> sp.Expr:
             f"{quoted(power.growing.xreplace({_N: sp.S.One}))} has no Taylor series at {z.name} = 0"
         )
     start, *rest = (logarithm.plain_block.terms.get(Fraction(k), ZERO) for k in range(length))
-    term, total = [ONE], sp.S.Zero
+    term: list[Coefficient] = [ONE]
+    total = sp.S.Zero
     for j in range(length):
         total += _N**j * to_sympy(sum((c * term[k] for k, c in weights.items() if k < len(term)), ZERO))
         term = [c / (j + 1) for c in dense.product(term, [ZERO, *rest], length)]
@@ -266,14 +274,23 @@ def of_large_power(work: Expander, f: sp.Expr, z: sp.Symbol, index: sp.Expr) -> 
         return (power.constant * _of_low_index(power, z)).xreplace({_N: 1 / SMALL})
     if not work.is_discrete:
         raise Undecided('such a Coefficient needs a whole variable; state that, as in --assume "n integer"')
+    if sign(power.rate) == -1 and power.exponent.is_polynomial(z):
+        # The index falls below the lowest power of z.
+        _laurent_weights(power.amplitude, z)
+        return sp.S.Zero
     base = quoted(power.growing.xreplace({_N: sp.S.One}))
     if (limit := power.radius(z)) is None:
-        power = power.reflected(z)
+        power = power.rotated(z, sp.pi / _period(power, z))
         limit = power.radius(z)
     if limit is None:
         raise Undecided(
             f"the Taylor coefficients of {base} are not evidently of one sign or alternating, so a saddle on the "
-            "real axis need not dominate its circle; state the signs of any parameters with --assume"
+            "real axis need not dominate its circle"
+            + (
+                "; state the signs of its parameters with --assume"
+                if power.logarithm.free_symbols - {z}
+                else ""
+            )
         )
     t = variable_between(sp.S.Zero, limit)
     equation = z * power.logarithm.diff(z) - power.rate

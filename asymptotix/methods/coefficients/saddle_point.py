@@ -118,8 +118,8 @@ def _of_entire(work: Expander, amplitude: sp.Expr, h: sp.Expr, z: sp.Symbol, ind
         a = powers[1]
         polynomial = sp.Add(*(c / a**k * sp.ff(index, k) for k, c in weights.items()))
         return constant * polynomial * whole_power(a, index) / sp.gamma(index + 1)
-    at_x = [Series.plain({Fraction(-k): exact(c) for k, c in p.items()}) for p in (weights, powers)]
-    saddles = _Saddles.of(*at_x, _reach(work, Fraction(degree)), at_infinity=True)
+    local, phase = [Series.plain({Fraction(-k): exact(c) for k, c in p.items()}) for p in (weights, powers)]
+    saddles = _Saddles.of(local, phase, _reach(work, Fraction(degree)), at_infinity=True)
     modulus = (index / (degree * polar(powers[degree])[0])) ** sp.Rational(1, degree)
     total = sp.S.Zero
     for angle in _highest_directions(powers):
