@@ -91,6 +91,7 @@ class TruncationOrder:
 
     def _ansatz(self, terms: set[BasisTerm], scale: Exponent, has_smaller: bool, held_phase: bool) -> Ansatz:
         order = self._order(scale)
+        alone = None if terms else order
         if order is not None and not terms:
             # A remainder on a scale of its own is likely to hold the waves of the larger scales.
             terms = {order, *(order._replace(phase=term.phase) for start in self.starts for term in start)}
@@ -112,7 +113,7 @@ class TruncationOrder:
         # The remainder's own coefficient settles only if nothing lies between it and the last term.
         if not basis.predicts(order):
             basis = basis.including([order._replace(phase=term.phase) for term in terms])
-        return Ansatz(basis.seen, min(order.power, basis.powers[-1]))
+        return Ansatz(basis.seen, min(order.power, basis.powers[-1]), remainder=alone)
 
 
 def measure_monomials(

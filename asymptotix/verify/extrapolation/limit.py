@@ -42,7 +42,10 @@ from asymptotix.verify.samples import LEAVE_OUT, generic_samples, range_of, smal
 
 # So many samples show whether anything lies between the last term and the remainder.
 _SAMPLES_WITH_REMAINDER = 3
-_LOGARITHM_OUT_OF_REACH = "a series in 1/log({0}) shows its coefficients only at an index {0} far beyond those that a power series reaches"
+_LOGARITHM_OUT_OF_REACH = (
+    "terms that differ by powers of log({0}) or LambertW({0}) in a denominator are told apart only "
+    "at an index far beyond those that a power series reaches"
+)
 
 
 @dataclass(frozen=True)
@@ -257,7 +260,8 @@ def _has_tower_outside_roots(expression: sp.Expr) -> bool:
 
 def _has_inverse_logarithm(monomial: sp.Expr) -> bool:
     terms = as_terms(monomial) or ()
-    return any(term.loglog or term.log < ZERO or not term.log.expr.is_Integer for term in terms)
+    is_slow = any(term.loglog or term.log < ZERO or not term.log.expr.is_Integer for term in terms)
+    return is_slow or any(call.has(X) for call in monomial.atoms(sp.LambertW))
 
 
 def _remainder_parts(request: Request) -> tuple[sp.Expr, ...]:

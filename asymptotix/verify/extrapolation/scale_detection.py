@@ -6,6 +6,7 @@ method then gives the power. The known terms are fitted further out, where the r
 
 import math
 from collections.abc import Collection, Sequence
+from copy import copy
 from fractions import Fraction
 
 import mpmath
@@ -53,6 +54,9 @@ _SIZE_DIGITS, _POWER_DIGITS, _RATE_DIGITS = 8, 24, 40  # to compare scales, and 
 _RETREATS = 3  # how often the points move to smaller X if a value cannot be computed
 _RETREAT_FACTOR = 2.5  # in log X, each time
 _MOST_PARTS = 4  # of an exponent, as in X log X - X + √X
+_STRETCHES = (1, 4, 14)  # of X; the last needs nearly all the digits that are affordable
+# A steady wave is hardly ever so far below its crest at so many points in a row.
+_CLEAR_FALL, _ENVELOPE_POINTS = 30, 3
 _BOUND_MARGIN = 10  # the point may lie near a zero of an oscillation
 
 # The grid is geometric only to the precision of a float.
@@ -118,6 +122,24 @@ class ScaleDetector:
                 (second,) = _second_differences(_logarithms(rests, others, scale))
             curvature = curvature if abs(second) > _OSCILLATION / 6 else second
         return 1 if curvature > _OSCILLATION else -1 if curvature < -_OSCILLATION else 0
+
+    def falls_below(self, term: BasisTerm) -> bool:
+        """Whether the rest is seen to fall faster than `term`, if only by a slow exponential."""
+        further = copy(self)
+        for stretch in _STRETCHES:
+            further.first = self.first + math.log(stretch)
+            further.points = self.source.points(further.first, self.stride, _COUNT)
+            try:
+                rests = further._rest(further.points, _SIZE_DIGITS)
+            except Undecided:
+                break
+            with working_precision(_BITS):
+                sizes = (values_at([term.size], point)[0] for point in further.points)
+                ratios = [rest / size for rest, size in zip(rests, sizes, strict=True)]
+                near = max(ratio.abs_lower() for ratio in ratios[:_ENVELOPE_POINTS])
+                if all(ratio.abs_upper() * _CLEAR_FALL < near for ratio in ratios[-_ENVELOPE_POINTS:]):
+                    return True
+        return False
 
     def bound(self, term: BasisTerm) -> acb:
         """Zero, with the largest coefficient of `term` that could hide in the rest."""

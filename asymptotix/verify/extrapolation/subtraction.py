@@ -14,6 +14,7 @@ from flint import acb
 from asymptotix.errors import Undecided
 from asymptotix.verify.accuracy import settled_terms
 from asymptotix.verify.extrapolation.basis import Basis
+from asymptotix.verify.extrapolation.generating_functions import coefficients_in
 from asymptotix.verify.extrapolation.refinement import LATE_CROSSOVER, ScaleFit, fit_scale, holds_far_away
 from asymptotix.verify.extrapolation.sampling import Cancelled, Source
 from asymptotix.verify.extrapolation.scale_detection import ScaleDetector
@@ -36,6 +37,7 @@ class Ansatz(NamedTuple):
     depth: Real = ZERO
     step: Real = ONE
     relative: bool = False  # the terms are to be multiplied by the leading power found
+    remainder: BasisTerm | None = None  # if the claim has nothing else on this scale
 
 
 @dataclass
@@ -94,6 +96,8 @@ def _by_scales(source: Source, ansatzes: Ansatzes, digits: int, publish: Publish
         try:
             detector = ScaleDetector(source, known, expected, digits)
             excess = detector.excess(expected)
+            if not excess and known and _is_loose_bound(detector, ansatzes[expected].remainder):
+                excess = -1
             scale = detector.scale([*{term.scale for term in known}]) if excess > 0 else expected
             if known and scale >= min(known).scale:
                 raise Undecided(HIDDEN)
@@ -119,6 +123,14 @@ def _by_scales(source: Source, ansatzes: Ansatzes, digits: int, publish: Publish
             return replace(series, doubt=scale_fit.doubt or HIDDEN)
         known += settled_terms(scale_fit.coefficients)
     return series
+
+
+def _is_loose_bound(detector: ScaleDetector, remainder: BasisTerm | None) -> bool:
+    """The remainder of a coefficient may come from a circle just inside the next singularity."""
+    formula = detector.source.formula
+    return bool(
+        remainder and formula is not None and coefficients_in(formula) and detector.falls_below(remainder)
+    )
 
 
 def _with_scale(series: MeasuredSeries, scale: Exponent, scale_fit: ScaleFit) -> MeasuredSeries:
