@@ -82,3 +82,7 @@ def test_a_fixed_index_gives_a_polynomial():
 def test_refusals_name_their_cause(formula, cause):
     with pytest.raises(ax.Undecided, match=cause):
         series(formula)
+
+
+def test_the_coefficients_beside_lamberts_function_are_measured():
+    assert series("n! Coefficient(exp(exp(z) - 1), z, n)").verify(digits=10).verdict == "verified"

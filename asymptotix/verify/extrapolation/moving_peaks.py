@@ -6,6 +6,7 @@ Two windows of points give two fits, and their gap is the estimated error.
 
 Out there the peak is far too narrow for a quadrature to find. It is located by bisection on the slope of the
 integrand, and the integral is taken across it. At a moderate X, that value must agree with the whole quantity.
+The coefficient of an entire function is treated alike: Cauchy's integral peaks on the circle through its saddle.
 """
 
 import math
@@ -17,6 +18,7 @@ import sympy as sp
 from flint import acb, arb, fmpq
 
 from asymptotix.errors import Undecided
+from asymptotix.functions.transforms import SeriesCoefficient
 from asymptotix.numerics.engines import numeric_function
 from asymptotix.numerics.evaluation import closed_form
 from asymptotix.numerics.fitting import solve_window
@@ -31,9 +33,11 @@ _SHIFT = 3  # the second window starts so many points further out
 _DEPTHS = (2, 4, 8)  # the remainder lies below the last monomial by these multiples of the digits asked for
 _FARTHEST = 5000  # log X; a remainder that is not small by then falls only like a logarithm
 _MOST_BISECTIONS = 20_000  # enough for a peak as narrow as the farthest X makes it
+_WIDENING, _LARGEST_RADIUS = 1.25, 10**6  # in the search for a saddle, whose radius grows like log X
 _SPARE_DIGITS = 10  # of the trapezoidal rule, since the peak is not quite a Gaussian
 # The peak is compared with the whole where the corrections are so many digits down, and to so many digits.
 _MODERATE_DEPTH, _MODERATE_DIGITS = 3, 6
+_MODERATE_INDEX = Fraction(1000)  # a saddle is narrow by then, and a power series still reaches it
 _NEGLIGIBLE_REMAINDER = 1e-5  # a coefficient below this says that the remainder is generous
 
 _ACROSS_THE_PEAK = (
@@ -45,7 +49,10 @@ _T = sp.Dummy("t", real=True)
 
 
 def has_moving_peak(expression: sp.Expr, monomials: Iterable[sp.Expr]) -> bool:
-    """Whether the expression is a multiple of one integral or sum, and the monomials are of this kind."""
+    """Whether the expression is a multiple of one integral or sum, or has coefficients, with such monomials."""
+    if calls := expression.atoms(SeriesCoefficient):
+        is_placed = any(call.has(X) for m in monomials for call in m.atoms(sp.LambertW))
+        return is_placed and all(call.index.has(X) and not call.body.has(X) for call in calls)
     total = expression.as_independent(sp.Integral, sp.Sum, as_Add=False)[1]
     if not isinstance(total, sp.Integral | sp.Sum) or len(total.limits) != 1 or total.limits[0].has(X):
         return False
@@ -130,6 +137,52 @@ class _Peak:
         raise Undecided("no peak of the integrand was found, and only then can such monomials be measured")
 
 
+class _Saddles:
+    """The values of a formula in coefficients, from the two arcs where a circle crosses the real axis."""
+
+    def __init__(self, expression: sp.Expr) -> None:
+        self._names = {call: sp.Dummy() for call in expression.atoms(SeriesCoefficient)}
+        self._formula = closed_form(expression.xreplace(self._names))
+
+    def value(self, x: Fraction, digits: int) -> acb:
+        # The exponents are of the size of x, and their fractional parts count.
+        with guarded_precision(digits + 2 * len(str(x.numerator))):
+            values = {name: self._coefficient(call, x, digits) for call, name in self._names.items()}
+            return Scope({X: _ball(X, {X: x}), **values}).ball(self._formula)
+
+    def _coefficient(self, call: SeriesCoefficient, x: Fraction, digits: int) -> acb:
+        index, z, body = _ball(call.index, {X: x}), call.variable, closed_form(call.body)
+        radius, width = self._located(call, index.real)
+        exponent = math.log(10) * (digits + _SPARE_DIGITS)
+        step, reach = (width * math.pi * math.sqrt(2 / exponent)).mid(), math.ceil(exponent / math.pi)
+        total = acb(0)
+        for k in range(-reach, reach + 1):
+            u = acb(radius.log(), k * step)
+            right, left = (Scope({z: side * u.exp()}).ball(body) for side in (1, -1))
+            total += (right + index.real.cos_pi() * left) * (-index * u).exp()
+        return total * step / (2 * arb.pi())
+
+    @staticmethod
+    def _located(call: SeriesCoefficient, index: arb) -> tuple[arb, arb]:
+        """A radius within a tenth of a width of the saddle's, and that width as an angle."""
+        z, powers = call.variable, (part.as_base_exp() for part in sp.Mul.make_args(call.body))
+        slope = z * sp.Add(*((power * sp.log(base)).diff(z) for base, power in powers))
+        curvature = z * slope.diff(z)
+        bounds: dict[bool, arb] = {}
+        radius = (arb(8) / 7).mid()  # off the simple points, where the function may vanish
+        for _ in range(_MOST_BISECTIONS):
+            rate, point = max((_ball(slope, {z: p}).real.mid(), p) for p in (radius, -radius))
+            bend = _ball(curvature, {z: point}).real
+            if 100 * (rate - index) ** 2 < bend:
+                return radius, bend.rsqrt()
+            bounds[rises := rate < index] = radius
+            factor = _WIDENING if rises else 1 / _WIDENING
+            radius = (sum(bounds.values(), arb(0)) / 2 if len(bounds) == 2 else radius * factor).mid()
+            if radius > _LARGEST_RADIUS:
+                break
+        raise Undecided("no saddle was found on the real axis, and only then can such monomials be measured")
+
+
 def measure_at_peak(
     expression: sp.Expr, monomials: dict[sp.Expr, sp.Expr], remainder: sp.Expr | None, request: Request
 ) -> Estimates:
@@ -140,8 +193,12 @@ def measure_at_peak(
         )
     first, *_ = shapes = [*monomials.values(), remainder]
     ratios = [sp.powsimp(shape / first, combine="exp") for shape in shapes]
-    peak = _Peak(expression, request.engine)
-    moderate = next(_points(ratios[:1], ratios[1:], _MODERATE_DEPTH))
+    peak: _Peak | _Saddles
+    if expression.has(SeriesCoefficient):
+        peak, moderate = _Saddles(expression), _MODERATE_INDEX
+    else:
+        peak = _Peak(expression, request.engine)
+        moderate = next(_points(ratios[:1], ratios[1:], _MODERATE_DEPTH))
     _require_dominant(peak, expression, moderate, request.engine)
     for depth in _DEPTHS:
         points = list(islice(_points(ratios[:-1], ratios[-1:], depth * request.digits), len(shapes) + _SHIFT))
@@ -176,7 +233,7 @@ def _points(large: Sequence[sp.Expr], small: Sequence[sp.Expr], depth: float) ->
             yield Fraction(previous := x)
 
 
-def _require_dominant(peak: _Peak, expression: sp.Expr, x: Fraction, engine: str) -> None:
+def _require_dominant(peak: _Peak | _Saddles, expression: sp.Expr, x: Fraction, engine: str) -> None:
     whole = numeric_function(expression, (X,), engine)((x,), _MODERATE_DIGITS + 2)
     with guarded_precision(_MODERATE_DIGITS):
         if not abs(peak.value(x, _MODERATE_DIGITS + 2) / ball_of(whole) - 1) < arb(10) ** -_MODERATE_DIGITS:
@@ -186,7 +243,7 @@ def _require_dominant(peak: _Peak, expression: sp.Expr, x: Fraction, engine: str
 
 
 def _fits(
-    peak: _Peak, unit: sp.Expr, ratios: Sequence[sp.Expr], points: Sequence[Fraction], digits: int
+    peak: _Peak | _Saddles, unit: sp.Expr, ratios: Sequence[sp.Expr], points: Sequence[Fraction], digits: int
 ) -> tuple[list[acb], list[acb]]:
     """The coefficients from the nearer window and from the farther. The fit loses digits with each monomial."""
     needed = [math.ceil(digits + 2 * len(ratios) - _decades(ratios, x)[-1]) for x in points]
