@@ -16,6 +16,7 @@ import sympy as sp
 from flint import acb, arb
 
 from asymptotix.errors import Undecided
+from asymptotix.runtime.context import working_precision
 
 BITS = 400  # room for a threefold cancellation at the distance GAP
 DIGITS = 110  # nearly as many as BITS holds
@@ -37,12 +38,14 @@ _METHODS: dict[type, str] = {
 Function = Callable[[acb], acb]
 
 
+@lru_cache(maxsize=1024)
 def ball(number: sp.Expr) -> acb:
     """A constant, to DIGITS digits."""
     parts = number.evalf(DIGITS).as_real_imag()
     if not all(part.is_Number and part.is_finite for part in parts):
         raise Undecided(f"{number} has no numerical value; fix any parameter in it with --set")
-    return acb(*(arb(str(part)) for part in parts))
+    with working_precision(BITS):
+        return acb(*(arb(str(part)) for part in parts))
 
 
 def as_float(point: acb) -> sp.Expr:
@@ -89,7 +92,7 @@ def _arcs(g: Function, radius: arb, is_clear: Callable[[acb], bool]) -> Iterator
             return
         start, length = pending.pop()
         first, middle, last = (radius * acb(start + k * length / 2).exp_pi_i() for k in range(3))
-        spread = arb(0, (radius * length * arb.pi() / 2).upper())
+        spread = arb(0, (2 * radius * length).upper())
         if is_clear(g(middle + acb(spread, spread))):
             yield first, last, length
         elif length < GAP**2:
@@ -121,8 +124,8 @@ def count_zeros(g: Function, radius: arb) -> tuple[int, list[acb]]:
         g, radius * (1 - arb(GAP)), lambda value: value.is_finite() and abs(value) > 0
     ):
         turn += (g(last) / g(first)).arg()
-        # The ball round a longer arc covers the gap.
-        if length < GAP and not any(coincide(first, other) for other in close):
+        # The ball round a longer arc is wider than π/2 times its length by enough to cover the gap.
+        if length < 4 * GAP and not any(coincide(first, other) for other in close):
             close.append(first)
     if (count := (turn / (2 * arb.pi())).unique_fmpz()) is None:
         raise ArithmeticError
@@ -135,7 +138,7 @@ def zero_near(g: Function, start: acb, known: Sequence[acb] = (), step: float = 
     def value(point: acb) -> acb:
         return (g(point) / math.prod((point - zero for zero in known), start=acb(1))).mid()
 
-    old, new = start.mid(), (start * (1 - step)).mid()
+    old, new = start.mid(), (start - start * step).mid()
     before = value(old)
     for _ in range(_MOST_STEPS):
         now = value(new)

@@ -13,14 +13,14 @@ from asymptotix.errors import Undecided
 from asymptotix.functions.constructs import RootOf
 from asymptotix.methods import argument_principle as disc
 from asymptotix.methods.expander import Expander
-from asymptotix.methods.singularities import complex_zeros, polar, real_and_imaginary
+from asymptotix.methods.singularities import angle_of, complex_zeros, polar, real_and_imaginary
 from asymptotix.series.constants import exact
 from asymptotix.series.exact import rational, to_sympy
 from asymptotix.series.frame import SMALL
 from asymptotix.series.functions import log_scale
 from asymptotix.series.scales import NeedsLogScale, NeedsMoreTerms
 from asymptotix.series.series import SMALL_SERIES, Series
-from asymptotix.series.signs import sign
+from asymptotix.series.signs import required_sign, sign
 from asymptotix.series.zeros import vanishes
 
 _ROW_MEMBERS = 3  # of a row of zeros, on either side of its first member
@@ -45,7 +45,7 @@ class Point(NamedTuple):
 @lru_cache(maxsize=1024)
 def _square(place: sp.Expr) -> sp.Expr:
     a, b = real_and_imaginary(place)
-    return sp.expand(a**2 + b**2)
+    return sp.expand(a**2 + b**2) if place.is_number else to_sympy(exact(a**2 + b**2))
 
 
 def compare_squares(first: sp.Expr, second: sp.Expr) -> int:
@@ -69,19 +69,59 @@ def are_same(first: sp.Expr, second: sp.Expr) -> bool:
     return vanishes(exact(first - second))
 
 
+@lru_cache(maxsize=256)
 def modulus_and_angle(place: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
     a, b = real_and_imaginary(place)
     if b == 0 and (side := sign(a)):
         return side * a, sp.acos(side)
     if place.is_number and not place.has(RootOf):
         modulus, angle = polar(place)
-        return sp.sqrtdenest(modulus), angle
+        if (angle / sp.pi).is_Rational:
+            return sp.sqrtdenest(modulus), angle
     if not (side := sign(b)):
         raise Undecided(
             f"the direction of the singularity at {place} is not known; state signs with --assume"
         )
-    modulus = sp.sqrt(to_sympy(exact(a**2 + b**2)))
-    return modulus, side * sp.acos(a / modulus)
+    modulus = sp.sqrtdenest(sp.sqrt(to_sympy(exact(a**2 + b**2))))
+    return modulus, side * angle_of(a / modulus, side * b / modulus)
+
+
+def substituted(f: sp.Expr, z: sp.Symbol, place: sp.Expr, factor: sp.Expr = sp.S.One) -> sp.Expr:
+    """f(place·factor). Powers are taken in polar form, since the normal form does not know that ω⁷ = 1."""
+    values = {z: place * factor}
+    if place.has(sp.I) and place.is_number:
+        modulus, angle = modulus_and_angle(place)
+        for power in f.atoms(sp.Pow):
+            if power.base == z and power.exp.is_Integer and (angle / sp.pi).is_Rational:
+                phase = power.exp * angle
+                values[power] = (modulus * factor) ** power.exp * (sp.cos(phase) + sp.I * sp.sin(phase))
+    return f.xreplace(values)
+
+
+def with_conjugate_factors_split(f: sp.Expr, z: sp.Symbol, place: sp.Expr, u: sp.Expr) -> sp.Expr:
+    """Roots and logarithms of a real quadratic that vanishes at a complex place, in u = 1 - z/place.
+
+    With the angle θ of that place, the quadratic is its value at 0 times u (1 - exp(2iθ)) (1 + u (i cot θ - 1)/2).
+    The second factor is written in polar form, which keeps the phase of the result short.
+    """
+
+    def is_split(node: sp.Expr) -> bool:
+        if not (isinstance(node, sp.log) or (node.is_Pow and not node.exp.is_Integer)):
+            return False
+        g = node.args[0]
+        is_quadratic = not g.has(sp.I) and g.is_polynomial(z) and sp.degree(g, z) == 2
+        return bool(is_quadratic and vanishes(exact(g.xreplace({z: place}))))
+
+    def split(node: sp.Expr) -> sp.Expr:
+        (a, b), (modulus, angle) = real_and_imaginary(place), modulus_and_angle(place)
+        side = required_sign(b)
+        size = 2 * node.args[0].xreplace({z: sp.S.Zero}) * side * b / modulus
+        phase, factors = sp.I * (angle - side * sp.pi / 2), (size, u, 1 + u * (sp.I * a / b - 1) / 2)
+        if isinstance(node, sp.log):
+            return phase + sp.Add(*map(sp.log, factors))
+        return sp.exp(node.exp * phase) * sp.Mul(*(factor**node.exp for factor in factors))
+
+    return f.replace(is_split, split)
 
 
 def first_terms(expr: sp.Expr, small: Series = SMALL_SERIES) -> Series:
@@ -187,10 +227,10 @@ def exactly(point: Point, z: sp.Symbol) -> sp.Expr:
         return point.place
     (a, b), g, y = point.place.as_real_imag(), point.equation, sp.Symbol(z.name, real=True)
     if a.is_zero or b.is_zero:
-        unit = sp.I if a.is_zero else sp.S.One
+        unit = sp.sign(a + b) * (sp.I if a.is_zero else 1)
         equation = g.xreplace({z: unit * y})
         equation = sp.expand(equation / sp.I) if equation.has(sp.I) else equation
-        if not equation.has(sp.I) and (root := _isolated(equation, y, a + b)) is not None:
+        if not equation.has(sp.I) and (root := _isolated(equation, y, abs(a + b))) is not None:
             return unit * root
     elif (cubic := g.as_poly(z)) is not None and cubic.degree() == 3 and (listed := listed_zeros(g, z)):
         real = next(exactly(other, z) for other in listed[0] if not other.place.has(sp.I))

@@ -17,6 +17,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from asymptotix.errors import Undecided
+from asymptotix.functions.constructs import BoundVariable
 from asymptotix.methods.expander import Expander, series_below
 from asymptotix.series.constants import exact
 from asymptotix.series.exact import to_sympy
@@ -230,7 +231,7 @@ def real_and_imaginary(z: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
 
     def named(node: sp.Expr) -> sp.Expr:
         inner, name = node.args[0].xreplace(names), sp.Dummy(real=True)
-        if inner.has(sp.I) or not inner.free_symbols:
+        if inner.has(sp.I) or all(isinstance(s, BoundVariable) for s in inner.free_symbols):
             return node
         if isinstance(node, sp.asin | sp.acos):
             names[name] = node.func(inner)
@@ -264,7 +265,7 @@ def _zero_at(root: sp.Expr, rate: sp.Expr) -> Singularity:
     else:
         square = sp.expand(a**2 + b**2)
         modulus = sp.S.One if vanishes(exact(square - 1)) else sp.sqrtdenest(sp.sqrt(square))
-        angle = _angle(a / modulus, b / modulus)
+        angle = angle_of(a / modulus, b / modulus)
     size, step = sp.log(modulus), 2 * sp.pi * sp.I / rate
     if rate.has(sp.I):
         return Singularity(angle * sp.I / rate, -size * sp.I / rate, step)
@@ -273,10 +274,10 @@ def _zero_at(root: sp.Expr, rate: sp.Expr) -> Singularity:
     return Singularity(size / rate, angle / rate, step)
 
 
-def _angle(cosine: sp.Expr, sine: sp.Expr) -> sp.Expr:
+def angle_of(cosine: sp.Expr, sine: sp.Expr) -> sp.Expr:
     """Between 0 and 2π, in the simplest of its forms."""
     if required_sign(sine) < 0:
-        return 2 * sp.pi - _angle(cosine, -sine)
+        return 2 * sp.pi - angle_of(cosine, -sine)
     forms = [sp.acos(cosine)]
     if facing := sign(cosine):
         forms.append(sp.asin(sine) if facing > 0 else sp.pi - sp.asin(sine))

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from campaign.kinds import (
     arithmetic,
     claims,
+    coefficients,
     contours,
     cubature,
     endless_exponents,
@@ -47,6 +48,7 @@ KINDS = {
     "arithmetic": Kind(arithmetic.arithmetic, 12),
     "exponent": Kind(endless_exponents.endless_exponent, 3),
     "root": Kind(roots.root, 4),
+    "coefficient": Kind(coefficients.coefficient, 4),
     "true-claim": Kind(claims.true_claim, 4),
     "false-claim": Kind(claims.false_claim, 4),
 }

@@ -20,6 +20,8 @@ from asymptotix.methods.complex_points import (
     exactly,
     first_terms,
     listed_zeros,
+    substituted,
+    with_conjugate_factors_split,
     zeros_in_disc,
 )
 from asymptotix.methods.singular_parts import Role, singular_parts, vanishing_factors
@@ -47,7 +49,8 @@ def around(f: sp.Expr, z: sp.Symbol, place: sp.Expr) -> sp.Expr:
     """f(place·exp(-SMALL)), in which the coefficient is Hankel's integral."""
     if place.has(sp.I):  # only logarithms are expanded at complex points
         f = f.rewrite([sp.atan, sp.asinh], sp.log)
-    return f.xreplace({z: place * sp.exp(-SMALL)})
+        f = with_conjugate_factors_split(f, z, place, 1 - sp.exp(-SMALL))
+    return substituted(f, z, place, sp.exp(-SMALL))
 
 
 def require_laurent_series(f: sp.Expr, z: sp.Symbol) -> None:
@@ -134,7 +137,11 @@ class _Search:
     def is_singular(self, point: Point) -> bool:
         if not point.is_pole:
             return True
-        return principal_part(around(self.f, self.z, exactly(point, self.z)), SMALL) != 0
+        place = exactly(point, self.z)
+        # A zero that the series arithmetic does not see would make a pole look removable.
+        if place != point.place and first_terms(around(point.equation, self.z, place)).leading()[0] == UNIT:
+            raise Undecided(f"{point.equation} was not expanded about its zero at {point.place.evalf(6)}")
+        return principal_part(around(self.f, self.z, place), SMALL) != 0
 
 
 def _nearest(points: list[Point], counts: Callable[[Point], bool]) -> tuple[list[Point], list[Point]]:
@@ -187,10 +194,14 @@ def dominant_singularities(f: sp.Expr, z: sp.Symbol) -> Dominant:
         if are_exact and f.is_rational_function(z):
             return Dominant(tuple((point.place, True) for point in _merged(search.listed)), sp.oo)
         nearest: list[Point] = []
-        for points, reach in search.discs():
-            nearest, further = _nearest(points, search.is_singular)
-            if nearest and (further or (reach and compare_squares(reach, 4 * nearest[0].square) > 0)):
-                break
+        try:
+            for points, reach in search.discs():
+                nearest, further = _nearest(points, search.is_singular)
+                if nearest and (further or (reach and compare_squares(reach, 4 * nearest[0].square) > 0)):
+                    break
+        except Undecided:
+            if not nearest:  # otherwise a larger disc would only have sharpened the remainder
+                raise
         if not nearest and reach is None:
             return Dominant((), sp.oo)
         are_poles = all(point.is_pole for point in nearest)

@@ -10,7 +10,7 @@ import sympy as sp
 
 from asymptotix.errors import Undecided
 from asymptotix.methods.coefficients.dominant_singularities import Dominant, around
-from asymptotix.methods.complex_points import first_terms, modulus_and_angle
+from asymptotix.methods.complex_points import first_terms, modulus_and_angle, substituted
 from asymptotix.methods.expander import Expander
 from asymptotix.methods.singular_parts import Role, singular_parts
 from asymptotix.methods.transfer import hankel_series, principal_part
@@ -37,7 +37,7 @@ def _is_regular(f: sp.Expr, z: sp.Symbol, place: sp.Expr) -> bool:
     """Whether no part vanishes at a place that no cut separates from 0."""
     parts = (g for g, role in singular_parts(f, z) if role is not Role.EXPONENT)
     try:
-        return not any(is_zero(exact(g.xreplace({z: place}))) for g in parts)
+        return not any(is_zero(exact(substituted(g, z, place))) for g in parts)
     except Undecided:
         return False
 

@@ -8,6 +8,7 @@ from asymptotix.methods.coefficients.dominant_singularities import (
     dominant_singularities,
     require_laurent_series,
 )
+from asymptotix.methods.coefficients.quasi_polynomials import quasi_polynomial
 from asymptotix.methods.coefficients.saddle_large_powers import of_large_power
 from asymptotix.methods.coefficients.saddle_point import by_saddle_point
 from asymptotix.methods.coefficients.singularity_analysis import by_singularity_analysis, is_essential
@@ -49,6 +50,8 @@ def _coefficient(work: Expander, body: sp.Expr, z: sp.Symbol, index: sp.Expr) ->
     require_laurent_series(f, z)
     if _vanishes_by_parity(work, body, z, index):
         return sp.S.Zero
+    if (periodic := quasi_polynomial(work, f, z, index)) is not None:
+        return periodic
     dominant = dominant_singularities(f, z)
     if not dominant.points and not f.is_rational_function(z):
         return by_saddle_point(work, body, z, index, sp.oo)
