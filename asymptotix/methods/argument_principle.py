@@ -67,8 +67,8 @@ def in_balls(g: sp.Expr, z: sp.Symbol) -> Function:
         constant = ball(g)
         return lambda point: constant
     if isinstance(g, sp.hyper):
-        upper, lower, inner = [*map(ball, g.ap)], [*map(ball, g.bq)], in_balls(g.argument, z)
-        return lambda point: inner(point).hypgeom(upper, lower)
+        inner = in_balls(g.argument, z)
+        return lambda point: inner(point).hypgeom([*map(ball, g.ap)], [*map(ball, g.bq)])
     parts = [in_balls(part, z) for part in g.args]
     if g.is_Add or g.is_Mul:
         combine: Any = sum if g.is_Add else math.prod

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import sympy as sp
 from flint import acb, arb, fmpq_poly
@@ -29,7 +29,7 @@ _LARGEST_DENOMINATOR = 10**6  # of a fraction that is guessed from digits, and t
 _MOST_DECIMALS = 15  # of the ends of an interval that holds one zero
 
 
-class Point(NamedTuple):
+class ComplexZero(NamedTuple):
     """A zero of `equation`. Its `place` holds floats if no closed form is at hand."""
 
     place: sp.Expr
@@ -134,7 +134,7 @@ def first_terms(expr: sp.Expr, small: Series = SMALL_SERIES) -> Series:
     raise Undecided("a part of the function vanishes at every order that was tried; simplify it")
 
 
-def listed_zeros(g: sp.Expr, z: sp.Symbol) -> tuple[list[Point], list[sp.Expr]] | None:
+def listed_zeros(g: sp.Expr, z: sp.Symbol) -> tuple[list[ComplexZero], list[sp.Expr]] | None:
     """The zeros other than 0, and squared moduli below which the list is complete. None if they need a search."""
     try:
         rows = complex_zeros(g, z)
@@ -142,15 +142,17 @@ def listed_zeros(g: sp.Expr, z: sp.Symbol) -> tuple[list[Point], list[sp.Expr]] 
         polynomial = g.as_poly(z)
         if polynomial is None or not (polynomial.domain.is_ZZ or polynomial.domain.is_QQ):
             return None
-        roots = fmpq_poly([rational(c) for c in reversed(polynomial.all_coeffs())]).complex_roots()
-        return [Point(disc.as_float(root), g) for root, _ in roots], []
+        roots: Any = fmpq_poly([rational(c) for c in reversed(polynomial.all_coeffs())]).complex_roots()
+        return [ComplexZero(disc.as_float(root), g) for root, _ in roots], []
     steps = range(1 - _ROW_MEMBERS, _ROW_MEMBERS)
     places = [row.moved(k).point for row in rows for k in (steps if row.step != 0 else [0])]
     ends = [row.moved(k).point for row in rows if row.step != 0 for k in (-_ROW_MEMBERS, _ROW_MEMBERS)]
-    return [Point(place, g) for place in places if place != 0], [*map(_square, ends)]
+    return [ComplexZero(place, g) for place in places if place != 0], [*map(_square, ends)]
 
 
-def zeros_in_disc(g: sp.Expr, z: sp.Symbol, square: sp.Expr, singular: Sequence[Point]) -> list[Point]:
+def zeros_in_disc(
+    g: sp.Expr, z: sp.Symbol, square: sp.Expr, singular: Sequence[ComplexZero]
+) -> list[ComplexZero]:
     """The zeros other than 0 in a closed disc, inside which g is analytic. It may be `singular` on the circle."""
     lost = Undecided(f"the zeros of {g} nearest to 0 could not be located, so a singularity might be missed")
     function, radius = disc.in_balls(g, z), disc.ball(square).real.sqrt()
@@ -169,7 +171,7 @@ def zeros_in_disc(g: sp.Expr, z: sp.Symbol, square: sp.Expr, singular: Sequence[
             place = _closed_form(g, z, zero)
             local = None if place is None else first_terms(g.xreplace({z: place + SMALL}))
             known += [zero] * (1 if local is None else int(local.leading()[0].power))
-            points.append(Point(disc.as_float(zero) if place is None else place, g))
+            points.append(ComplexZero(disc.as_float(zero) if place is None else place, g))
     if len(known) != count:
         raise lost
     for start in close:
@@ -178,7 +180,7 @@ def zeros_in_disc(g: sp.Expr, z: sp.Symbol, square: sp.Expr, singular: Sequence[
                 raise lost
         elif (zero := disc.zero_near(function, start, step=disc.SAME)) is not None:
             place = _closed_form(g, z, zero)
-            points.append(Point(disc.as_float(zero) if place is None else place, g))
+            points.append(ComplexZero(disc.as_float(zero) if place is None else place, g))
         else:
             raise lost
     return points
@@ -221,7 +223,7 @@ def _closed_form(g: sp.Expr, z: sp.Symbol, zero: acb) -> sp.Expr | None:
     return None
 
 
-def exactly(point: Point, z: sp.Symbol) -> sp.Expr:
+def exactly(point: ComplexZero, z: sp.Symbol) -> sp.Expr:
     """The place without floats: as a RootOf on an axis, or through the real root of a cubic."""
     if not point.place.has(sp.Float):
         return point.place

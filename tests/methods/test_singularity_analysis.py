@@ -58,6 +58,12 @@ def test_complex_poles_of_a_cubic():
     assert value(expand("1/(1 - z + z^3)").expr, n=100) == pytest.approx(terms[100])
 
 
+def test_function_of_a_power_of_the_variable():
+    found = expand("1/(1 - z^3 - z^9)").expr
+    assert value(found, n=90) == pytest.approx(58425)
+    assert abs(value(found, n=91)) < 1e-9
+
+
 def test_ways_to_make_change():
     assert value(expand("1/((1 - z)(1 - z^5)(1 - z^10)(1 - z^25))", 3).expr, n=100) == pytest.approx(242)
 

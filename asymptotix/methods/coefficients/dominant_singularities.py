@@ -14,7 +14,7 @@ import sympy as sp
 from asymptotix.errors import Undecided
 from asymptotix.methods import argument_principle as disc
 from asymptotix.methods.complex_points import (
-    Point,
+    ComplexZero,
     are_same,
     compare_squares,
     exactly,
@@ -32,8 +32,8 @@ from asymptotix.series.frame import SMALL
 from asymptotix.series.scales import UNIT, NeedsLogScale, compare
 from asymptotix.series.signs import sign
 
-# From 0.001 to 200, in steps so small that each disc has few new zeros.
-_RADII = [sp.Rational(101, 10**5) * sp.Rational(3, 2) ** k for k in range(31)]
+# From 0.001 to 10,000, in steps so small that each disc has few new zeros.
+_RADII = [sp.Rational(101, 10**5) * sp.Rational(3, 2) ** k for k in range(41)]
 _LOOK_BEYOND = 10  # the remainder of a pole is bounded on a circle at most this many times larger
 _BY_SIZE = cmp_to_key(compare_squares)
 
@@ -82,9 +82,9 @@ def require_laurent_series(f: sp.Expr, z: sp.Symbol) -> None:
             )
 
 
-def _merged(points: Iterable[Point]) -> list[Point]:
+def _merged(points: Iterable[ComplexZero]) -> list[ComplexZero]:
     """Each place once, exact if it can be, and a pole only if every part makes it one."""
-    kept: list[Point] = []
+    kept: list[ComplexZero] = []
     for new in sorted(points, key=lambda point: point.place.has(sp.Float)):
         twin = next((k for k, old in enumerate(kept) if are_same(old.place, new.place)), None)
         if twin is None:
@@ -97,7 +97,7 @@ def _merged(points: Iterable[Point]) -> list[Point]:
 class _Search:
     def __init__(self, f: sp.Expr, z: sp.Symbol) -> None:
         self.f, self.z = f, z
-        self.listed: list[Point] = []
+        self.listed: list[ComplexZero] = []
         self.horizons: list[sp.Expr] = []
         self.unlisted: list[tuple[sp.Expr, bool]] = []
         parts = singular_parts(f, z)
@@ -115,7 +115,7 @@ class _Search:
                 "where no singularity depends on a parameter; fix the parameters with --set"
             )
 
-    def discs(self) -> Iterator[tuple[list[Point], sp.Expr | None]]:
+    def discs(self) -> Iterator[tuple[list[ComplexZero], sp.Expr | None]]:
         """All the candidates in ever larger closed discs, each with its squared radius, or None for the plane."""
         if not self.unlisted:
             yield _merged(self.listed), min(self.horizons, key=_BY_SIZE, default=None)
@@ -123,7 +123,7 @@ class _Search:
         for radius in _RADII:
             points = list(self.listed)
 
-            def reach(points: list[Point] = points, radius: sp.Expr = radius) -> sp.Expr:
+            def reach(points: list[ComplexZero] = points, radius: sp.Expr = radius) -> sp.Expr:
                 barriers = (point.square for point in points if not point.is_pole)
                 return min([radius**2, *self.horizons, *barriers], key=_BY_SIZE)
 
@@ -134,7 +134,7 @@ class _Search:
             if reach() != radius**2:
                 return
 
-    def is_singular(self, point: Point) -> bool:
+    def is_singular(self, point: ComplexZero) -> bool:
         if not point.is_pole:
             return True
         place = exactly(point, self.z)
@@ -144,7 +144,9 @@ class _Search:
         return principal_part(around(self.f, self.z, place), SMALL) != 0
 
 
-def _nearest(points: list[Point], counts: Callable[[Point], bool]) -> tuple[list[Point], list[Point]]:
+def _nearest(
+    points: list[ComplexZero], counts: Callable[[ComplexZero], bool]
+) -> tuple[list[ComplexZero], list[ComplexZero]]:
     """The nearest of the points that count, and all those further out."""
     while points:
         least = min((point.square for point in points), key=_BY_SIZE)
@@ -193,7 +195,7 @@ def dominant_singularities(f: sp.Expr, z: sp.Symbol) -> Dominant:
         are_exact = not search.unlisted and not any(point.place.has(sp.Float) for point in search.listed)
         if are_exact and f.is_rational_function(z):
             return Dominant(tuple((point.place, True) for point in _merged(search.listed)), sp.oo)
-        nearest: list[Point] = []
+        nearest: list[ComplexZero] = []
         try:
             for points, reach in search.discs():
                 nearest, further = _nearest(points, search.is_singular)
@@ -211,7 +213,7 @@ def dominant_singularities(f: sp.Expr, z: sp.Symbol) -> Dominant:
                 f"evidently entire; cancel its common factors, or rescale {z.name}"
             )
         places = tuple((exactly(point, z), point.is_pole) for point in nearest)
-        square = Point(places[0][0], f).square
+        square = ComplexZero(places[0][0], f).square
         radius = sp.sqrt(square)
         if are_poles:
             bounds = [point.square for point in further] + ([reach] if reach else [])

@@ -1,5 +1,7 @@
 """The coefficient of zⁿ for large n. The nearest singularities decide which of `methods/coefficients` applies."""
 
+import math
+
 import sympy as sp
 
 from asymptotix.errors import Undecided
@@ -37,6 +39,16 @@ def _vanishes_by_parity(work: Expander, f: sp.Expr, z: sp.Symbol, index: sp.Expr
     return bool((sp.cancel(sp.together(part)) if part.has(sp.exp) else part).is_polynomial(z))
 
 
+def _in_power_of_variable(f: sp.Expr, z: sp.Symbol, index: sp.Expr) -> sp.Expr | None:
+    """For f = g(z^k), the coefficient of g where k divides the index. It has fewer complex singularities."""
+    powers = [power for power in f.atoms(sp.Pow) if power.base == z and power.exp.is_Integer]
+    k, w = math.gcd(*(int(power.exp) for power in powers)), sp.Dummy(z.name)
+    if k < 2 or (g := f.xreplace({power: w ** (power.exp // k) for power in powers})).has(z):
+        return None
+    divides = sp.Add(*(sp.cos(2 * sp.pi * j * index / k) for j in range(k))) / k
+    return divides * SeriesCoefficient(g, w, index / k)
+
+
 @rule(SeriesCoefficient)
 def _coefficient(work: Expander, body: sp.Expr, z: sp.Symbol, index: sp.Expr) -> sp.Expr | Series:
     if varies(body):
@@ -52,7 +64,12 @@ def _coefficient(work: Expander, body: sp.Expr, z: sp.Symbol, index: sp.Expr) ->
         return sp.S.Zero
     if (periodic := quasi_polynomial(work, f, z, index)) is not None:
         return periodic
-    dominant = dominant_singularities(f, z)
+    try:
+        dominant = dominant_singularities(f, z)
+    except Undecided:
+        if (reduced := _in_power_of_variable(body, z, index)) is None:
+            raise
+        return reduced
     if not dominant.points and not f.is_rational_function(z):
         return by_saddle_point(work, body, z, index, sp.oo)
     for place, is_pole in dominant.points:
