@@ -21,7 +21,7 @@ from asymptotix.runtime.context import working_precision
 BITS = 400  # room for a threefold cancellation at the distance GAP
 DIGITS = 110  # nearly as many as BITS holds
 GAP = 2.0**-80  # a circle through singular points is drawn smaller by this fraction
-SAME = 2.0**-60  # two points this close, for their size, are one
+SAME = 2.0**-60  # two points of the search this close, for their size, are one
 _MOST_ARCS = 20_000  # about a second
 _MOST_STEPS = 250  # the secant method is slow at a multiple zero
 _FIRST_ARCS = 8
@@ -54,8 +54,8 @@ def as_float(point: acb) -> sp.Expr:
     return real + sp.I * imaginary
 
 
-def coincide(first: acb, second: acb) -> bool:
-    return bool(abs(first - second) < SAME * abs(first))
+def coincide(first: acb, second: acb, tolerance: float = SAME) -> bool:
+    return bool(abs(first - second) < tolerance * abs(first))
 
 
 @lru_cache(maxsize=256)

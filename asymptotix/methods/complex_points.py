@@ -26,6 +26,7 @@ from asymptotix.series.zeros import vanishes
 _ROW_MEMBERS = 3  # of a row of zeros, on either side of its first member
 _SEARCH_ORDERS = (2, 6, 18, 54)  # for the first term of a series
 _LARGEST_DENOMINATOR = 10**6  # of a fraction that is guessed from digits, and then proved
+_EQUAL = 2.0**-150  # zeros are known a little better than this
 _MOST_DECIMALS = 15  # of the ends of an interval that holds one zero
 
 
@@ -52,7 +53,7 @@ def compare_squares(first: sp.Expr, second: sp.Expr) -> int:
     """The sign of the difference of two squared moduli."""
     if first.is_number and second.is_number:
         a, b = disc.ball(first), disc.ball(second)
-        return 0 if disc.coincide(a, b) else 1 if a.real > b.real else -1
+        return 0 if disc.coincide(a, b, _EQUAL) else 1 if a.real > b.real else -1
     if vanishes(difference := exact(first - second)):
         return 0
     if side := sign(to_sympy(difference)) or sign(sp.sqrt(first) - sp.sqrt(second)):
@@ -65,7 +66,7 @@ def compare_squares(first: sp.Expr, second: sp.Expr) -> int:
 
 def are_same(first: sp.Expr, second: sp.Expr) -> bool:
     if first.is_number and second.is_number:
-        return disc.coincide(disc.ball(first), disc.ball(second))
+        return disc.coincide(disc.ball(first), disc.ball(second), _EQUAL)
     return vanishes(exact(first - second))
 
 

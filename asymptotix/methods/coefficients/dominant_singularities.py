@@ -71,8 +71,8 @@ def require_laurent_series(f: sp.Expr, z: sp.Symbol) -> None:
         growth, start = series.leading()
         if growth != UNIT:
             raise Undecided(
-                f"the function has a branch point at {z.name} = 0, where {g} is zero or infinite; "
-                f"take the power of {z.name} out of that part"
+                f"a part of the function has a branch point at {z.name} = 0, where {g} is zero or infinite; "
+                "if the whole is regular there, write it without that part"
             )
         real, imaginary = to_sympy(start).as_real_imag()
         if sign(to_sympy(start)) != 1 and sign(real) != 1 and not sign(imaginary):
@@ -163,7 +163,7 @@ def _radius_between(inner: sp.Expr, outer: sp.Expr) -> sp.Expr:
         return (sp.sqrt(inner) + sp.sqrt(outer)) / 2
     low, high = (sp.log(square.evalf(disc.DIGITS)) / 2 for square in (inner, outer))
     step = sp.Integer(10) ** sp.floor(sp.log((high - low) / 4, 10))
-    return sp.exp(sp.floor((high - sp.Float(disc.SAME, disc.DIGITS)) / step) * step)
+    return sp.exp(sp.floor((high - step / 100) / step) * step)
 
 
 def _evidently_omits_cut(g: sp.Expr, z: sp.Symbol) -> bool:

@@ -40,7 +40,9 @@ def _vanishes_by_parity(work: Expander, f: sp.Expr, z: sp.Symbol, index: sp.Expr
 
 
 def _in_power_of_variable(f: sp.Expr, z: sp.Symbol, index: sp.Expr) -> sp.Expr | None:
-    """For f = g(z^k), the coefficient of g where k divides the index. It has fewer complex singularities."""
+    """For z^r g(z^k), a coefficient of g, which has fewer complex singularities."""
+    shift = f.as_powers_dict().get(z, sp.S.Zero)
+    f, index = f / z**shift, index - shift
     powers = [power for power in f.atoms(sp.Pow) if power.base == z and power.exp.is_Integer]
     k, w = math.gcd(*(int(power.exp) for power in powers)), sp.Dummy(z.name)
     if k < 2 or (g := f.xreplace({power: w ** (power.exp // k) for power in powers})).has(z):
