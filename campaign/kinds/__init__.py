@@ -17,6 +17,7 @@ from campaign.kinds import (
     multiple,
     peaks,
     roots,
+    saddles,
     slow,
     special_functions,
     sums,
@@ -49,6 +50,7 @@ KINDS = {
     "exponent": Kind(endless_exponents.endless_exponent, 3),
     "root": Kind(roots.root, 4),
     "coefficient": Kind(coefficients.coefficient, 4),
+    "saddle": Kind(saddles.saddle, 3),
     "true-claim": Kind(claims.true_claim, 4),
     "false-claim": Kind(claims.false_claim, 4),
 }
