@@ -16,9 +16,15 @@ _MOST_DERIVATIVES = 6  # beyond this, series arithmetic is quicker
 def with_fixed_coefficients_evaluated(expr: sp.Expr) -> sp.Expr:
     if not expr.has(SeriesCoefficient):
         return expr
-    return expr.replace(
-        lambda node: isinstance(node, SeriesCoefficient) and node.index.is_Integer, _evaluated
-    )
+    return expr.replace(_is_fixed, _evaluated)
+
+
+def _is_fixed(node: sp.Expr) -> bool:
+    """In (z + 1/z)ⁿ the lowest power of z moves away from the index, and the saddles of the large power decide."""
+    if not (isinstance(node, SeriesCoefficient) and node.index.is_Integer):
+        return False
+    large = (power for power in node.body.atoms(sp.Pow) if power.exp.has(SMALL))
+    return all(_is_evidently_analytic(power, node.variable) for power in large)
 
 
 def _evaluated(coefficient: SeriesCoefficient) -> sp.Expr:
