@@ -15,6 +15,9 @@ KNOWN = [
     (z / (sp.exp(z) - 1), 30, sp.bernoulli(30) / F(30)),
     (z / (sp.exp(z) - 1), 31, 0),
     (1 / sp.sin(z), -1, 1),
+    (sp.Sum(z ** (k**2), (k, -sp.oo, sp.oo)) ** 2, 25, 12),
+    (sp.Integral(sp.exp(u**2), (u, 0, z)), 5, sp.Rational(1, 10)),
+    (1 / (9 + 3 * z + z**2), 50, 0),
     (sp.cos(sp.sqrt(z - z**2)), 2, sp.Rational(13, 24)),
     (1 / sp.sin(z), 5, sp.Rational(31, 15120)),
     (sp.tan(z), 20, 0),
@@ -70,6 +73,7 @@ def test_far_coefficients(body, digits):
     [
         (sp.sqrt(z) / (1 - z), 5, "branch point"),
         (sp.log(z), 5, "branch point"),
+        (z ** sp.Rational(41, 2) + 1 / (1 - z), 2, "branch point"),
         (sp.asin(1 - z), 5, "branch point"),
         (sp.exp(1 / z), 5, "infinite at z = 0"),
         (sp.Abs(z), 1, "no rule"),

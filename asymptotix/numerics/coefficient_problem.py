@@ -6,12 +6,11 @@ That includes exact zeros, which no rounded number shows. They come from symmetr
 import math
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import Any
+from typing import Any, Protocol
 
 import sympy as sp
-from flint import ctx, fmpq, fmpq_series
 
 from asymptotix.errors import InputError, Undecided
 from asymptotix.functions.transforms import SeriesCoefficient
@@ -24,58 +23,23 @@ from asymptotix.numerics.power_series import (
     deflated,
     ramification,
 )
-from asymptotix.runtime.context import working_precision
 
 _SPARE_TERMS = 16  # for those that cancel at the head of a series
 _MOST_CANCELLED = 1000  # a part with so many zeros at its head is taken to have nothing else
 _MOST_DERIVATIVES = 12  # SymPy's derivatives swell beyond this order
 _MOST_OPERATIONS = 16  # SymPy cancels a formula of this size, or a power this high, at once
-_LONGEST_EXACT = 1500  # a rational series of this length takes about a second
 
 
-class _NotRational(Exception):
+class NotRational(Exception):
     pass
 
 
-class FlintArithmetic:
-    """The operations on lists, done by one of FLINT's types of series."""
+class ExactArithmetic(SeriesArithmetic, Protocol):
+    """In rational numbers, for series of up to `longest` terms. Any other number raises `NotRational`."""
 
-    series_type: Any
+    longest: int
 
-    def _done(self, operation: Any, *operands: list[Any]) -> list[Any]:
-        length = len(operands[-1])
-        with working_precision(ctx.prec, series_terms=length):
-            result = operation(*(self.series_type(terms, prec=length) for terms in operands))
-        return [result[k] for k in range(length)]
-
-    def product(self, a: list[Any], b: list[Any]) -> list[Any]:
-        return self._done(self.series_type.__mul__, a, b)
-
-    def function(self, name: str, a: list[Any]) -> list[Any]:
-        return self._done(getattr(self.series_type, name), a)
-
-    def composition(self, outer: list[Any], inner: list[Any]) -> list[Any]:
-        return self._done(self.series_type.__call__, outer, inner)
-
-
-class _RationalArithmetic(FlintArithmetic):
-    series_type = fmpq_series
-
-    def number(self, constant: sp.Expr) -> fmpq:
-        if not constant.is_Rational:
-            raise _NotRational
-        return fmpq(constant.p, constant.q)
-
-    def value(self, formula: sp.Expr, symbol: sp.Symbol, point: fmpq) -> fmpq:
-        return self.number(formula.xreplace({symbol: sp.Rational(int(point.p), int(point.q))}))
-
-    def is_zero(self, coefficients: list[Any], k: int) -> bool:
-        return not coefficients[k]
-
-    def function(self, name: str, a: list[Any]) -> list[Any]:
-        if not hasattr(fmpq_series, name):
-            raise _NotRational
-        return super().function(name, a)
+    def __hash__(self) -> int: ...
 
 
 @dataclass(frozen=True)
@@ -85,11 +49,12 @@ class GeneratingFunction:
     body: sp.Expr
     z: sp.Symbol
     root: int
+    exact: ExactArithmetic
 
     def series(self, arithmetic: SeriesArithmetic, power: int) -> Laurent:
         """Up to t^power at least."""
-        if self.root > 1 and power > _SPARE_TERMS:
-            self.series(arithmetic, _SPARE_TERMS)  # a branch point shows early
+        if self.root > 1 and power != (early := self._past_fractional_powers):
+            self.series(arithmetic, early)  # a branch point shows here, whatever the index
         spare = _SPARE_TERMS
         while spare < _MOST_CANCELLED * _SPARE_TERMS:
             expander = LaurentExpander(arithmetic, self.z, max(power, 0) + spare, self.root, self._vanishes)
@@ -111,6 +76,12 @@ class GeneratingFunction:
             spare += power + 1 - series.end
         raise Undecided(f"the pole of {self.body} at {self.z} = 0 is of too high an order")
 
+    @property
+    def _past_fractional_powers(self) -> int:
+        exponents = [p.exp for p in self.body.atoms(sp.Pow) if p.base == self.z and p.exp.is_Rational]
+        highest = max([0, *(int(exponent * self.root) for exponent in exponents if exponent.q > 1)])
+        return min(highest, _MOST_CANCELLED) + _SPARE_TERMS
+
     def is_exactly_zero(self, power: int) -> bool:
         """Whether the coefficient of t^power is known to vanish."""
         return self._vanishes(self.body, power)
@@ -119,10 +90,10 @@ class GeneratingFunction:
         z = self.z
         if self.root == 1 and power > _last_power_of_parity(part, z, power % 2):
             return True
-        if power <= _LONGEST_EXACT:
+        if power <= self.exact.longest:
             varying = part.as_independent(z, as_Add=False)[1]
-            length = min(1 << max(power, 1).bit_length(), _LONGEST_EXACT)
-            if series := _rational_series(GeneratingFunction(varying, z, self.root), length):
+            length = min(1 << max(power, 1).bit_length(), self.exact.longest)
+            if series := _rational_series(replace(self, body=varying), length):
                 return power < series.shift or not series.terms[power - series.shift]
         if self.root > 1 or not 0 <= power <= _MOST_DERIVATIVES or part.has(sp.Sum, sp.Product):
             return False
@@ -144,13 +115,17 @@ def _last_power_of_parity(function: sp.Expr, z: sp.Symbol, parity: int) -> float
 
 @lru_cache(maxsize=16)
 def _rational_series(function: GeneratingFunction, power: int) -> Laurent | None:
-    with suppress(_NotRational, Undecided):
-        return function.series(_RationalArithmetic(), power)
+    with suppress(NotRational, Undecided):
+        return function.series(function.exact, power)
     return None
 
 
 def posed(
-    construct: SeriesCoefficient, values: Mapping[sp.Symbol, Any], largest: int, advice: str
+    construct: SeriesCoefficient,
+    values: Mapping[sp.Symbol, Any],
+    rationals: ExactArithmetic,
+    largest: int,
+    advice: str,
 ) -> tuple[GeneratingFunction, int | None]:
     """The function and the power of t that is wanted; None if the function is a series in other powers."""
     exact = {
@@ -174,13 +149,13 @@ def posed(
         at_origin = body.body.xreplace({z: sp.S.Zero, body.variable: sp.S.Zero})
         if not (_is_small(body.index) or body.index.has(z) or at_origin.has(sp.zoo, sp.nan)):
             inner = _by_derivatives(body.body, z, index)
-            return posed(SeriesCoefficient(inner, body.variable, body.index), {}, largest, advice)
-    function, step = _prepared(body, z)
+            return posed(SeriesCoefficient(inner, body.variable, body.index), {}, rationals, largest, advice)
+    function, step = _prepared(body, z, rationals)
     return function, None if index % step else int(index) // step * function.root
 
 
 @lru_cache(maxsize=64)
-def _prepared(body: sp.Expr, z: sp.Symbol) -> tuple[GeneratingFunction, int]:
+def _prepared(body: sp.Expr, z: sp.Symbol, rationals: ExactArithmetic) -> tuple[GeneratingFunction, int]:
     body = body.replace(
         lambda part: isinstance(part, SeriesCoefficient) and z in part.free_symbols,
         lambda part: _by_derivatives(part.body, part.variable, part.index),
@@ -188,12 +163,15 @@ def _prepared(body: sp.Expr, z: sp.Symbol) -> tuple[GeneratingFunction, int]:
     if body.has(sp.zoo, sp.nan):
         raise Undecided("the function inside the Coefficient has no finite value there")
     reduced, step = deflated(body, z)
-    # With a root of z in it, the function may have a branch point, and the refusal should name it as it was typed.
-    if step > 1 and all(
-        p.exp.is_Integer or p.base.subs(z, 0) != 0 for p in body.atoms(sp.Pow) if p.base != z
+    # With a root or a logarithm in it, the function may have a branch point, and the refusal should name it as it was typed.
+    is_finite = not body.xreplace({z: sp.S.Zero}).has(sp.zoo, sp.nan)
+    if (
+        step > 1
+        and is_finite
+        and all(p.exp.is_Integer or p.base.subs(z, 0) != 0 for p in body.atoms(sp.Pow) if p.base != z)
     ):
-        return GeneratingFunction(reduced, z, 1), step
-    return GeneratingFunction(body, z, ramification(body, z)), 1
+        return GeneratingFunction(reduced, z, 1, rationals), step
+    return GeneratingFunction(body, z, ramification(body, z), rationals), 1
 
 
 def _is_small(index: sp.Expr) -> bool:

@@ -159,7 +159,9 @@ class LaurentExpander:
         if e.is_Pow:
             return self._power(e)
         if isinstance(e, sp.Sum | sp.Product):
-            return self._total(e)
+            return self.series(_folded(e)) if e.limits[-1][1:] == (-sp.oo, sp.oo) else self._total(e)
+        if isinstance(e, sp.Integral):
+            return self._antiderivative(e)
         if e.func in _DEFINITIONS and not (e.func is sp.elliptic_e and len(e.args) > 1):
             if e.func in (sp.besselj, sp.besseli) and e.args[0].is_Integer and e.args[0] < 0:
                 raise self._no_rule(e)
@@ -251,6 +253,16 @@ class LaurentExpander:
             raise branch_point(e, self.z)
         terms = (c / k for k, c in enumerate(self._from(slope, 0), 1))
         return Laurent(0, [self.arithmetic.value(formula, _POINT, centre), *terms])
+
+    def _antiderivative(self, e: sp.Integral) -> Laurent:
+        (variable, *ends), *outer = e.limits
+        if outer or ends != [0, self.z] or self.z in e.function.free_symbols or self.root > 1:
+            raise self._no_rule(e)
+        integrand = e.function.xreplace({variable: self.z})
+        series = self._stripped(self.series(integrand), integrand, 0)
+        if series.shift < 0:
+            raise Undecided(f"{e} diverges at its lower limit")
+        return Laurent(series.shift + 1, [c / k for k, c in enumerate(series.terms, series.shift + 1)])
 
     def _slope(self, e: sp.Expr) -> sp.Expr:
         """The derivative with respect to t, up to a constant factor."""
@@ -405,6 +417,15 @@ def branch_point(e: sp.Expr, z: sp.Symbol) -> Undecided:
         f"{e} has a branch point at {z} = 0, so it has no series in whole powers of {z}; "
         "take the singular factor out"
     )
+
+
+def _folded(total: sp.Sum | sp.Product) -> sp.Expr:
+    """A sum or product over all whole numbers, as two that run up to infinity."""
+    *inner, (index, _, _) = total.limits
+    body = total.func(total.function, *inner) if inner else total.function
+    mirrored = body.xreplace({index: -index})
+    halves = total.func(body, (index, 0, sp.oo)), total.func(mirrored, (index, 1, sp.oo))
+    return (sp.Add if isinstance(total, sp.Sum) else sp.Mul)(*halves)
 
 
 def _increases(exponent: sp.Expr, k: sp.Symbol) -> bool:

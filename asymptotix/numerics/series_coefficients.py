@@ -10,11 +10,11 @@ from functools import lru_cache
 from typing import Any
 
 import sympy as sp
-from flint import acb, acb_series, ctx, fmpq
+from flint import acb, acb_series, ctx, fmpq, fmpq_series
 
 from asymptotix.errors import Undecided
 from asymptotix.functions.transforms import SeriesCoefficient
-from asymptotix.numerics.coefficient_problem import FlintArithmetic, GeneratingFunction, posed
+from asymptotix.numerics.coefficient_problem import GeneratingFunction, NotRational, posed
 from asymptotix.numerics.formula import Scope
 from asymptotix.numerics.power_series import Laurent, UnclearZero
 from asymptotix.runtime.context import working_precision
@@ -26,7 +26,52 @@ _SPARE_BITS = 128  # Newton's iteration loses about (log₂ n)² bits where noth
 _TOLERATED_BITS = 8
 
 
-class _BallArithmetic(FlintArithmetic):
+class _FlintArithmetic:
+    """The operations on lists, done by one of FLINT's types of series."""
+
+    series_type: Any
+
+    def _done(self, operation: Any, *operands: list[Any]) -> list[Any]:
+        length = len(operands[-1])
+        with working_precision(ctx.prec, series_terms=length):
+            result = operation(*(self.series_type(terms, prec=length) for terms in operands))
+        return [result[k] for k in range(length)]
+
+    def product(self, a: list[Any], b: list[Any]) -> list[Any]:
+        return self._done(self.series_type.__mul__, a, b)
+
+    def function(self, name: str, a: list[Any]) -> list[Any]:
+        return self._done(getattr(self.series_type, name), a)
+
+    def composition(self, outer: list[Any], inner: list[Any]) -> list[Any]:
+        return self._done(self.series_type.__call__, outer, inner)
+
+
+class _RationalArithmetic(_FlintArithmetic):
+    series_type = fmpq_series
+    longest = 1500  # such a series takes about a second
+
+    def number(self, constant: sp.Expr) -> fmpq:
+        if not constant.is_Rational:
+            raise NotRational
+        return fmpq(constant.p, constant.q)
+
+    def value(self, formula: sp.Expr, symbol: sp.Symbol, point: fmpq) -> fmpq:
+        return self.number(formula.xreplace({symbol: sp.Rational(int(point.p), int(point.q))}))
+
+    def is_zero(self, coefficients: list[Any], k: int) -> bool:
+        return not coefficients[k]
+
+    def function(self, name: str, a: list[Any]) -> list[Any]:
+        if not hasattr(fmpq_series, name):
+            raise NotRational
+        return super().function(name, a)
+
+
+_RATIONALS = _RationalArithmetic()
+
+
+class _BallArithmetic(_FlintArithmetic):
     series_type = acb_series
 
     def __init__(self, scope: Scope, closed_form: Callable[[sp.Expr], sp.Expr]) -> None:
@@ -64,7 +109,9 @@ class BallCoefficient:
 
     def __call__(self, scope: Scope) -> acb:
         values = {symbol: _exact_if_whole(value) for symbol, value in scope.values.items()}
-        function, power = posed(self.construct, values, LARGEST_INDEX, "use expand for a larger index")
+        function, power = posed(
+            self.construct, values, _RATIONALS, LARGEST_INDEX, "use expand for a larger index"
+        )
         if power is None:
             return acb(0)
         has_inexact_parameters = bool(function.body.free_symbols - {function.z})
@@ -114,5 +161,5 @@ class BallCoefficient:
 
 def _exact_if_whole(value: Any) -> Any:
     """The index of a sum arrives as a ball."""
-    is_whole = isinstance(value, acb) and value.is_exact() and (whole := value.unique_fmpz()) is not None
-    return fmpq(whole) if is_whole else value
+    whole = value.unique_fmpz() if isinstance(value, acb) and value.is_exact() else None
+    return value if whole is None else fmpq(whole)

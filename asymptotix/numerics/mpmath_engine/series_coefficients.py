@@ -3,6 +3,8 @@
 The series is computed at two precisions, and their difference is the estimate of the error.
 """
 
+from collections.abc import Iterable
+from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
@@ -10,7 +12,7 @@ import sympy as sp
 
 from asymptotix.errors import Undecided
 from asymptotix.functions.transforms import SeriesCoefficient
-from asymptotix.numerics.coefficient_problem import GeneratingFunction, posed
+from asymptotix.numerics.coefficient_problem import GeneratingFunction, NotRational, posed
 from asymptotix.numerics.mpmath_engine.arithmetic import (
     ZERO,
     Approximation,
@@ -37,6 +39,78 @@ _BY_DIFFERENCES = {
 
 
 class _Recurrences:
+    zero: Any
+    one: Any
+    dot: Any
+
+    def product(self, a: list[Any], b: list[Any]) -> list[Any]:
+        sparse, other = min((_present(a), b), (_present(b), a), key=lambda pair: len(pair[0]))
+        return [self._convolved(sparse, other, n) for n in range(len(a))]
+
+    def function(self, name: str, a: list[Any]) -> list[Any]:
+        terms = _present([self.zero, *a[1:]])
+        slopes = [(k, k * c) for k, c in terms]
+        if name == "log":
+            quotient = self.product([k * c for k, c in enumerate(a)], self.function("inv", a))
+            return [self.zero, *(c / k for k, c in enumerate(quotient) if k)]
+        result, sines = [self.one], [self.zero]
+        for n in range(1, len(a)):
+            if name == "exp":
+                result.append(self._convolved(slopes, result, n) / n)
+            elif name == "inv":
+                result.append(-self._convolved(terms, result, n))
+            elif name in ("sqrt", "rsqrt"):  # a f' = p a' f
+                factor = self.one * (3 if name == "sqrt" else 1) / 2
+                result.append(
+                    factor * self._convolved(slopes, result, n) / n - self._convolved(terms, result, n)
+                )
+            else:
+                sines.append(self._convolved(slopes, result, n) / n)
+                result.append(-self._convolved(slopes, sines, n) / n)
+        return sines if name == "sin" else result
+
+    def composition(self, outer: list[Any], inner: list[Any]) -> list[Any]:
+        if len(_present(inner)) > _NEIGHBOURS:
+            _require_short(inner)
+        result = [self.zero] * len(inner)
+        for coefficient in reversed(outer):
+            result = [coefficient, *self.product(result, inner)[1:]]
+        return result
+
+    def _convolved(self, sparse: list[tuple[int, Any]], other: list[Any], n: int) -> Any:
+        return self.dot((c, other[n - k]) for k, c in sparse[: n + 1] if k <= n)
+
+
+class _InFractions(_Recurrences):
+    zero, one = Fraction(0), Fraction(1)
+    longest = 150  # such a series takes a fraction of a second
+
+    def dot(self, pairs: Iterable[tuple[Fraction, Fraction]]) -> Fraction:
+        return sum((a * b for a, b in pairs), self.zero)
+
+    def number(self, constant: sp.Expr) -> Fraction:
+        if not constant.is_Rational:
+            raise NotRational
+        return Fraction(constant.p, constant.q)
+
+    def value(self, formula: sp.Expr, symbol: sp.Symbol, point: Fraction) -> Fraction:
+        return self.number(formula.xreplace({symbol: sp.Rational(point)}))
+
+    def is_zero(self, coefficients: list[Any], k: int) -> bool:
+        return not coefficients[k]
+
+    def function(self, name: str, a: list[Any]) -> list[Any]:
+        if name in ("rgamma", "lgamma", *_BY_DIFFERENCES):
+            raise NotRational
+        return super().function(name, a)
+
+
+_FRACTIONS = _InFractions()
+
+
+class _InFloats(_Recurrences):
+    zero, one, dot = mp.zero, mp.one, mp.fdot
+
     def __init__(self, scope: MpmathScope, compiled: Compiler) -> None:
         self.scope, self.compiled = scope, compiled
 
@@ -56,10 +130,6 @@ class _Recurrences:
             else False
         )
 
-    def product(self, a: list[Any], b: list[Any]) -> list[Any]:
-        sparse, other = min((_present(a), b), (_present(b), a), key=lambda pair: len(pair[0]))
-        return [_convolved(sparse, other, n) for n in range(len(a))]
-
     def function(self, name: str, a: list[Any]) -> list[Any]:
         if name == "rgamma":
             return self._reciprocal_gamma(a)
@@ -71,24 +141,7 @@ class _Recurrences:
             if not mp.isfinite(_value_or_infinity(function, a[0])):
                 raise Undecided(_SINGULAR)
             return self.composition(mp.taylor(function, a[0], len(a) - 1, chop=False), [mp.zero, *a[1:]])
-        terms = _present([mp.zero, *a[1:]])
-        slopes = [(k, k * c) for k, c in terms]
-        if name == "log":
-            quotient = self.product([k * c for k, c in enumerate(a)], self.function("inv", a))
-            return [mp.zero, *(c / k for k, c in enumerate(quotient) if k)]
-        result, sines = [mp.one], [mp.zero]
-        for n in range(1, len(a)):
-            if name == "exp":
-                result.append(_convolved(slopes, result, n) / n)
-            elif name == "inv":
-                result.append(-_convolved(terms, result, n))
-            elif name in ("sqrt", "rsqrt"):  # a f' = p a' f
-                factor = 1.5 if name == "sqrt" else 0.5
-                result.append(factor * _convolved(slopes, result, n) / n - _convolved(terms, result, n))
-            else:
-                sines.append(_convolved(slopes, result, n) / n)
-                result.append(-_convolved(slopes, sines, n) / n)
-        return sines if name == "sin" else result
+        return super().function(name, a)
 
     def _log_gamma(self, a: list[Any]) -> list[Any]:
         _require_short(a)
@@ -102,14 +155,6 @@ class _Recurrences:
             return self.product(a, self._reciprocal_gamma([a[0] + 1, *a[1:]]))
         lead = mp.rgamma(a[0])
         return [lead * c for c in self.function("exp", [-c for c in self._log_gamma(a)])]
-
-    def composition(self, outer: list[Any], inner: list[Any]) -> list[Any]:
-        if len(_present(inner)) > _NEIGHBOURS:
-            _require_short(inner)
-        result = [mp.zero] * len(inner)
-        for coefficient in reversed(outer):
-            result = [coefficient, *self.product(result, inner)[1:]]
-        return result
 
 
 def _value_or_infinity(function: Any, point: Any) -> Any:
@@ -130,10 +175,6 @@ def _present(terms: list[Any]) -> list[tuple[int, Any]]:
     return [(k, c) for k, c in enumerate(terms) if c]
 
 
-def _convolved(sparse: list[tuple[int, Any]], other: list[Any], n: int) -> Any:
-    return mp.fdot((c, other[n - k]) for k, c in sparse[: n + 1] if k <= n)
-
-
 @lru_cache(maxsize=32)
 def _kept(function: GeneratingFunction, bits: int) -> list[Laurent]:
     return []
@@ -145,7 +186,7 @@ class MpmathCoefficient:
 
     def __call__(self, scope: MpmathScope) -> Approximation:
         values = {s: _exact_if_whole(scope.values[s]) for s in self.construct.free_symbols}
-        function, power = posed(self.construct, values, _LARGEST_INDEX, "use --engine arb")
+        function, power = posed(self.construct, values, _FRACTIONS, _LARGEST_INDEX, "use --engine arb")
         if power is None:
             return ZERO
         bits = -(-mp.prec // _STEP_BITS) * _STEP_BITS
@@ -165,7 +206,7 @@ class MpmathCoefficient:
             length = max(power, min(3 * power // 2, _LARGEST_INDEX)) if kept else power
             try:
                 with working_precision(bits):
-                    kept[:] = [function.series(_Recurrences(scope, self.compiled), length)]
+                    kept[:] = [function.series(_InFloats(scope, self.compiled), length)]
             except UnclearZero as unclear:
                 raise Imprecise(
                     f"a leading coefficient of {unclear.args[0]} cannot be told from zero"

@@ -8,6 +8,7 @@ import cmath
 import math
 from fractions import Fraction
 from functools import lru_cache
+from typing import Any
 
 import sympy as sp
 from flint import fmpq, fmpq_poly
@@ -86,4 +87,5 @@ def _factors(part: SeriesCoefficient) -> list[tuple[sp.Poly, list[complex]]]:
 def _zeros(polynomial: sp.Poly) -> list[complex]:
     exact = fmpq_poly([fmpq(c.p, c.q) for c in reversed(polynomial.all_coeffs())])
     with working_precision(64):
-        return [complex(zero) for zero, _ in exact.complex_roots()]
+        pairs: list[Any] = exact.complex_roots()
+    return [complex(zero) for zero, _ in pairs]
