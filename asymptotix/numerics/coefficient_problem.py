@@ -163,7 +163,7 @@ def _prepared(body: sp.Expr, z: sp.Symbol, rationals: ExactArithmetic) -> tuple[
     if body.has(sp.zoo, sp.nan):
         raise Undecided("the function inside the Coefficient has no finite value there")
     reduced, step = deflated(body, z)
-    # With a root or a logarithm in it, the function may have a branch point, and the refusal should name it as it was typed.
+    # A function that may have a branch point is left alone, so that the refusal names it as it was typed.
     is_finite = not body.xreplace({z: sp.S.Zero}).has(sp.zoo, sp.nan)
     if (
         step > 1

@@ -82,10 +82,10 @@ def integrate(integral: sp.Expr, digits: int, certify: bool = False) -> Value:
 
 
 def _has_only_proved_parts(expression: sp.Basic, z: sp.Symbol | None = None) -> bool:
-    """Arithmetic on power series in `z` estimates nothing, even in a sum or product of them."""
+    """Arithmetic on power series in `z` estimates nothing, even in a sum, product or integral of them."""
     if isinstance(expression, SeriesCoefficient):
         return _has_only_proved_parts(expression.body, expression.variable)
-    if isinstance(expression, sp.Sum | sp.Product) and z in expression.free_symbols:
+    if isinstance(expression, sp.Sum | sp.Product | sp.Integral) and z in expression.free_symbols:
         return _has_only_proved_parts(expression.function, z)
     if isinstance(expression, sp.Integral | sp.Sum | sp.Product | sp.Derivative | sp.Subs | Construct):
         return False
