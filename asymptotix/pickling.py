@@ -52,6 +52,7 @@ _HOMES = {
     "BoundVariable": "functions.constructs.BoundVariable",
     "RootOf": "functions.constructs.RootOf",
     "SeriesCoefficient": "functions.transforms.SeriesCoefficient",
+    "InverseLaplace": "functions.transforms.InverseLaplace",
     "StruveH": "functions.struve.struveh",
     "StruveL": "functions.struve.struvel",
     "LegendreP": "functions.any_degree.LegendreP",

@@ -28,7 +28,7 @@ from asymptotix.export.escaping import GREEK, escape
 from asymptotix.export.plain import MOST_PRIMES, TermOrder, as_derivative, is_time, leading
 from asymptotix.functions import CATALOGUE, entry_of
 from asymptotix.functions.constructs import Construct
-from asymptotix.functions.transforms import SeriesCoefficient
+from asymptotix.functions.transforms import InverseLaplace, SeriesCoefficient
 from asymptotix.series.layout import Factors
 
 _FUNCTION_NAMES = {"BigO": "O"} | {entry.name: entry.latex for entry in CATALOGUE.values()}
@@ -164,6 +164,10 @@ class Typesetter(TermOrder, LatexPrinter):
             return (
                 rf"\left[{self._print(expr.variable)}^{{{self._print(expr.index)}}}\right]\,"
                 + self._power(expr.body, sp.S.One)
+            )
+        if isinstance(expr, InverseLaplace) and expr.variable.name == "s":
+            return rf"\mathcal{{L}}^{{-1}}\left[{self._print(expr.body)}\right]" + bracket(
+                self._print(expr.time)
             )
         if isinstance(expr, Construct):
             return str(expr.written(self._print, _function_name(expr.spelling), bracket))

@@ -9,7 +9,7 @@ from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import Boolean
 
 from asymptotix.functions.constructs import RootOf
-from asymptotix.functions.transforms import SeriesCoefficient
+from asymptotix.functions.transforms import InverseLaplace, SeriesCoefficient
 from asymptotix.reading.guards import Refusal
 from asymptotix.reading.names import BigO
 
@@ -90,6 +90,20 @@ def coefficient(arguments: Sequence[Parsed]) -> sp.Expr:
     if variable not in as_value(function).free_symbols:
         raise Refusal(f"the function does not depend on {variable}")
     return SeriesCoefficient(as_value(function).subs(variable, variable + point), variable, index)
+
+
+def inverse_laplace(arguments: Sequence[Parsed]) -> sp.Expr:
+    """InverseLaplaceTransform(F, s, t)"""
+    if len(arguments) != 3:
+        raise Refusal(
+            "a transform, its variable and a time are needed, as in InverseLaplaceTransform(1/s^2, s, t)"
+        )
+    transform, variable, time = as_value(arguments[0]), _variable(arguments[1]), as_value(arguments[2])
+    if variable not in transform.free_symbols:
+        raise Refusal(f"the transform does not depend on {variable}")
+    if variable in time.free_symbols or time.is_extended_nonpositive or time.is_infinite:
+        raise Refusal(f"the time must be positive and finite, and free of {variable}")
+    return InverseLaplace(transform, variable, time)
 
 
 def whole_bound(bound: sp.Expr, is_lower: bool, is_strict: bool) -> sp.Expr:
@@ -178,6 +192,9 @@ _FORMS: dict[str, Callable[[Sequence[Parsed]], Parsed]] = {
     **dict.fromkeys(["O", "order", "bigo"], _big_o),
     "rootof": _root,
     **dict.fromkeys(["coefficient", "seriescoefficient"], coefficient),
+    **dict.fromkeys(
+        ["inverselaplacetransform", "inverse_laplace_transform", "invlaplace", "ilt"], inverse_laplace
+    ),
     "subs": _substitution,
     "piecewise": _piecewise,
     "if": _if,
@@ -193,7 +210,16 @@ _NEED_A_LIST = {
     "int": sp.Integral,
     "add": sp.Sum,
 }
-FORM_NAMES = ("Integral", "Sum", "Product", "RootOf", "Coefficient", "Derivative", "Piecewise")
+FORM_NAMES = (
+    "Integral",
+    "Sum",
+    "Product",
+    "RootOf",
+    "Coefficient",
+    "InverseLaplaceTransform",
+    "Derivative",
+    "Piecewise",
+)
 
 
 def find_form(name: str, *, before_list: bool = False) -> Callable[[Sequence[Parsed]], Parsed] | None:

@@ -19,6 +19,7 @@ import sympy as sp
 from mpmath import libmp
 
 from asymptotix.errors import InputError, Undecided
+from asymptotix.functions.transforms import InverseLaplace
 from asymptotix.reading.grammar import CLOSING, MAX_NESTING
 from asymptotix.reading.guards import MAX_NUMBER_DIGITS
 from asymptotix.reading.labels import find_label
@@ -122,7 +123,7 @@ def _read(
     claim: bool,
 ) -> sp.Expr:
     if isinstance(source, sp.Expr):
-        return without_floats(source)
+        return _with_own_transforms(without_floats(source))
     if isinstance(source, Measured):
         source = source.value
     if hasattr(source, "_mpf_") or hasattr(source, "_mpc_"):
@@ -159,6 +160,12 @@ def _read(
         ) from None
     except RecursionError:
         raise InputError(f"the nesting is too deep; the limit is {MAX_NESTING} levels") from None
+
+
+def _with_own_transforms(expr: sp.Expr) -> sp.Expr:
+    if not expr.has(sp.InverseLaplaceTransform):
+        return expr
+    return expr.replace(sp.InverseLaplaceTransform, lambda *arguments: InverseLaplace(*arguments[:3]))
 
 
 def _spelling(name: str) -> str:

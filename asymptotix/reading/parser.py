@@ -99,6 +99,8 @@ class Parser(LargeOperators):
         with self.blamed_on(token):
             if self._extracts_coefficient():
                 return self._coefficient()
+            if self._inverts_transform():
+                return self._inverse_laplace()
             if token.kind in CLOSING or token.kind == "|":
                 return self._bracket()
             return self._operand(self.take())
@@ -184,6 +186,24 @@ class Parser(LargeOperators):
         ):
             raise Refusal(f"the reach of [{name}^...] is ambiguous: write Coefficient(f, {name}, {index})")
         return forms.coefficient([function, self.symbol(name), index])
+
+    def _inverts_transform(self) -> bool:
+        r"""Whether \mathcal{L}^{-1}[F] comes next. With a plain L, that is a quotient."""
+        letter = self.peek()
+        is_script = letter.text == "L" and re.search("cal|scr", self.source[letter.start : letter.end])
+        marks = [self.peek(ahead).text for ahead in range(1, 6)]
+        return bool(is_script) and marks == ["^", "{", "-", "1", "}"] and self.peek(6).kind in ("(", "[", "{")
+
+    def _inverse_laplace(self) -> sp.Expr:
+        """The variable is s, or else p. Without a bracket after the transform, the time is t."""
+        self.index += 6
+        transform = self._one_value("the inverse transform")
+        used = {symbol.name for symbol in transform.free_symbols}
+        has_time = self.peek().kind == "(" and self.peek().gap != Gap.WIDE
+        time = self._one_value("the inverse transform") if has_time else self.symbol("t")
+        return forms.inverse_laplace(
+            [transform, self.symbol("p" if used & {"s", "p"} == {"p"} else "s"), time]
+        )
 
     def _bracket(self) -> Parsed:
         kind = self.peek().kind

@@ -7,14 +7,22 @@ from asymptotix import InputError
 from asymptotix.export.plain import text_expr
 from asymptotix.export.typeset import latex_expr
 from asymptotix.functions.constructs import RootOf
-from asymptotix.functions.transforms import SeriesCoefficient
+from asymptotix.functions.transforms import InverseLaplace, SeriesCoefficient
 from asymptotix.reading import read_formula
 
 n, x, y = sp.symbols("n x y")
 TANGENT = RootOf(sp.tan(y) - y, y, n * sp.pi, n * sp.pi + sp.pi / 2)
 FIBONACCI = SeriesCoefficient(1 / (1 - y - y**2), y, n)
+s, p, t = sp.symbols("s p t")
+BESSEL = InverseLaplace(1 / sp.sqrt(s**2 + 1), s, t)
 
 SPELLINGS = [
+    ("InverseLaplaceTransform(1/sqrt(s^2 + 1), s, t)", BESSEL),
+    ("InverseLaplaceTransform[1/Sqrt[s^2 + 1], s, t]", BESSEL),
+    ("inverse_laplace_transform(1/sqrt(s**2 + 1), s, t)", BESSEL),
+    (r"\mathcal{L}^{-1}\left\{\frac{1}{\sqrt{s^2+1}}\right\}", BESSEL),
+    (sp.InverseLaplaceTransform(1 / sp.sqrt(s**2 + 1), s, t, None), BESSEL),
+    (r"\mathcal{L}^{-1}[1/p](2x)", InverseLaplace(1 / p, p, 2 * x)),
     ("Coefficient(1/(1 - y - y^2), y, n)", FIBONACCI),
     ("SeriesCoefficient[1/(1 - y - y^2), {y, 0, n}]", FIBONACCI),
     ("[y^n] 1/(1 - y - y^2)", FIBONACCI),
@@ -45,6 +53,8 @@ def test_spellings_are_read_and_printed_forms_read_back(text, expected):
         ("[y^n] exp(y) + y", "ambiguous"),
         ("Coefficient(exp(y), y, 1/2)", "whole number"),
         ("Coefficient(exp(y), x, n)", "does not depend on x"),
+        ("InverseLaplaceTransform(1/s, s, -1)", "positive"),
+        ("InverseLaplaceTransform(1/s, t, s)", "does not depend on t"),
         ("RootOf(y^2 = x)", "an equation and an interval"),
         ("RootOf(y^2 < x, (y, 0, 1))", "one equation"),
         ("RootOf(y = y + 1, (y, 0, 1))", "holds for no y"),
