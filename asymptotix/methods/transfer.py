@@ -26,14 +26,17 @@ from asymptotix.series.series import SMALL_SERIES, Series
 _L = sp.Dummy("L", positive=True)
 
 
-def hankel_series(work: Expander, local: sp.Expr, x: sp.Expr) -> Series:
-    """The series of the integral for large x, where `local` is F(SMALL)."""
+def hankel_series(work: Expander, local: sp.Expr | Series, x: sp.Expr, side: int = 1) -> Series:
+    """The series of the integral for large x, where `local` is F(SMALL).
+
+    With `side` = -1 it is the series for small x, where `local` is F(1/SMALL).
+    """
     is_logarithmic = bool(work.small.leading()[0].scale)
     small = log_scale(SMALL_SERIES) if is_logarithmic else SMALL_SERIES
     series = Expander(work.order, small).series(local).without_hidden_zeros()
 
     def image(s: sp.Expr, logs: sp.Expr) -> Series:
-        return work.series(x ** (s - 1) * logs.xreplace({_L: sp.log(x)}))
+        return work.series(x ** (side * s - 1) * logs.xreplace({_L: side * sp.log(x)}))
 
     def bound(s: sp.Expr, logs: sp.Expr) -> Series:
         return Series({}, image(s, logs).sizes())
@@ -45,10 +48,10 @@ def hankel_series(work: Expander, local: sp.Expr, x: sp.Expr) -> Series:
         if not (ends or is_logarithmic):
             raise NeedsLogScale
         count = int(sp.degree(logs, _L)) + 1 if ends else math.ceil(work.order)
-        for weight in _reciprocal_gamma(s, count):
+        for weight in _reciprocal_gamma(side * s, count):
             if weight:
                 parts.append(image(s, logs).scaled(coefficient * weight))
-            logs = logs.diff(_L)
+            logs = side * logs.diff(_L)
         if not ends:
             parts.append(bound(s, logs))
     return Series.total(parts)
