@@ -24,7 +24,7 @@ from asymptotix.errors import Undecided
 from asymptotix.functions.constructs import Construct
 from asymptotix.functions.transforms import InverseLaplace
 from asymptotix.methods.expander import Expander, Placeholder, series_below, varies
-from asymptotix.methods.transfer import hankel_series
+from asymptotix.methods.transfer import hankel_series, principal_part
 from asymptotix.series.exact import to_sympy
 from asymptotix.series.frame import SMALL
 from asymptotix.series.scales import EPSILON, LOG, UNIT, Growth, Scale, compare
@@ -90,6 +90,8 @@ def _decay(scale: Scale, F: sp.Expr, s: sp.Symbol) -> tuple[sp.Expr, Fraction]:
             f"at large {s}, {F} has an exponential factor other than exp(-a {s}^p) with a > 0 and a fixed "
             "fraction p; its inverse is not expanded there"
         )
+    if len(exponent) > 1:
+        _decay(frozenset(part for part in exponent.items() if part[0] != top), F, s)
     return -exponent[top], -top.power
 
 
@@ -198,17 +200,37 @@ def at_finite_time(work: Expander, F: sp.Expr, s: sp.Symbol, time: sp.Expr) -> s
         elapsed = time - delay
         if (side := work.sign(elapsed)) == 0:
             raise Undecided(f"the inverse may jump at the time {delay}; take a time before or after it")
+        factor, G = G.as_independent(s, as_Add=False)
+        if delay != 0:
+            _require_causal(G, s)
         if side > 0:
-            factor, G = G.as_independent(s, as_Add=False)
             method = at_short_times if work.limit(elapsed) == 0 else _taylor_series
             parts.append(factor * work.named(method(work, G, s, elapsed)))
     return sp.Add(*parts)
 
 
+def _require_causal(G: sp.Expr, s: sp.Symbol) -> None:
+    """Refuse unless the factor of a delay is a transform itself. In exp(-2s) I₀(s) it is not."""
+    _require_regular(G, s)
+    G = G.xreplace({SMALL: sp.Dummy(positive=True)})
+    _require_half_plane(G, s)
+    for scale in _at_infinity(G, s).blocks:
+        if required_sign(dict(scale).get(_S, sp.S.Zero)) > 0:
+            raise _hidden_delay(G, s)
+        _decay(scale, G, s)
+
+
+def _hidden_delay(F: sp.Expr, s: sp.Symbol) -> Undecided:
+    return Undecided(
+        f"the factor {F} may put jumps or kinks into the inverse, which are found only in a sum of terms "
+        f"exp(-a {s}) G({s}) with no further delay in G"
+    )
+
+
 def _by_delay(F: sp.Expr, s: sp.Symbol) -> dict[sp.Expr, sp.Expr]:
     """{a: G} for F = Σ exp(-as) G(s)."""
     groups: dict[sp.Expr, sp.Expr] = {}
-    for term in sp.Add.make_args(sp.expand_mul(F, deep=False) if F.has(sp.exp) else F):
+    for term in _multiplied_out(F):
         exponents = [f.exp for f in sp.Mul.make_args(term) if isinstance(f, sp.exp)]
         slopes = (part / s for part in sp.Add.make_args(sp.expand_mul(sp.Add(*exponents))))
         delay = -sp.Add(*(slope for slope in slopes if not slope.has(s)))
@@ -221,13 +243,24 @@ def _by_delay(F: sp.Expr, s: sp.Symbol) -> dict[sp.Expr, sp.Expr]:
     return groups
 
 
+def _multiplied_out(F: sp.Expr) -> list[sp.Expr]:
+    """The terms of F, once the sums that hold an exponential are multiplied out. Divisors stay whole."""
+    if not F.has(sp.exp):
+        return [F]
+    if F.is_Add:
+        return [term for part in F.args for term in _multiplied_out(part)]
+    is_power = F.is_Pow and F.exp.is_Integer and F.exp > 0
+    if not (F.is_Mul or is_power):
+        return [F]
+    terms = [sp.S.One]
+    for factor in [F.base] * int(F.exp) if is_power else F.args:
+        terms = list(sp.Add.make_args(sp.Add(*(a * b for a in terms for b in _multiplied_out(factor)))))
+    return terms
+
+
 def _taylor_series(work: Expander, F: sp.Expr, s: sp.Symbol, time: sp.Expr) -> Series:
     """The inverse of F(s) exp(s (time - T)) at the time T, where that product is expanded at fixed s."""
-    if F.has(Placeholder) or not _is_regular(F, s):
-        raise Undecided(
-            f"the expansion of the transform in its parameter is not known to be uniform at large {s}, so it "
-            f"cannot be inverted term by term; rescale {s} so that the parameter moves into the time"
-        )
+    _require_regular(F, s)
     derivatives, end = [F], work.limit(time)
 
     def derivative(k: int) -> sp.Expr:
@@ -237,27 +270,51 @@ def _taylor_series(work: Expander, F: sp.Expr, s: sp.Symbol, time: sp.Expr) -> S
 
     def inverse(G: sp.Expr) -> sp.Expr:
         factor, rest = sp.factor_terms(G).as_independent(s, as_Add=False)
-        return sp.S.Zero if rest.is_polynomial(s) else factor * InverseLaplace(rest, s, end)
+        return factor * _value(rest, s, end)
 
     def in_time(G: sp.Expr) -> sp.Expr:
+        _require_no_delay(G, s)
         if not varies(time):
             return inverse(G)
         return work.power_series(lambda j: inverse(s**j * G) / math.factorial(j), time - end)
 
-    start = F.xreplace({SMALL: sp.S.Zero}) or derivative(1)
-    if _require_half_plane(start, s) or any(
-        _decay(scale, start, s)[1] == 1 for scale in _at_infinity(start, s).blocks
-    ):
-        raise Undecided(
-            f"the inverse of {start} may have jumps or kinks at finite times, which are found only in a sum "
-            f"of terms exp(-a {s}) G({s}) with no further delay in G"
-        )
     work.note("Taylor series", f"The inverse is analytic, and each derivative by time is a factor {s}.")
     if not varies(F):
         return work.series(in_time(F))
     count = math.ceil(work.order)
     terms = sp.Add(*(SMALL**k * in_time(derivative(k)) for k in range(count)))
     return work.series(terms) + Series({}, work.series(SMALL**count).sizes())
+
+
+def _value(F: sp.Expr, s: sp.Symbol, time: sp.Expr) -> sp.Expr:
+    """The inverse at a fixed time. Powers and simple rational functions get closed forms, which show their zeros."""
+    base, exponent = F.as_base_exp()
+    if F.is_polynomial(s):
+        return sp.S.Zero
+    if base == s and not exponent.has(s):
+        return time ** (-exponent - 1) / sp.gamma(-exponent)
+    if F.free_symbols == {s} and F.is_rational_function(s):
+        factors = [factor for factor, _ in sp.factor_list(sp.denom(sp.cancel(F)), s)[1]]
+        if all(sp.degree(factor, s) <= 2 for factor in factors) and not F.has(sp.I):
+            poles = [pole for factor in factors for pole in sp.roots(factor, s)]
+            residues = (sp.exp(p * time) * principal_part(F.xreplace({s: p + SMALL}), time) for p in poles)
+            return sp.Add(*(sp.re(sp.expand_complex(residue)) for residue in residues))
+    return InverseLaplace(F, s, time)
+
+
+def _require_no_delay(F: sp.Expr, s: sp.Symbol) -> None:
+    has_delay = _require_half_plane(F, s)
+    powers = [_decay(scale, F, s)[1] for scale in _at_infinity(F, s).blocks]
+    if has_delay or 1 in powers:
+        raise _hidden_delay(F, s)
+
+
+def _require_regular(F: sp.Expr, s: sp.Symbol) -> None:
+    if F.has(Placeholder) or not _is_regular(F, s):
+        raise Undecided(
+            f"the expansion of the transform in its parameter is not known to be uniform at large {s}, so it "
+            f"cannot be inverted term by term; rescale {s} so that the parameter moves into the time"
+        )
 
 
 def _is_regular(F: sp.Expr, s: sp.Symbol) -> bool:
