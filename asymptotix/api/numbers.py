@@ -70,7 +70,7 @@ def integrate(
             else numeric_function(number, (), engine)((), digits)
         )
 
-    return run_within(timeout, "the quadrature", work)
+    return run_within(timeout, "the evaluation", work)
 
 
 def identify(

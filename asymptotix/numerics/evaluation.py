@@ -14,12 +14,13 @@ from flint import acb, arb, ctx
 
 from asymptotix.errors import InputError, Undecided
 from asymptotix.functions.constructs import Construct, RootOf
-from asymptotix.functions.transforms import SeriesCoefficient
+from asymptotix.functions.transforms import InverseLaplace, SeriesCoefficient
 from asymptotix.numerics.cubature.multiple import with_cubature
 from asymptotix.numerics.differences import difference
 from asymptotix.numerics.equations import BracketedRoot
 from asymptotix.numerics.formula import Opaque, Scope, compiled
 from asymptotix.numerics.functions import canonical
+from asymptotix.numerics.inverse_transforms import BallInverseTransform
 from asymptotix.numerics.quadrature.adaptive import GUARD_BITS
 from asymptotix.numerics.quadrature.integrals import Quadrature
 from asymptotix.numerics.quadrature.sums import Summation
@@ -112,6 +113,8 @@ def closed_form(expression: sp.Expr) -> sp.Expr:
         return _opaque(expression, BracketedRoot(expression, closed_form))
     if isinstance(expression, SeriesCoefficient):
         return _opaque(expression, BallCoefficient(expression, closed_form))
+    if isinstance(expression, InverseLaplace):
+        return _opaque(expression, BallInverseTransform(expression, closed_form))
     if isinstance(expression, sp.Product):
         return sp.exp(closed_form(sp.Sum(sp.log(expression.function), *expression.limits)))
     if isinstance(expression, sp.Subs):

@@ -13,7 +13,7 @@ import sympy as sp
 
 from asymptotix.errors import InputError, Undecided
 from asymptotix.functions.constructs import RootOf
-from asymptotix.functions.transforms import SeriesCoefficient
+from asymptotix.functions.transforms import InverseLaplace, SeriesCoefficient
 from asymptotix.numerics.mpmath_engine import arithmetic
 from asymptotix.numerics.mpmath_engine.arithmetic import (
     NOTHING,
@@ -27,6 +27,7 @@ from asymptotix.numerics.mpmath_engine.arithmetic import (
 from asymptotix.numerics.mpmath_engine.equations import MpmathRoot
 from asymptotix.numerics.mpmath_engine.functions import CONSTANTS, FUNCTIONS, STEPS
 from asymptotix.numerics.mpmath_engine.integrals import MpmathIntegral
+from asymptotix.numerics.mpmath_engine.inverse_transforms import MpmathInverseTransform
 from asymptotix.numerics.mpmath_engine.near_one import hypergeometric
 from asymptotix.numerics.mpmath_engine.scope import (
     GUARD_BITS,
@@ -69,7 +70,8 @@ class MpmathFunction:
         by_name = {symbol.name: _exact(x) for symbol, x in zip(self.symbols, args, strict=True)}
         values = {symbol: by_name[symbol.name] for symbol in self.expression.free_symbols}
         goal = bits_for(digits) + _SPARE_BITS
-        factor, extra = _MOST_FOR_INTEGRAL if self.expression.has(sp.Integral, sp.Sum) else _MOST_FOR_FORMULA
+        is_costly = self.expression.has(sp.Integral, sp.Sum, InverseLaplace)
+        factor, extra = _MOST_FOR_INTEGRAL if is_costly else _MOST_FOR_FORMULA
         most = factor * goal + extra
         start = stepped(goal + GUARD_BITS + _SPARE_BITS)
         with working_precision(start):
@@ -146,6 +148,8 @@ def compiled(expression: sp.Expr, moving: sp.Symbol | None = None) -> Program:
         return MpmathRoot(expression, compiled)
     if isinstance(expression, SeriesCoefficient):
         return MpmathCoefficient(expression, compiled)
+    if isinstance(expression, InverseLaplace):
+        return MpmathInverseTransform(expression, compiled)
     if isinstance(expression, sp.Piecewise):
         return _piecewise(expression, moving)
     if isinstance(expression, sp.Derivative | sp.Subs):

@@ -5,6 +5,7 @@ from enum import Enum
 import sympy as sp
 
 from asymptotix.functions.constructs import Construct, RootOf
+from asymptotix.functions.transforms import InverseLaplace
 from asymptotix.verify.extrapolation.terms import X
 
 # SymPy's own evaluation of these may take without end, and their behaviour cannot be read from their arguments.
@@ -20,7 +21,7 @@ class Cost(Enum):
 
 
 # The least that a value costs; the integrals and sums in the body count besides. Any other is like a sum of X terms.
-_COSTS = {RootOf: Cost.FORMULA}
+_COSTS = {RootOf: Cost.FORMULA, InverseLaplace: Cost.QUADRATURE}
 
 
 def cost_of_constructs(expression: sp.Expr) -> Cost:
