@@ -25,6 +25,7 @@ from asymptotix.verify.extrapolation.cancellation import horizon_of, horizon_of_
 from asymptotix.verify.extrapolation.constructs import UNEVALUATED, Cost, cost_of_constructs, is_closed
 from asymptotix.verify.extrapolation.generating_functions import angles_of_coefficients
 from asymptotix.verify.extrapolation.hypergeometric_sums import summed_by_ratio
+from asymptotix.verify.extrapolation.laplace_transforms import angles_of_transforms
 from asymptotix.verify.extrapolation.short_integrals import integrated_by_gauss
 from asymptotix.verify.extrapolation.terms import (
     ANGLE,
@@ -384,7 +385,7 @@ def _phases(expression: sp.Expr) -> frozenset[Exponent]:
     arguments = {call.args[-1] for call in expression.atoms(*WAVES)}
     powers = (power.as_base_exp() for power in expression.atoms(sp.exp, sp.Pow))
     arguments |= {exponent * sp.log(base) / sp.I for base, exponent in powers}
-    arguments |= angles_of_coefficients(expression)
+    arguments |= angles_of_coefficients(expression) | angles_of_transforms(expression)
     airy = expression.atoms(sp.airyai, sp.airybi)
     arguments |= {2 * (-call.args[0]) ** sp.Rational(3, 2) / 3 for call in airy}
     arguments = {a for a in arguments if not a.has(*UNEVALUATED)}
