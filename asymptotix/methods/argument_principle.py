@@ -1,4 +1,4 @@
-"""The zeros of an analytic function in a disc, counted by the argument principle in ball arithmetic.
+"""The zeros of an analytic function in a disc or a rectangle, counted by the argument principle in ball arithmetic.
 
 The circle is cut into arcs on each of which an enclosure of g omits 0, so that the phase changes by less than π. The
 changes add up to 2π times the number of zeros. The secant method then finds that many.
@@ -10,7 +10,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
 from itertools import product
-from typing import Any
+from typing import Any, NamedTuple
 
 import sympy as sp
 from flint import acb, arb
@@ -31,6 +31,8 @@ _METHODS: dict[type, str] = {
     sp.LambertW: "lambertw",
     sp.besselj: "bessel_j",
     sp.besseli: "bessel_i",
+    sp.besselk: "bessel_k",
+    sp.expint: "expint",
     sp.airyai: "airy_ai",
     sp.airybi: "airy_bi",
 }
@@ -77,23 +79,57 @@ def in_balls(g: sp.Expr, z: sp.Symbol) -> Function:
         return lambda point: parts[0](point).sqrt() ** int(g.exp.p)
     if g.is_Pow:
         return lambda point: parts[0](point) ** parts[1](point)
+    if isinstance(g, sp.besseli) and g.order.is_Integer:
+        return lambda point: _bessel_i(int(g.order), parts[1](point))
     if type(g) not in _METHODS:
         raise Undecided(f"the complex zeros of a formula that holds {type(g).__name__} are not counted")
     method = getattr(acb, _METHODS[type(g)])
     return lambda point: method(*(part(point) for part in reversed(parts)))
 
 
-def _arcs(g: Function, radius: arb, is_clear: Callable[[acb], bool]) -> Iterator[tuple[acb, acb, arb]]:
-    """The two ends and the length, in half turns, of arcs that make up the circle and on which g is clear."""
+def _bessel_i(order: int, z: acb) -> acb:
+    """By the mean value theorem, with |I'| ≤ exp|Re z|. Arb's own enclosure is wide near the imaginary axis."""
+    spread = arb(0, (z.rad() * abs(z.real).exp()).upper())
+    return z.mid().bessel_i(order) + acb(spread, spread)
+
+
+class ClosedCurve(NamedTuple):
+    """A closed curve for a parameter from 0 to 2, and half a bound on its speed."""
+
+    at: Callable[[arb], acb]
+    size: arb
+
+
+def _circle(radius: arb) -> ClosedCurve:
+    inner = radius * (1 - arb(GAP))
+    return ClosedCurve(lambda u: inner * acb(u).exp_pi_i(), 2 * inner)
+
+
+def rectangle(left: arb, radius: arb) -> ClosedCurve:
+    """The part to the right of `left` of the square round the circle of that radius."""
+    corners = [acb(left, -radius), acb(radius, -radius), acb(radius, radius), acb(left, radius)]
+
+    def at(u: arb) -> acb:
+        side = int((2 * u).floor().unique_fmpz())
+        first, last = corners[side % 4], corners[(side + 1) % 4]
+        return first + (last - first) * (2 * u - side)
+
+    return ClosedCurve(at, 2 * radius)
+
+
+def _arcs(g: Function, curve: ClosedCurve, is_clear: Callable[[acb], bool]) -> Iterator[tuple[acb, acb, arb]]:
+    """The two ends and the length, in the parameter, of arcs that make up the curve and on which g is clear."""
     length = arb(2) / _FIRST_ARCS
     pending = [(k * length, length) for k in range(_FIRST_ARCS)]
     for _ in range(_MOST_ARCS):
         if not pending:
             return
         start, length = pending.pop()
-        first, middle, last = (radius * acb(start + k * length / 2).exp_pi_i() for k in range(3))
-        spread = arb(0, (2 * radius * length).upper())
-        if is_clear(g(middle + acb(spread, spread))):
+        first, middle, last = (curve.at(start + k * length / 2) for k in range(3))
+        spread = arb(0, (curve.size * length).upper())
+        # A side of a rectangle has no width, and may pass very close to a cut.
+        is_upright = first.real.overlaps(middle.real) and middle.real.overlaps(last.real)
+        if is_clear(g(middle + acb(0 if is_upright else spread, spread))):
             yield first, last, length
         elif length < GAP**2:
             break
@@ -109,20 +145,22 @@ def omits_negative_axis(g: Function, radius: arb) -> bool:
         return value.is_finite() and bool(value.real > 0 or value.imag > 0 or value.imag < 0)
 
     try:
-        return all(True for _ in _arcs(g, radius * (1 - arb(GAP)), is_clear))
+        return all(True for _ in _arcs(g, _circle(radius), is_clear))
     except ArithmeticError:
         return False
 
 
 def count_zeros(g: Function, radius: arb) -> tuple[int, list[acb]]:
-    """The number of zeros inside the circle, and the places on it at which g vanishes or is singular.
+    return count_enclosed(g, _circle(radius))
+
+
+def count_enclosed(g: Function, curve: ClosedCurve) -> tuple[int, list[acb]]:
+    """The number of zeros inside the curve, and the places on it at which g vanishes or is singular.
 
     Raises ArithmeticError if the enclosures are too wide.
     """
     turn, close = arb(0), list[acb]()
-    for first, last, length in _arcs(
-        g, radius * (1 - arb(GAP)), lambda value: value.is_finite() and abs(value) > 0
-    ):
+    for first, last, length in _arcs(g, curve, lambda value: value.is_finite() and abs(value) > 0):
         turn += (g(last) / g(first)).arg()
         # The ball round a longer arc is wider than π/2 times its length by enough to cover the gap.
         if length < 4 * GAP and not any(coincide(first, other) for other in close):
@@ -132,7 +170,9 @@ def count_zeros(g: Function, radius: arb) -> tuple[int, list[acb]]:
     return int(count), close
 
 
-def zero_near(g: Function, start: acb, known: Sequence[acb] = (), step: float = 2.0**-10) -> acb | None:
+def zero_near(
+    g: Function, start: acb, known: Sequence[acb] = (), step: float = 2.0**-10, reach: arb | int = 0
+) -> acb | None:
     """A zero of g, divided by those that are `known`, by the secant method."""
 
     def value(point: acb) -> acb:
@@ -145,7 +185,7 @@ def zero_near(g: Function, start: acb, known: Sequence[acb] = (), step: float = 
         if now.is_zero() or abs(new - old) < GAP**2 * abs(new):
             return new if abs(g(new)) < GAP * abs(g(new * (1 - 2.0**-10))) else None
         old, new, before = new, (new - now * (new - old) / (now - before)).mid(), now
-        if not (new.is_finite() and abs(new) < 4 * abs(start)):
+        if not (new.is_finite() and abs(new) < 4 * (abs(start) + reach)):
             return None
     return None
 

@@ -1,6 +1,6 @@
 """Points of the complex plane that are known exactly or by their digits, and the zeros of a function as such points."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from functools import lru_cache
@@ -66,8 +66,20 @@ def compare_squares(first: sp.Expr, second: sp.Expr) -> int:
 
 def are_same(first: sp.Expr, second: sp.Expr) -> bool:
     if first.is_number and second.is_number:
-        return disc.coincide(disc.ball(first), disc.ball(second), _EQUAL)
+        return first == second or disc.coincide(disc.ball(first), disc.ball(second), _EQUAL)
     return vanishes(exact(first - second))
+
+
+def merged(points: Iterable[ComplexZero]) -> list[ComplexZero]:
+    """Each place once, exact if it can be, and a pole only if every part makes it one."""
+    kept: list[ComplexZero] = []
+    for new in sorted(points, key=lambda point: point.place.has(sp.Float)):
+        twin = next((k for k, old in enumerate(kept) if are_same(old.place, new.place)), None)
+        if twin is None:
+            kept.append(new)
+        elif not new.is_pole:
+            kept[twin] = kept[twin]._replace(is_pole=False)
+    return kept
 
 
 @lru_cache(maxsize=256)
@@ -135,6 +147,14 @@ def first_terms(expr: sp.Expr, small: Series = SMALL_SERIES) -> Series:
     raise Undecided("a part of the function vanishes at every order that was tried; simplify it")
 
 
+def first_terms_in_any_scale(expr: sp.Expr) -> tuple[Series, bool]:
+    """The same, and whether the small parameter had to be 1/log(1/SMALL)."""
+    try:
+        return first_terms(expr), False
+    except NeedsLogScale:
+        return first_terms(expr, log_scale(SMALL_SERIES)), True
+
+
 def listed_zeros(g: sp.Expr, z: sp.Symbol) -> tuple[list[ComplexZero], list[sp.Expr]] | None:
     """The zeros other than 0, and squared moduli below which the list is complete. None if they need a search."""
     try:
@@ -169,15 +189,14 @@ def zeros_in_disc(
         zero = disc.zero_near(function, start, known)
         is_inside = zero is not None and disc.SAME * radius < abs(zero) < radius * (1 - arb(disc.GAP))
         if zero is not None and is_inside and not any(disc.coincide(zero, other) for other in known):
-            place = _closed_form(g, z, zero)
-            local = None if place is None else first_terms(g.xreplace({z: place + SMALL}))
-            known += [zero] * (1 if local is None else int(local.leading()[0].power))
-            points.append(ComplexZero(disc.as_float(zero) if place is None else place, g))
+            point, multiplicity = named_zero(g, z, zero)
+            known += [zero] * multiplicity
+            points.append(point)
     if len(known) != count:
         raise lost
     for start in close:
         if near := [point for point in singular if disc.coincide(start, disc.ball(point.place))]:
-            if not points and _changes_sign_in_the_gap(g, z, exactly(near[0], z)):
+            if not points and changes_sign_in_the_gap(g, z, exactly(near[0], z) * (1 - SMALL)):
                 raise lost
         elif (zero := disc.zero_near(function, start, step=disc.SAME)) is not None:
             place = _closed_form(g, z, zero)
@@ -187,14 +206,17 @@ def zeros_in_disc(
     return points
 
 
-def _changes_sign_in_the_gap(g: sp.Expr, z: sp.Symbol, place: sp.Expr) -> bool:
+def named_zero(g: sp.Expr, z: sp.Symbol, zero: acb) -> tuple[ComplexZero, int]:
+    """In closed form and with its multiplicity, or else by its digits and counted once."""
+    if (place := _closed_form(g, z, zero)) is None:
+        return ComplexZero(disc.as_float(zero), g), 1
+    return ComplexZero(place, g), int(first_terms(g.xreplace({z: place + SMALL})).leading()[0].power)
+
+
+def changes_sign_in_the_gap(g: sp.Expr, z: sp.Symbol, approach: sp.Expr) -> bool:
     """A logarithm grows so slowly that 100 + log(1 - z) has a zero closer to 1 than any circle passes."""
-    near = g.xreplace({z: place * (1 - SMALL)})
-    try:
-        series = first_terms(near)
-    except NeedsLogScale:
-        series = first_terms(near, log_scale(SMALL_SERIES))
-    value = disc.in_balls(g, z)(disc.ball(place) * (1 - arb(disc.GAP)))
+    series, _ = first_terms_in_any_scale(g.xreplace({z: approach}))
+    value = disc.in_balls(g, z)(disc.ball(approach.xreplace({SMALL: sp.Rational(disc.GAP)})))
     return series.is_real() and not series.sign() * value.real > 0
 
 

@@ -4,19 +4,22 @@ With principal values, a formula is analytic wherever no divisor vanishes and no
 the like lies on the negative axis. For instance, polylog(s, g) has its cut where 1 - g is negative.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from enum import Enum
 from typing import NamedTuple
 
 import sympy as sp
 
 from asymptotix.errors import Undecided
+from asymptotix.methods.complex_points import first_terms
 from asymptotix.methods.singularities import ENTIRE, in_entire_functions
+from asymptotix.series.scales import UNIT, NeedsLogScale, compare
 from asymptotix.series.signs import sign
 
 _OTHER_ENTIRE = (sp.erf, sp.erfc, sp.erfi, sp.airyai, sp.airybi, sp.Si, sp.Shi)
 _CUTS = {
-    sp.log: lambda g: [g],
+    **dict.fromkeys((sp.log, sp.besselk, sp.expint), lambda g: [g]),
     sp.LambertW: lambda g: [1 + sp.E * g],
     sp.atan: lambda g: [1 + sp.I * g, 1 - sp.I * g],
     sp.asinh: lambda g: [1 + sp.I * g, 1 - sp.I * g],
@@ -52,19 +55,32 @@ def singular_parts(f: sp.Expr, z: sp.Symbol, divisor: Role = Role.DIVISOR) -> It
         yield from (Part(sp.sin(sp.pi * f.args[0]), divisor), Part(f.args[0], Role.EXPONENT))
         return
     *constants, argument = reversed(f.args) if f.is_Pow else f.args
-    has_constants = f.is_Pow or isinstance(f, sp.polylog | sp.hyper | sp.besselj | sp.besseli)
-    is_known = f.is_Pow or _is_entire(f) or type(f) in _CUTS
+    has_constants = f.is_Pow or isinstance(
+        f, sp.polylog | sp.hyper | sp.besselj | sp.besseli | sp.besselk | sp.expint
+    )
+    is_known = f.is_Pow or is_entire(f) or type(f) in _CUTS
     diverges = isinstance(f, sp.hyper) and len(f.ap) > len(f.bq) + 1
     if not is_known or diverges or (constants and not has_constants) or sp.Tuple(*constants).has(z):
         raise Undecided(f"the complex singularities of {f} are not known; write it in other functions")
     yield from singular_parts(argument, z, Role.INNER_DIVISOR)
-    if _is_entire(f):
+    if is_entire(f):
         yield Part(argument, Role.EXPONENT)
     else:
         yield from (Part(g, Role.RADICAND) for g in ([argument] if f.is_Pow else _CUTS[type(f)](argument)))
 
 
-def _is_entire(call: sp.Expr) -> bool:
+def is_essential(f: sp.Expr, z: sp.Symbol, local: Callable[[sp.Expr], sp.Expr]) -> bool:
+    """Whether the argument of an entire function grows like a power. `local` writes it in SMALL near the point."""
+    for g, role in singular_parts(f, z):
+        with suppress(NeedsLogScale):
+            if role is Role.EXPONENT and any(
+                compare(size, UNIT) > 0 for size in first_terms(local(g)).sizes()
+            ):
+                return True
+    return False
+
+
+def is_entire(call: sp.Expr) -> bool:
     if isinstance(call, sp.hyper):
         return len(call.ap) <= len(call.bq)
     if isinstance(call, sp.besselj | sp.besseli):

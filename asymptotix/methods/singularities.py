@@ -143,6 +143,11 @@ def complex_zeros(expr: sp.Expr, t: sp.Symbol) -> tuple[Singularity, ...]:
     return tuple(found)
 
 
+def polynomial_roots(expr: sp.Expr, t: sp.Symbol) -> dict[sp.Expr, int]:
+    """In closed form, with their multiplicities."""
+    return _roots(_as_polynomial(expr, t), expr)
+
+
 def _factors(expr: sp.Expr, t: sp.Symbol) -> Iterator[tuple[sp.Expr, sp.Expr]]:
     for factor in sp.Mul.make_args(sp.together(expr)):
         if factor.has(t):

@@ -13,6 +13,7 @@ from campaign.kinds import (
     endless_exponents,
     formulas,
     integrals,
+    inverse_laplace,
     lattice_sums,
     multiple,
     peaks,
@@ -51,6 +52,7 @@ KINDS = {
     "root": Kind(roots.root, 4),
     "coefficient": Kind(coefficients.coefficient, 4),
     "saddle": Kind(saddles.saddle, 3),
+    "long-time": Kind(inverse_laplace.long_time, 3),
     "true-claim": Kind(claims.true_claim, 4),
     "false-claim": Kind(claims.false_claim, 4),
 }

@@ -5,7 +5,7 @@ in growing discs. No disc reaches past a branch point, so every part is taken on
 is on, provided that no cut enters the disc, which is checked too.
 """
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from functools import cmp_to_key, lru_cache
 from typing import NamedTuple
 
@@ -15,11 +15,11 @@ from asymptotix.errors import Undecided
 from asymptotix.methods import argument_principle as disc
 from asymptotix.methods.complex_points import (
     ComplexZero,
-    are_same,
     compare_squares,
     exactly,
     first_terms,
     listed_zeros,
+    merged,
     substituted,
     with_conjugate_factors_split,
     zeros_in_disc,
@@ -82,18 +82,6 @@ def require_laurent_series(f: sp.Expr, z: sp.Symbol) -> None:
             )
 
 
-def _merged(points: Iterable[ComplexZero]) -> list[ComplexZero]:
-    """Each place once, exact if it can be, and a pole only if every part makes it one."""
-    kept: list[ComplexZero] = []
-    for new in sorted(points, key=lambda point: point.place.has(sp.Float)):
-        twin = next((k for k, old in enumerate(kept) if are_same(old.place, new.place)), None)
-        if twin is None:
-            kept.append(new)
-        elif not new.is_pole:
-            kept[twin] = kept[twin]._replace(is_pole=False)
-    return kept
-
-
 class _Search:
     def __init__(self, f: sp.Expr, z: sp.Symbol) -> None:
         self.f, self.z = f, z
@@ -118,7 +106,7 @@ class _Search:
     def discs(self) -> Iterator[tuple[list[ComplexZero], sp.Expr | None]]:
         """All the candidates in ever larger closed discs, each with its squared radius, or None for the plane."""
         if not self.unlisted:
-            yield _merged(self.listed), min(self.horizons, key=_BY_SIZE, default=None)
+            yield merged(self.listed), min(self.horizons, key=_BY_SIZE, default=None)
             return
         for radius in _RADII:
             points = list(self.listed)
@@ -130,7 +118,7 @@ class _Search:
             for g, is_pole in self.unlisted:
                 points += [p._replace(is_pole=is_pole) for p in zeros_in_disc(g, self.z, reach(), points)]
             _require_no_cut(self.f, self.z, sp.sqrt(reach()))
-            yield _merged(p for p in points if compare_squares(p.square, reach()) <= 0), reach()
+            yield merged(p for p in points if compare_squares(p.square, reach()) <= 0), reach()
             if reach() != radius**2:
                 return
 
@@ -194,7 +182,7 @@ def dominant_singularities(f: sp.Expr, z: sp.Symbol) -> Dominant:
         search = _Search(f, z)
         are_exact = not search.unlisted and not any(point.place.has(sp.Float) for point in search.listed)
         if are_exact and f.is_rational_function(z):
-            return Dominant(tuple((point.place, True) for point in _merged(search.listed)), sp.oo)
+            return Dominant(tuple((point.place, True) for point in merged(search.listed)), sp.oo)
         nearest: list[ComplexZero] = []
         try:
             for points, reach in search.discs():

@@ -4,33 +4,25 @@ Cauchy's circle is pushed past the singularities nearest to 0. With z = ρ exp(-
 Hankel's integral of f(ρ exp(-t)) exp(nt). What is left of the circle, of radius R, is O(R^(-n)).
 """
 
-from contextlib import suppress
-
 import sympy as sp
 
 from asymptotix.errors import Undecided
 from asymptotix.methods.coefficients.dominant_singularities import Dominant, around
-from asymptotix.methods.complex_points import first_terms, modulus_and_angle, substituted
+from asymptotix.methods.complex_points import modulus_and_angle, substituted
 from asymptotix.methods.expander import Expander
-from asymptotix.methods.singular_parts import Role, singular_parts
+from asymptotix.methods.singular_parts import Role, is_essential, singular_parts
 from asymptotix.methods.transfer import hankel_series, principal_part
 from asymptotix.series.constants import exact
-from asymptotix.series.scales import UNIT, NeedsLogScale, compare, is_at_most
+from asymptotix.series.scales import is_at_most
 from asymptotix.series.series import Series
 from asymptotix.series.zeros import is_zero
 
 _HIGHEST_REGULAR_ORDER = 40  # a point with no singular term this far is most likely regular
 
 
-def is_essential(f: sp.Expr, z: sp.Symbol, place: sp.Expr) -> bool:
+def is_essential_at(f: sp.Expr, z: sp.Symbol, place: sp.Expr) -> bool:
     """Whether the argument of an entire function grows there like a power."""
-    for g, role in singular_parts(f, z):
-        if role is not Role.EXPONENT or _is_regular(g, z, place):
-            continue
-        with suppress(NeedsLogScale):
-            if any(compare(size, UNIT) > 0 for size in first_terms(around(g, z, place)).sizes()):
-                return True
-    return False
+    return is_essential(f, z, lambda g: sp.S.One if _is_regular(g, z, place) else around(g, z, place))
 
 
 def _is_regular(f: sp.Expr, z: sp.Symbol, place: sp.Expr) -> bool:

@@ -13,7 +13,7 @@ from asymptotix.methods.coefficients.dominant_singularities import (
 from asymptotix.methods.coefficients.quasi_polynomials import quasi_polynomial
 from asymptotix.methods.coefficients.saddle_large_powers import of_large_power
 from asymptotix.methods.coefficients.saddle_point import by_saddle_point
-from asymptotix.methods.coefficients.singularity_analysis import by_singularity_analysis, is_essential
+from asymptotix.methods.coefficients.singularity_analysis import by_singularity_analysis, is_essential_at
 from asymptotix.methods.expander import Expander, rule, varies
 from asymptotix.methods.singular_parts import standard_form
 from asymptotix.series.frame import SMALL
@@ -75,6 +75,6 @@ def _coefficient(work: Expander, body: sp.Expr, z: sp.Symbol, index: sp.Expr) ->
     if not dominant.points and not f.is_rational_function(z):
         return by_saddle_point(work, body, z, index, sp.oo)
     for place, is_pole in dominant.points:
-        if not is_pole and is_essential(f, z, place):
+        if not is_pole and is_essential_at(f, z, place):
             return by_saddle_point(work, body, z, index, dominant.radius)
     return by_singularity_analysis(work, f, z, index, dominant)
