@@ -159,6 +159,12 @@ def _is_large(g: sp.Expr, s: sp.Symbol) -> bool:
     return g.has(s) and any(compare(size, UNIT) > 0 for size in _at_infinity(g, s).sizes())
 
 
+def _outgrows_its_delay(growth: Growth) -> bool:
+    """On a vertical line a delay is not small, so that s exp(-s) is large there."""
+    rest = frozenset(part for part in growth.scale if part[0] != _S)
+    return rest != growth.scale and compare(growth._replace(scale=rest), UNIT) > 0
+
+
 def _require_half_plane(F: sp.Expr, s: sp.Symbol) -> bool:
     """Refuse unless the series at large s holds in a right half-plane. Return whether F may hold a delay."""
     has_delay = False
@@ -168,13 +174,8 @@ def _require_half_plane(F: sp.Expr, s: sp.Symbol) -> bool:
             continue
         series = _at_infinity(argument.replace(_ScaledErfc, lambda g: sp.exp(g**2) * sp.erfc(g)), s)
         top, coefficient = series.leading()
-        # On a vertical line a delay is not small, so its power of s must not outgrow the rest.
-        most = top.power if is_slow else min(top.power, 0) if not top.exponent else 0
-        holds = all(
-            growth.power >= most
-            for growth, _ in series.terms()
-            if _S in dict((growth.over(top) if is_slow else growth).scale)
-        )
+        ratios = (growth.over(top) if is_slow else growth for growth, _ in series.terms())
+        holds = not any(map(_outgrows_its_delay, ratios))
         if not is_slow and compare(top, UNIT) > 0:
             direction = to_sympy(coefficient) * (sp.I if isinstance(call, TrigonometricFunction) else 1)
             is_exponential = isinstance(call, (*_EXPONENTIAL, TrigonometricFunction))
