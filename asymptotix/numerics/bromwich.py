@@ -24,7 +24,10 @@ _CLEARANCE = 0.45  # the half-length of a panel, beside the distance from its mi
 _TRUSTED_POWER = 1.8  # Gauss's rule has twice the degree of the last coefficient that its nodes show
 _LEAST_MARGIN = 5**0.5  # in units of 1/t; no round number, so that the path misses removable singularities
 _MOST_PANELS = 3000
-_REMOTE_BITS = 128  # at 2^128 times its scales, a transform shows its delay to about 60 bits
+_REMOTE_BITS = 256  # at 2^256 times its scales, a transform shows its delay to about as many bits
+_FADING = (
+    0.999  # a rate that falls by more than this when s doubles comes from a power below 1, and is no delay
+)
 _DELAY_BITS = 24  # a rate of growth below 2^-24 of the scales is none
 
 
@@ -37,14 +40,17 @@ def inverse_transform(
         raise InputError(f"an inverse Laplace transform needs a positive time, not {mp.nstr(mp.chop(t), 6)}")
     total, error = arithmetic.number(mp.zero), mp.zero
     for term in _terms(construct.body.xreplace(values), construct.variable, arithmetic):
-        elapsed = t.real - term.delay
-        if abs(elapsed) <= mp.ldexp(abs(term.delay), -_DELAY_BITS):
+        with working_precision(2 * mp.prec):
+            elapsed = arithmetic.plain(time).real - term.delay
+        if abs(elapsed) <= term.doubt:
             raise Undecided(
                 f"the inverse transform may jump at the delay {mp.nstr(term.delay, 6)}; take another time"
             )
         if elapsed > 0:
             goal = mp.prec
-            with working_precision(_stepped(goal + guard_bits(t) + 2 * mp.mag(term.region.scale))):
+            with working_precision(
+                _stepped(goal + max(map(guard_bits, (t, elapsed))) + 2 * mp.mag(term.region.scale))
+            ):
                 value, doubt = _Integral(term, time, elapsed, goal).total()
             total, error = total + value, error + doubt
     return total, error
@@ -70,24 +76,30 @@ class _Term:
             self.is_real = not body.has(sp.I) and abs(probe.imag) <= mp.ldexp(abs(probe), -ROOT_BITS // 2)
             tips = exposed(region.tips)  # half of the path serves only if the other half is its mirror image
             self.is_real &= all(any(mp.almosteq(mp.conj(a), b, 2.0**-500) for b in tips) for a in tips)
-            remote = mp.ldexp(region.scale, _REMOTE_BITS)
-            place = transform.moved(region.start, mp.mpc(remote), region.points)
-            self.delay = -self._size(place) / remote
-            negligible = mp.ldexp(1 / region.scale, -_DELAY_BITS)
-            self.delay *= abs(self.delay) > negligible
-            for target in (2, 1 + 1j, 1j, -SLOPE + 1j, 1 - 1j, -1j, -SLOPE - 1j):
-                there = transform.moved(place, remote * mp.mpc(target), region.points)
-                if not (self._size(there) + self.delay * there.s.real) / remote < negligible:
-                    if target.real >= 0:
-                        raise InputError(
-                            f"{body} grows too fast in the right half-plane to be a Laplace transform"
-                        )
-                    raise Undecided(
-                        f"{body} grows exponentially to the left, so the contour cannot be closed there; "
-                        f"write each delay as a factor exp(-a*{s}) of its own term"
-                    )
-            if self.delay < 0:
-                raise InputError(f"{body} grows exponentially with {s}, so it is no Laplace transform")
+        with working_precision(2 * ROOT_BITS):
+            self._find_delay()
+
+    def _find_delay(self) -> None:
+        transform, region, body = self.transform, self.region, self.transform.body
+        remote = mp.ldexp(region.scale, _REMOTE_BITS)
+        place = transform.moved(region.start, mp.mpc(remote), region.points)
+        rate, later = (-self._size(Place(k * place.s, place.angles)) / (k * remote) for k in (1, 2))
+        if not mp.isfinite(rate):
+            raise Undecided(f"{body} cannot be told from zero at large {transform.s}; simplify it")
+        is_fading = abs(later) < abs(rate) * _FADING
+        self.delay = mp.zero if is_fading else rate
+        self.doubt = 0 if is_fading else abs(later - rate) / (1 - _FADING)
+        negligible = mp.ldexp(1 / region.scale, -_DELAY_BITS) + (4 * abs(rate) if is_fading else 0)
+        for target in (1 + 1j, 1j, 1 - 1j, -1j, -SLOPE + 1j, -SLOPE - 1j):
+            there = transform.moved(place, remote * mp.mpc(target), region.points)
+            excess = (self._size(there) + self.delay * there.s.real) / remote
+            if self.delay < -negligible or (excess > negligible and target.real >= 0):
+                raise InputError(f"{body} grows too fast in the right half-plane to be a Laplace transform")
+            if not excess <= negligible:
+                raise Undecided(
+                    f"{body} grows exponentially to the left, so the contour cannot be closed there; "
+                    f"write each delay as a factor exp(-a*{transform.s}) of its own term"
+                )
 
     def _size(self, place: Place) -> Any:
         return mp.log(abs(self.transform.at(place)))
@@ -145,6 +157,10 @@ class _Integral:
     def _margin(self, tip: Any) -> Any:
         """The distance from the tip at which the integrand is least."""
         least = _LEAST_MARGIN / self.elapsed + self.region.doubt + mp.ldexp(abs(tip), _GUARD_BITS - ROOT_BITS)
+        if least * self.elapsed > self.goal:
+            raise Undecided(
+                f"the singularities of {self.transform.body} are not located finely enough for so long a time"
+            )
         place = self.region.reached(tip + least * mp.mpc(1, 0.125))
 
         def height(margin: Any) -> Any:

@@ -20,6 +20,7 @@ ROOT_BITS = 640  # so that a wedge of width 1/t holds its root up to t = 10^150
 _SURVEY_BITS = 192
 _FAR, _NEAR = 2**24, 2.0**-32  # the far boundary and the margin of a count, beside the scales of the formula
 _MOST_ZEROS = 24  # more are taken for an endless row
+_NEWTON_STEPS = 60  # enough for the slow approach to a multiple zero
 _MOST_STEPS = 4000  # of one count
 _LOOP_POINTS, _LOOP_BITS = 12, 24  # on a loop 2^-24 of the way to the next point, aliasing is below 2^-200
 _VANISHING_BITS = 160
@@ -71,6 +72,15 @@ class SingularRegion:
             self.tips = list(self.points)
             self._add_zeros([])
             self._drop_regular_points()
+            if any(cut.diff(transform.s).has(transform.s) for cut in transform.cuts):
+                self._walk_round()
+
+    def _walk_round(self) -> None:
+        """A curved cut of a special function may leave the wedges far from their tips; this walk would cross it."""
+        path = corners(self.tips, _NEAR / self.scale + self.doubt, self.far)
+        place = self.reached(path[0])
+        for corner in path[1:]:
+            place = self.transform.moved(place, corner, self.points)
 
     def _is_known(self, root: Any) -> bool:
         return any(abs(root - point) <= mp.ldexp(abs(root), -ROOT_BITS // 2) for point in self.points)
@@ -153,7 +163,7 @@ class SingularRegion:
 
     def _logarithm(self, part: sp.Expr, place: Place) -> tuple[Any, Any]:
         """log(part) and its derivative."""
-        step = mp.ldexp(min(abs(place.s - point) for point in self.points), -_SURVEY_BITS // 3)
+        step = mp.ldexp(min(abs(place.s - point) for point in self.points), -mp.prec // 2)
         here, beside = (self.transform.at(Place(place.s + h, place.angles), part) for h in (0, step))
         return (mp.log(here), (beside / here - 1) / step) if here else (mp.ninf, mp.inf)
 
@@ -199,26 +209,39 @@ class SingularRegion:
             zero = None if _is_covered(seed, self.tips) else self._newton(part, seed, regular)
             if zero is not None:
                 if abs(zero.imag) <= self.doubt:
-                    return [mp.mpc(zero.real)]
-                return [zero] if self.transform.body.has(sp.I) else [zero, mp.conj(zero)]
+                    return [mp.make_mpc((zero.real._mpf_, mp.zero._mpf_))]
+                with working_precision(ROOT_BITS):
+                    return [zero] if self.transform.body.has(sp.I) else [+zero, mp.conj(+zero)]
         return []
 
     def _newton(self, part: sp.Expr, seed: Any, regular: Sequence[Any]) -> Any:
         place = self.reached(seed)
-        for _ in range(60):
+        for _ in range(_NEWTON_STEPS):
             slope = self._logarithm(part, place)[1]
             if not slope or mp.isnan(slope):
                 return None
-            step = -1 / slope
-            if abs(step) < mp.ldexp(abs(place.s), -_SURVEY_BITS // 2):
-                self.doubt = max(self.doubt, mp.ldexp(abs(place.s), 4 - _SURVEY_BITS // 2))
-                return place.s + step
-            s = place.s + step
+            s = place.s - 1 / slope
             is_known = any(abs(s - point) < _NEAR / self.scale for point in (*regular, *self.points))
             if is_known or abs(s) > self.far or _is_covered(s, self.tips):
                 return None
+            if abs(s - place.s) < min(abs(s - point) for point in self.points) / _FAR:
+                return self._polished(part, place)
             place = self.transform.moved(place, s, self.points)
         return None
+
+    def _polished(self, part: sp.Expr, place: Place) -> Any:
+        """By the secant method on part/part', whose zeros are all simple."""
+        with working_precision(2 * ROOT_BITS):
+            s, ratio = place.s, 1 / self._logarithm(part, place)[1]
+            step, unit = -ratio, max(abs(s), 1 / self.scale)
+            while abs(step) > mp.ldexp(unit, -ROOT_BITS):
+                s += step
+                earlier, ratio = ratio, 1 / self._logarithm(part, Place(s, place.angles))[1]
+                if not abs(ratio) < abs(earlier) / 1.01:
+                    break
+                step *= ratio / (earlier - ratio)
+        self.doubt = max(self.doubt, 4 * abs(step), mp.ldexp(unit, 4 - ROOT_BITS))
+        return s if abs(s) > self.doubt else mp.mpc(0)
 
 
 def _algebraic_zeros(part: sp.Expr, s: sp.Symbol) -> list[Any] | None:
