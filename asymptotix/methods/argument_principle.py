@@ -1,6 +1,6 @@
 """The zeros of an analytic function in a disc or a rectangle, counted by the argument principle in ball arithmetic.
 
-The circle is cut into arcs on each of which an enclosure of g omits 0, so that the phase changes by less than π. The
+The boundary is cut into arcs on each of which an enclosure of g omits 0, so that the phase changes by less than π. The
 changes add up to 2π times the number of zeros. The secant method then finds that many.
 
 If g omits the negative axis on the circle, it does so in the whole disc, since it winds round no point of that axis.
@@ -79,18 +79,18 @@ def in_balls(g: sp.Expr, z: sp.Symbol) -> Function:
         return lambda point: parts[0](point).sqrt() ** int(g.exp.p)
     if g.is_Pow:
         return lambda point: parts[0](point) ** parts[1](point)
-    if isinstance(g, sp.besseli) and g.order.is_Integer:
-        return lambda point: _bessel_i(int(g.order), parts[1](point))
+    if isinstance(g, sp.besseli | sp.besselj) and g.order.is_Integer:
+        return lambda point: _bessel(type(g), int(g.order), parts[1](point))
     if type(g) not in _METHODS:
         raise Undecided(f"the complex zeros of a formula that holds {type(g).__name__} are not counted")
     method = getattr(acb, _METHODS[type(g)])
     return lambda point: method(*(part(point) for part in reversed(parts)))
 
 
-def _bessel_i(order: int, z: acb) -> acb:
-    """By the mean value theorem, with |I'| ≤ exp|Re z|. Arb's own enclosure is wide near the imaginary axis."""
-    spread = arb(0, (z.rad() * abs(z.real).exp()).upper())
-    return z.mid().bessel_i(order) + acb(spread, spread)
+def _bessel(head: type, order: int, z: acb) -> acb:
+    """By the mean value theorem, with |I'| ≤ exp|Re z| and |J'| ≤ exp|Im z|. Arb's enclosure of a wave is wide."""
+    spread = arb(0, (z.rad() * abs(z.real if head is sp.besseli else z.imag).exp()).upper())
+    return getattr(z.mid(), _METHODS[head])(order) + acb(spread, spread)
 
 
 class ClosedCurve(NamedTuple):
@@ -110,8 +110,8 @@ def rectangle(left: arb, radius: arb) -> ClosedCurve:
     corners = [acb(left, -radius), acb(radius, -radius), acb(radius, radius), acb(left, radius)]
 
     def at(u: arb) -> acb:
-        side = int((2 * u).floor().unique_fmpz())
-        first, last = corners[side % 4], corners[(side + 1) % 4]
+        side = next(k for k in range(4) if 2 * u <= k + 1)
+        first, last = corners[side], corners[(side + 1) % 4]
         return first + (last - first) * (2 * u - side)
 
     return ClosedCurve(at, 2 * radius)

@@ -233,7 +233,7 @@ def _guesses(g: sp.Expr, z: sp.Symbol, zero: acb) -> Iterator[sp.Expr]:
     if g.is_algebraic_expr(z) and (cleared := sp.solvers.solvers.unrad(g, z)) and not cleared[1]:
         with suppress(Undecided):
             yield from (root.point for root in complex_zeros(sp.factor(cleared[0]), z))
-    elif g.count(z) == 1:
+    elif g.count(z) == 1 and not g.has(sp.besseli, sp.besselj):
         with suppress(NotImplementedError):
             yield from sp.solve(g, z, check=False, simplify=False)
 

@@ -6,7 +6,7 @@ in a rectangle, where the argument principle counts them.
 
 from collections.abc import Sequence
 from contextlib import suppress
-from functools import cache
+from functools import cache, lru_cache
 from itertools import product
 from typing import NamedTuple
 
@@ -152,8 +152,9 @@ def _across_cuts(g: sp.Expr, s: sp.Symbol, even_at: Sequence[sp.Expr]) -> windin
     return lambda point: form(tuple(r for r in even_at if point.real.mid() < winding.ball(r).real))(point)
 
 
+@lru_cache(maxsize=256)
 def zeros_to_the_right(
-    g: sp.Expr, s: sp.Symbol, left: sp.Expr, singular: Sequence[sp.Expr], even_at: Sequence[sp.Expr]
+    g: sp.Expr, s: sp.Symbol, left: sp.Expr, singular: tuple[sp.Expr, ...], even_at: tuple[sp.Expr, ...]
 ) -> list[ComplexZero]:
     """The zeros with Re s ≥ left, where g is analytic but for the `singular` points on the line."""
     lost = Undecided(

@@ -113,7 +113,7 @@ def _contribution(
 
 
 def _around(f: sp.Expr, s: sp.Symbol, place: sp.Expr) -> sp.Expr:
-    """f(place + SMALL). Roots are taken in polar form, so that the normal form sees a divisor vanish."""
+    """f(place + SMALL). Roots and logarithms are in polar form, so that a divisor is seen to vanish."""
     values = {s: place + SMALL}
     for power in f.atoms(sp.Pow):
         if has_cut(power) and power.base.diff(s) == 1:
@@ -124,6 +124,11 @@ def _around(f: sp.Expr, s: sp.Symbol, place: sp.Expr) -> sp.Expr:
                 size, angle = modulus_and_angle(start)
                 phase = sp.cos(angle * power.exp) + sp.I * sp.sin(angle * power.exp)
                 values[power] = phase * size**power.exp * (1 + SMALL / start) ** power.exp
+    for call in f.atoms(sp.log):
+        start = call.args[0].xreplace({s: place})
+        if call.args[0].diff(s) == 1 and start.has(sp.I) and start.is_number and sp.im(start) != 0:
+            size, angle = modulus_and_angle(start)
+            values[call] = sp.log(size) + sp.I * angle + sp.log(1 + SMALL / start)
     return f.xreplace(values)
 
 

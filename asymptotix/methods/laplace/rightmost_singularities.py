@@ -263,7 +263,9 @@ class _Search:
                 found = [
                     ComplexZero(point.place, self._in_real_form(g, point.place), is_pole)
                     for g, is_pole in unlisted
-                    for point in zeros_to_the_right(self._even(g), s, line, singular, self.even_at)
+                    for point in zeros_to_the_right(
+                        self._even(g), s, line, tuple(singular), tuple(self.even_at)
+                    )
                 ]
             except Undecided:
                 if found is None:

@@ -39,6 +39,7 @@ def test_series_is_that_of_the_closed_form(transform, closed_form):
     ("transform", "time", "expected"),
     [
         ("1/(s cosh(sqrt(s)))", 1, 0.892022955555891),
+        ("1/(s besseli(0, sqrt(s)))", 1, 0.9950676953),
         ("1/(s - exp(-s))", 10, 185.337502756),
         ("1/(s^(5/2) + 1)", 30, 482.3011123),
     ],
