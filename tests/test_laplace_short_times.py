@@ -58,3 +58,10 @@ def test_a_slab_has_the_series_of_its_images():
 def test_refusals(transform, time, at, cause):
     with pytest.raises(Undecided, match=cause):
         expanded(inverse(transform, time), at)
+
+
+def test_a_constant_that_is_zero_is_not_divided_by():
+    function = inverse("1/sqrt(s + 1) - 1/(2 (s + 1)^(3/2))")  # exp(-t) (1 - t)/√(πt)
+    with pytest.raises(Undecided, match="is zero"):
+        expanded(f"1/{function}", "1")
+    assert sp.expand(expanded(f"abs({function})", "2") + expanded(function, "2")) == 0

@@ -1,4 +1,4 @@
-"""Rough values of constants that hold an Integral, a Sum or a derivative of ζ.
+"""Rough values of constants that hold an Integral, a Sum, an inverse Laplace transform or a derivative of ζ.
 
 They tell that a constant is not zero, and its sign. The errors are estimated, not proved, and no digit of these values
 reaches a result.
@@ -17,6 +17,7 @@ from mpmath.libmp import NoConvergence
 from sympy.utilities.lambdify import MPMATH_TRANSLATIONS
 
 from asymptotix.functions import CHIRPS, WAVES
+from asymptotix.functions.transforms import InverseLaplace
 
 # A number of a private mpmath context, and such a context.
 Number = Any
@@ -36,6 +37,7 @@ _BITS_PER_HALVING = 12
 # How far the tail of an oscillating integral, and that of a sum, is followed: many periods of an ordinary wave.
 _LENGTH_OF_WAVES = 96
 _LENGTH_OF_SUMS = 400
+_MOST_NODES_OF_INVERSES = 400  # each node adds a digit to the precision, so more would take seconds
 _FAILURES = (ArithmeticError, AttributeError, NotImplementedError, TypeError, ValueError, NoConvergence)
 
 
@@ -183,6 +185,25 @@ def _of_sum(context: Context, summand: sp.Expr, k: sp.Symbol, low: Number, high:
     return RoughValue(context.fsum(terms), _rounding(context) * size, size)
 
 
+def _of_inverse(context: Context, inverse: InverseLaplace) -> RoughValue:
+    """Talbot's contour may miss a singularity, so the error is its distance from a sum along Bromwich's line."""
+    time = _value(context, inverse.time, {})
+
+    def transform(point: Number) -> Number:
+        return _value(context, inverse.body, {inverse.variable: point})
+
+    # Both reach frequencies of about degree/time. The numbers in the transform tell how high its own may be.
+    numbers = [abs(float(n)) for n in inverse.body.atoms(sp.Number, sp.NumberSymbol) if n != 0]
+    degree = context.prec // 2 + int(2 * time * max([1.0, *numbers]) / min([1.0, *numbers]))
+    if degree > _MOST_NODES_OF_INVERSES:
+        raise NotImplementedError
+    first, second = (
+        context.invertlaplace(transform, time, method=name, degree=degree) for name in ("talbot", "cohen")
+    )
+    size = abs(first) + abs(transform(context.mpc(1, 1) / time) / time)
+    return RoughValue(first, abs(first - second) + _rounding(context) * size, size)
+
+
 def _private_context(bits: int) -> Context:
     context = mpmath.MPContext()
     context.prec = bits
@@ -190,13 +211,16 @@ def _private_context(bits: int) -> Context:
 
 
 @lru_cache(maxsize=1024)
-def _of_atom(atom: sp.Integral | sp.Sum, bits: int) -> RoughValue | None:
+def _of_atom(atom: sp.Expr, bits: int) -> RoughValue | None:
     context = _private_context(bits)
     try:
-        ((variable, *ends),) = atom.limits
-        low, high = (_value(context, end, {}) for end in ends)
-        method = _of_sum if isinstance(atom, sp.Sum) else _of_integral
-        found = method(context, atom.function, variable, low, high)
+        if isinstance(atom, InverseLaplace):
+            found = _of_inverse(context, atom)
+        else:
+            ((variable, *ends),) = atom.limits
+            low, high = (_value(context, end, {}) for end in ends)
+            method = _of_sum if isinstance(atom, sp.Sum) else _of_integral
+            found = method(context, atom.function, variable, low, high)
     except _FAILURES:
         return None
     return found if context.isfinite(found.value) and context.isfinite(found.error) else None
@@ -216,7 +240,7 @@ def estimate(constant: sp.Expr) -> RoughValue | None:
 
 
 def _estimate(constant: sp.Expr, bits: int) -> RoughValue | None:
-    atoms = {atom: _of_atom(atom, bits) for atom in constant.atoms(sp.Integral, sp.Sum)}
+    atoms = {atom: _of_atom(atom, bits) for atom in constant.atoms(sp.Integral, sp.Sum, InverseLaplace)}
     found = {atom: each for atom, each in atoms.items() if each is not None}
     if len(found) < len(atoms):
         return None

@@ -11,6 +11,7 @@ from sympy.core.function import AppliedUndef
 
 from asymptotix.errors import Undecided
 from asymptotix.functions import entry_of
+from asymptotix.functions.transforms import InverseLaplace
 from asymptotix.relations import as_condition
 from asymptotix.series.estimates import estimate
 from asymptotix.series.ranges import RangedSymbol, approximate, evident_sign, generic_point, related_point
@@ -38,7 +39,7 @@ def sign(expr: sp.Expr) -> int | None:
     if expr.has(sp.Integral, sp.Sum):
         return _sign_with_integrals(expr)
     if not expr.free_symbols:
-        if expr.has(sp.Subs):
+        if expr.has(sp.Subs, InverseLaplace):
             return _estimated_sign(expr)
         value = approximate(expr)
         return int(sp.sign(value)) if value is not None and value.is_Number else None

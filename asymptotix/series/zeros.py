@@ -19,6 +19,7 @@ from sympy.core.function import AppliedUndef
 
 from asymptotix.errors import Undecided
 from asymptotix.functions import KINKS, STAIRCASES
+from asymptotix.functions.transforms import InverseLaplace
 from asymptotix.runtime.context import bits_for, mp, working_precision
 from asymptotix.runtime.variables import set_to
 from asymptotix.series.estimates import estimate
@@ -165,7 +166,9 @@ def _doubtful_factors(number: Coefficient) -> list[sp.Expr]:
 
 
 def _needs_estimate(expr: sp.Expr) -> bool:
-    return expr.has(sp.Integral, sp.Sum, sp.Subs) and not expr.has(AppliedUndef, sp.KroneckerDelta)
+    return expr.has(sp.Integral, sp.Sum, sp.Subs, InverseLaplace) and not expr.has(
+        AppliedUndef, sp.KroneckerDelta
+    )
 
 
 def _is_indeterminate(atom: sp.Expr) -> bool:
