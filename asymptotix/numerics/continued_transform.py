@@ -19,10 +19,31 @@ from asymptotix.runtime.context import mp
 _LARGEST_TURN = 1.0  # of the argument of a logarithm in one step, in radians
 _MOST_STEPS = 5000  # enough to approach a singularity by hundreds of powers of ten
 
-_ENTIRE = (sp.exp, sp.sin, sp.cos, sp.sinh, sp.cosh, sp.erf, sp.erfc, sp.erfi, sp.Si, sp.Shi, pcfd)
+_ENTIRE: tuple[Any, ...] = (
+    sp.exp,
+    sp.sin,
+    sp.cos,
+    sp.sinh,
+    sp.cosh,
+    sp.erf,
+    sp.erfc,
+    sp.erfi,
+    sp.Si,
+    sp.Shi,
+    pcfd,
+)
 _ENTIRE += (sp.airyai, sp.airybi, sp.airyaiprime, sp.airybiprime, sp.fresnels, sp.fresnelc)
-_CUT_BELOW_ZERO = (sp.besselk, sp.bessely, sp.besseli, sp.besselj, struveh, struvel, hyperu, sp.expint, sp.Ci)
-_CUT_BELOW_ZERO += (sp.Chi, sp.uppergamma, sp.lowergamma, sp.gamma, sp.loggamma, sp.polygamma)
+_CUT_BELOW_ZERO: tuple[Any, ...] = (sp.besselk, sp.bessely, sp.besseli, sp.besselj, struveh, struvel, hyperu)
+_CUT_BELOW_ZERO += (
+    sp.expint,
+    sp.Ci,
+    sp.Chi,
+    sp.uppergamma,
+    sp.lowergamma,
+    sp.gamma,
+    sp.loggamma,
+    sp.polygamma,
+)
 _CUT_ABOVE_ONE = (sp.elliptic_k, sp.elliptic_e, sp.polylog)
 _DEFINITIONS: dict[Any, Callable[..., sp.Expr]] = {
     sp.tan: lambda z: sp.sin(z) / sp.cos(z),
@@ -51,6 +72,7 @@ _DEFINITIONS: dict[Any, Callable[..., sp.Expr]] = {
 class Arithmetic(Protocol):
     """An engine's numbers. The path itself is laid out in mpmath's."""
 
+    def __hash__(self) -> int: ...
     def number(self, plain: Any) -> Any: ...
     def plain(self, number: Any) -> Any: ...
     def centre(self, number: Any) -> Any: ...

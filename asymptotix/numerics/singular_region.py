@@ -226,7 +226,8 @@ class SingularRegion:
                 return None
             if abs(s - place.s) < min(abs(s - point) for point in self.points) / _FAR:
                 return self._polished(part, place)
-            place = self.transform.moved(place, s, self.points)
+            aside = (place.s + s) / 2 + 1j * abs(s - place.s) / 8  # a step along the axis might hit a point
+            place = self.transform.moved(self.transform.moved(place, aside, self.points), s, self.points)
         return None
 
     def _polished(self, part: sp.Expr, place: Place) -> Any:
