@@ -9,6 +9,7 @@ import sympy as sp
 
 from asymptotix import numerics
 from asymptotix.errors import InputError, unknown_name
+from asymptotix.functions.constructs import Construct
 from asymptotix.numerics import Value
 from asymptotix.numerics.engines import numeric_function
 from asymptotix.numerics.recognition import MIN_DIGITS, Guess, recognise
@@ -55,7 +56,7 @@ def integrate(
     fixed = read_values(values)
     expression = read_formula(integral, declared=fixed)
     names = sorted(symbol.name for symbol in expression.free_symbols)
-    if names and not expression.has(sp.Integral, sp.Sum) and not set(names) <= set(fixed):
+    if names and not expression.has(sp.Integral, sp.Sum, Construct) and not set(names) <= set(fixed):
         raise InputError(f"give the variable and its limits too, as in Integral(f, ({names[0]}, 0, 1))")
     for name in fixed.keys() - names:
         raise (

@@ -22,6 +22,10 @@ _GUARD_BITS = 32
 _BITS_PER_NODE = 3.5  # what Gauss's rule gains on a panel that keeps its distance
 _CLEARANCE = 0.45  # the half-length of a panel, beside the distance from its middle to a singularity
 _TRUSTED_POWER = 1.8  # Gauss's rule has twice the degree of the last coefficient that its nodes show
+_MOST_POWER = (
+    3.5  # the coefficients of a wave fall faster than geometrically, and are trusted up to this power
+)
+_SHORTER = 0.65  # for a panel that fails; times the number of nodes, also the radians that a first one spans
 _LEAST_MARGIN = 5**0.5  # in units of 1/t; no round number, so that the path misses removable singularities
 _MOST_PANELS = 3000
 _REMOTE_BITS = 256  # at 2^256 times its scales, a transform shows its delay to about as many bits
@@ -201,7 +205,7 @@ class _Integral:
         return (2 * with_pi.real if self.term.is_real else with_pi), self.error + self.tolerance
 
     def _stretch(self, place: Place, end: Any, sign: int) -> None:
-        length = len(self.rule) / self.elapsed / 2
+        length = len(self.rule) / self.elapsed * _SHORTER
         while place.s != end:
             if (height := self._height(place)) < self.floor and self._stays_low(place, end):
                 self.error += mp.exp(height) / self.elapsed
@@ -211,17 +215,18 @@ class _Integral:
             target = end if length == abs(gap) else place.s + gap * (length / abs(gap))
             middle = (place.s + target) / 2
             if length / 2 > _CLEARANCE * min(abs(middle - point) for point in self.region.points):
-                length *= 0.8
+                length *= _SHORTER**0.5
                 continue
             if (count := self.panels + 1) > _MOST_PANELS:
                 raise Undecided(f"{self.transform.body} varies too fast along the contour at this time")
             self.panels = count
             value, error = self._panel(place, target)
             if not error <= self.tolerance:
-                length /= 2
+                length *= _SHORTER
                 continue
             self.sum, self.error = self.sum + sign * value, self.error + error
-            place, length = self._moved(place, target), length * (2 if error < self.tolerance / 2**24 else 1)
+            spare = (self.tolerance / error) ** (1 / (_MOST_POWER * len(self.rule))) if error else 2
+            place, length = self._moved(place, target), length * min(2, spare)
 
     def _stays_low(self, place: Place, end: Any) -> bool:
         """Whether the integrand is negligible also a few times farther on."""
@@ -231,8 +236,8 @@ class _Integral:
 
     def _panel(self, place: Place, target: Any) -> tuple[Any, Any]:
         number, plain = self.arithmetic.number, self.arithmetic.plain
-        first, last = number(place.s), number(target)
-        middle, half, angles = (first + last) / 2, (last - first) / 2, place.angles
+        start, end = number(place.s), number(target)
+        middle, half, angles = (start + end) / 2, (end - start) / 2, place.angles
         total = highest = next_highest = size = 0
         for node, weight, alternating in self.rule:
             s = self.arithmetic.centre(middle + half * node)
@@ -241,8 +246,11 @@ class _Integral:
             total, size = total + weight * value, size + weight * abs(value)
             highest, next_highest = highest + alternating * value, next_highest + alternating * node * value
         scale = abs(plain(size))
-        tail = (abs(plain(highest)) + abs(plain(next_highest))) / scale if scale else mp.zero
-        return total * half, abs(target - place.s) * scale * tail**_TRUSTED_POWER
+        last, before = abs(plain(highest)), 2 * abs(plain(next_highest))
+        tail = (last + before) / scale if scale else mp.zero
+        extrapolated = tail * (last / before) ** len(self.rule) if before else tail
+        share = min(tail**_TRUSTED_POWER, max(extrapolated, tail**_MOST_POWER))
+        return total * half, abs(target - place.s) * scale * share
 
 
 @lru_cache(maxsize=64)

@@ -204,7 +204,7 @@ class SingularRegion:
         """Some zeros outside the wedges. The count that follows decides whether they were all."""
         centre = max([*self.tips, *regular], key=mp.re).real
         octaves = sorted(range(-mp.mag(self.scale / _NEAR), mp.mag(self.far), 2), key=abs)
-        for octave, direction in itertools.product(octaves, (-1 + 0.1j, 1 + 0.1j, 1j, -1j)):
+        for octave, direction in itertools.product(octaves, (-1 + 0.1j, 1 + 0.1j, 0.1 + 1j, 0.1 - 1j)):
             seed = centre + mp.ldexp(1, octave) * mp.mpc(direction)
             zero = None if _is_covered(seed, self.tips) else self._newton(part, seed, regular)
             if zero is not None:
