@@ -119,7 +119,17 @@ def _terms(body: sp.Expr, s: sp.Symbol, arithmetic: Arithmetic) -> list[_Term]:
     for term in _delayed_terms(body, s):
         delay = sp.Mul(*(factor for factor in sp.Mul.make_args(term) if _is_delay(factor, s)))
         groups[delay] = groups.get(delay, 0) + term
-    return [_Term(group, s, arithmetic) for group in groups.values() if group != 0]
+    return [term for group in groups.values() if group != 0 for term in _whole_or_apart(group, s, arithmetic)]
+
+
+def _whole_or_apart(group: sp.Expr, s: sp.Symbol, arithmetic: Arithmetic) -> list[_Term]:
+    """Summands stay together, since their singularities may cancel, unless a special function hides a delay."""
+    try:
+        return [_Term(group, s, arithmetic)]
+    except Undecided:
+        if not group.is_Add:
+            raise
+        return [_Term(summand, s, arithmetic) for summand in group.args]
 
 
 def _is_delay(part: sp.Basic, s: sp.Symbol) -> bool:

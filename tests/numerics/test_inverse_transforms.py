@@ -28,6 +28,7 @@ def test_branch_points_off_the_axis_are_enclosed_at_a_long_time():
         ("besselk(0, sqrt(s))", "5", "exp(-1/(4 t))/(2 t)", "arb"),
         ("1/(sqrt(s) + 1)", "10^6", "1/sqrt(pi t) - exp(t) erfc(sqrt(t))", "arb"),
         ("(1 - exp(-2 s))/s^2", "1", "t", "arb"),
+        ("1/s + expint(1, s)", "2", "1 + 1/t", "arb"),
         ("exp(-sqrt(s^2 + 1))/sqrt(s^2 + 1)", "3", "besselj(0, sqrt(t^2 - 1))", "arb"),
         ("sinh(sqrt(s)/2)/sinh(sqrt(s))", "500", "2 pi exp(-pi^2 t)", "arb"),
         ("1/s + 10^-60/(s - 1)", "200", "1 + 10^-60 exp(t)", "arb"),
