@@ -167,6 +167,29 @@ def differentiated_names(tokens: list[Token]) -> Iterator[str]:
             yield token.text
 
 
+def unknowns_of_solution(tokens: list[Token], start: int, bare: Collection[str]) -> set[str]:
+    """The name of the value sought, and any letter that opens a later item and never stands without an argument."""
+    commas = [k for k, depth in inside_bracket(tokens, start) if depth == 1 and tokens[k].kind == ","]
+    calls = [
+        k + 1
+        for k in (start, *commas)
+        if kinds(tokens, k + 1, 2) in (["name", "("], ["name", "["], ["name", "'"])
+    ]
+    names_at = ((k, tokens[k].text) for k in calls)
+    return {name for k, name in names_at if k == start + 1 or (len(name) == 1 and name not in bare)}
+
+
+def with_leibniz_derivative(tokens: list[Token], start: int, unknowns: Collection[str]) -> str | None:
+    """The unknown in dy/dx or d^2 y/dx^2, which would otherwise pass for quotients of products."""
+    for index, _ in inside_bracket(tokens, start):
+        text = tokens[index].text
+        after = after_group(tokens, index + 2) if tokens[index + 1].kind == "^" else index + 1
+        name = tokens[after].text if text == "d" else text.removeprefix("d")
+        if text[:1] == "d" and name in unknowns:
+            return name
+    return None
+
+
 def has_symbolic_exponent(tokens: list[Token], base: int) -> bool:
     if kinds(tokens, base + 1, 1) not in (["^"], ["**"]):
         return False

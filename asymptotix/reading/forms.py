@@ -217,6 +217,7 @@ FORM_NAMES = (
     "RootOf",
     "Coefficient",
     "InverseLaplaceTransform",
+    "Solution",
     "Derivative",
     "Piecewise",
 )

@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection, Mapping
 import sympy as sp
 
 from asymptotix.errors import unknown_name
-from asymptotix.reading import binding, forms, libraries, names
+from asymptotix.reading import binding, forms, libraries, names, solutions
 from asymptotix.reading.forms import Parsed, as_value
 from asymptotix.reading.grammar import CLOSING, is_operand_start
 from asymptotix.reading.guards import Refusal, defined
@@ -301,6 +301,8 @@ class Parser(LargeOperators):
             return sp.E  # a charge is raised to numbers only
         if (harmonic := self._with_lowered_variable(name)) is not None:
             return harmonic
+        if opens and name.lower() == "solution":
+            return self._solution()
         before_list = opens and self._starts_list(self.index)
         if opens and (form := forms.find_form(name, before_list=before_list)):
             return form(self.bracketed())
@@ -324,6 +326,24 @@ class Parser(LargeOperators):
         ):
             raise Refusal(f"{name} is no known function; for a product put * before the bracket")
         return sp.E if name == "E" and name not in self.symbols else self.symbol(name)
+
+    def _solution(self) -> sp.Expr:
+        """Its unknowns are functions inside it, whatever else their names may mean."""
+        unknowns = binding.unknowns_of_solution(self.tokens, self.index, self._bare)
+        if name := binding.with_leibniz_derivative(self.tokens, self.index, unknowns):
+            raise Refusal(
+                f"write the derivatives of {name} with primes, as in {name}'(x); for a factor d, put * after it"
+            )
+        outer = self.functions, self.argument
+        self.functions = self.functions | unknowns
+        # A bare y or y' is taken at the argument of the value sought.
+        inside = [index for index, _ in binding.inside_bracket(self.tokens, self.index)]
+        first = next((k for k in inside[1:] if self.tokens[k].kind in ("(", "[")), self.index)
+        if binding.kinds(self.tokens, first + 1, 1) == ["name"]:
+            self.argument = self.symbol(self.tokens[first + 1].text)
+        items = self.bracketed()
+        self.functions, self.argument = outer
+        return solutions.solution(items)
 
     def _is_order_sign(self, token: Token) -> bool:
         return token.text == "O" and "O" not in self.outer_names
