@@ -1,4 +1,7 @@
-"""`python -m benchmarks [jobs] [peers] [hard] [growth] [commands]`; all five take about twenty minutes."""
+"""`python -m benchmarks [jobs] [peers] [hard] [constructs] [construct-peers] [growth] [commands]`.
+
+All take about twenty minutes.
+"""
 
 import compileall
 import sys
@@ -10,7 +13,7 @@ from typing import Any, NamedTuple
 import sympy as sp
 
 import asymptotix
-from benchmarks import protocols
+from benchmarks import constructs, protocols
 from benchmarks.series import HARD_INPUTS
 from benchmarks.timing import (
     Measurement,
@@ -118,14 +121,40 @@ RACES = [
 ]
 
 
+CONSTRUCT_RACES = [
+    Race(
+        "[zⁿ] √(1 - z), order 50",
+        ("constructs.last_over_first", constructs.SQUARE_ROOT, 50),
+        "Sage `SingularityAnalysis`",
+        ("constructs.square_root_sage", 50),
+        None,
+    ),
+    Race(
+        "The recurrence of C(2n, n), order 50",
+        ("constructs.last_over_first", constructs.CENTRAL_BINOMIAL, 50),
+        "PARI `asympnum`",
+        ("constructs.central_binomial_pari", 50),
+        None,
+    ),
+    Race(
+        "Apéry's recurrence, leading term",
+        ("constructs.amplitude", constructs.APERY),
+        "alkahest",
+        ("constructs.apery_alkahest",),
+        None,
+        5,
+    ),
+]
+
+
 def ours(*job: Any) -> Measurement:
     measurement = measure(*job)
     assert isinstance(measurement, Measurement)
     return measurement
 
 
-def against_peers() -> Iterator[Sequence[object]]:
-    for race in RACES:
+def against_peers(races: Sequence[Race] = RACES) -> Iterator[Sequence[object]]:
+    for race in races:
         mine, theirs = ours(*race.ours), measure(*race.theirs)
         if isinstance(theirs, str):
             yield race.work, cost(mine), race.peer, f"skipped: {theirs}", "", ""
@@ -149,6 +178,12 @@ def hard_inputs() -> Iterator[Sequence[object]]:
             "-m", "asymptotix", "expand", formula, "--var", variable, "--at", point, "--order", str(order)
         )
         yield f"`{formula}`", seconds(work), f"{work / unit:.2f}", f"{whole / unit:.2f}"
+
+
+def equations() -> Iterator[Sequence[object]]:
+    for row, (formula, _, order) in enumerate(constructs.PROBLEMS):
+        derived, confirmed = ours("constructs.derive", row), ours("constructs.confirm", row)
+        yield f"`{formula}`", order, seconds(derived.seconds), seconds(confirmed.seconds), *confirmed.answer
 
 
 def growth() -> Iterator[Sequence[object]]:
@@ -239,6 +274,12 @@ SECTIONS = {
         "Hard inputs",
         ["Input", "Work", "Work / `import sympy`", "Whole command / `import sympy`"],
         hard_inputs,
+    ),
+    "constructs": ("Equations and transforms", ["Input", "Order", "Derive", "Confirm", "Verdict"], equations),
+    "construct-peers": (
+        "Equations and transforms against the peers",
+        ["Work", "Ours", "Peer", "Its cost", "Our speed", "Target"],
+        lambda: against_peers(CONSTRUCT_RACES),
     ),
     "growth": ("How the cost grows", ["Work", "Size", "Cost", "Unit cost"], growth),
     "commands": ("Whole commands", ["Command", "Time", "Time / `import sympy`"], commands),
