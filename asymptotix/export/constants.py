@@ -10,6 +10,7 @@ from asymptotix.export.decimals import printed
 from asymptotix.export.display import Display
 from asymptotix.export.plain import text_expr
 from asymptotix.functions.constructs import Construct
+from asymptotix.functions.measured import MeasuredConstant
 from asymptotix.numerics import Value, evaluate
 from asymptotix.runtime.limits import DEFAULT_DIGITS
 
@@ -33,7 +34,11 @@ class ConstantTable:
     def records(self) -> list[dict[str, Any]]:
         digits = self._display.report.digits if self._display.report else DEFAULT_DIGITS
         return [
-            {"name": name, **_digits(constant, digits), "definition": text_expr(constant)}
+            {
+                "name": name,
+                **_digits(constant, digits),
+                "definition": None if isinstance(constant, MeasuredConstant) else text_expr(constant),
+            }
             for constant, name in self.names.items()
         ]
 

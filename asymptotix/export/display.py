@@ -119,10 +119,23 @@ def summary(report: Report) -> str:
     count, verdicts = len(report.rows), Counter(row.verdict for row in report.rows)
     if count == 0:
         return "Verdict: verified. There is no coefficient to compare."
+    if verdicts["measured"] == count:
+        return (
+            "Verdict: undecided. There are only measured constants; raise the order for exact coefficients."
+        )
+    if report.verdict == "verified" and verdicts["measured"]:
+        subject = (
+            "The exact coefficient agrees"
+            if verdicts["verified"] == 1
+            else f"All {verdicts['verified']} exact coefficients agree"
+        )
+        return f"Verdict: verified. {subject} to {report.digits} digits, given the measured constants."
     if report.verdict == "verified":
         subject = "The coefficient agrees" if count == 1 else f"All {count} coefficients agree"
         return f"Verdict: verified. {subject} to {report.digits} digits."
-    tally = ", ".join(f"{verdicts[v]} {v}" for v in ("refuted", "undecided", "verified") if verdicts[v])
+    tally = ", ".join(
+        f"{verdicts[v]} {v}" for v in ("refuted", "undecided", "measured", "verified") if verdicts[v]
+    )
     return f"Verdict: {report.verdict}. Coefficients at {report.digits} digits: {tally}."
 
 

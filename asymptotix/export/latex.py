@@ -24,7 +24,7 @@ from asymptotix.export.display import (
 )
 from asymptotix.export.escaping import escape, latex_decimal, paragraph
 from asymptotix.export.form import Scale, printed_form
-from asymptotix.export.naming import SHOWN_DIGITS
+from asymptotix.export.naming import MEASURED, SHOWN_DIGITS
 from asymptotix.export.plain import leading
 from asymptotix.export.typeset import Typesetter, bracket, juxtaposed, latex_expr, signed
 from asymptotix.runtime.context import collector_paused
@@ -92,8 +92,13 @@ def as_formula(layout: Layout) -> str:
 
 def _where(display: Display) -> list[str]:
     rows = []
-    for name, meaning, value, guess in display.where:
-        rows += _rows(latex_expr(name), latex_expr(meaning))
+    for line in display.where:
+        name, meaning, value, guess = line
+        rows += (
+            [rf"{latex_expr(name)} &\text{{ is {MEASURED}}}"]
+            if line.is_measured
+            else _rows(latex_expr(name), latex_expr(meaning))
+        )
         rows += [rf"&\approx {latex_decimal(value.text(SHOWN_DIGITS))}"] if value else []
         rows += (
             [rf"&\approx {latex_expr(guess)} \quad \text{{(a guess, not proved)}}"]

@@ -19,12 +19,14 @@ from sympy.core.function import AppliedUndef
 
 from asymptotix.errors import AsymptotixError
 from asymptotix.functions.constructs import Construct
+from asymptotix.functions.measured import MeasuredConstant
 from asymptotix.numerics import Value, evaluate
 from asymptotix.numerics.recognition import guess
 from asymptotix.runtime.context import run_within
 from asymptotix.series.layout import Block, Factors, Layout, Polynomial, Term, polynomial_expr
 
 SHOWN_DIGITS = 20
+MEASURED = "set by the initial values, and measured, not derived"
 _DIGITS_FOR_A_GUESS = 30
 # Processor time for the digits of one constant, and for all of them. Past it, a constant has only its definition.
 _SECONDS_EACH, _SECONDS_IN_ALL = 1.5, 4.0
@@ -45,6 +47,11 @@ class Abbreviation(NamedTuple):
     meaning: sp.Expr
     value: Value | None = None
     guess: sp.Expr | None = None
+
+    @property
+    def is_measured(self) -> bool:
+        """Whether there is no definition to show."""
+        return isinstance(self.meaning, MeasuredConstant)
 
 
 def abbreviated(
@@ -192,6 +199,9 @@ def _written_out(meaning: sp.Expr, constants: dict[sp.Dummy, sp.Expr]) -> sp.Exp
 
 
 def _digits(constant: sp.Expr, deadline: float) -> tuple[Value | None, sp.Expr | None]:
+    if isinstance(constant, MeasuredConstant) and not constant.free_symbols:
+        value = Value(*constant.measured(_DIGITS_FOR_A_GUESS))  # its digits are all that is known of it
+        return value, guess(value)
     if constant.free_symbols or time.process_time() > deadline:
         return None, None
     return _value_and_guess(constant)

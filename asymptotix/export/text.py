@@ -18,7 +18,7 @@ from asymptotix.export.display import (
     term_of,
 )
 from asymptotix.export.form import Scale, printed_form
-from asymptotix.export.naming import SHOWN_DIGITS, Abbreviation
+from asymptotix.export.naming import MEASURED, SHOWN_DIGITS, Abbreviation
 from asymptotix.export.plain import Notation, leading, text_expr
 from asymptotix.export.tables import text_table
 from asymptotix.runtime.context import collector_paused
@@ -60,9 +60,14 @@ def as_text(result: Display | Report) -> str:
 
 def _where(names: Iterable[Abbreviation]) -> str:
     lines, margin = [], " " * 4
-    for name, meaning, value, guess in names:
+    for line in names:
+        name, meaning, value, guess = line
         label = text_expr(name)
-        lines.append(_equation(label, _pieces(_signed(meaning)), margin))
+        lines.append(
+            f"{margin}{label} is {MEASURED}"
+            if line.is_measured
+            else _equation(label, _pieces(_signed(meaning)), margin)
+        )
         sign = f"{margin}{' ' * len(label)} ~"
         lines += [f"{sign} {value.text(SHOWN_DIGITS)}"] if value else []
         lines += [f"{sign} {text_expr(guess)}  (a guess, not proved)"] if guess is not None else []

@@ -1,7 +1,8 @@
 """The catalogue of functions: facts that the parser, the printers, the methods and both engines all ask for.
 
 `entry` defines what is recorded about a function, `catalogue` lists the entries, and `constructs`,
-`transforms` and `solutions` hold the quantities that an equation or a transform defines. The tuples below collect the
+`transforms` and `solutions` hold the quantities that an equation or a transform defines, and `measured` the constants
+in their series. The tuples below collect the
 SymPy classes with one trait, for `isinstance`, `has` and `atoms`. The catalogue holds neither series nor numerical
 values, so derivation and measurement stay independent.
 """

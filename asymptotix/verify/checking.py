@@ -164,7 +164,7 @@ class _Verification:
         free = [p for p, r in definition.parameters().items() if _is_taken_positive(p, r)]
         if unbounded := [str(p) for p in free if all(sample[p] > 0 for sample in self.request.samples)]:
             notes.append(f"With no range given, {', '.join(sorted(unbounded))} took positive values only.")
-        if len(rows) == len(self.terms) and all(row.verdict == "verified" for row in rows):
+        if len(rows) == len(self.terms) and all(row.verdict in ("verified", "measured") for row in rows):
             where = "down to the last one given" if remainder is None else "above the remainder"
             notes.append(f"No term is missing {where}." if remainder != 0 else "No further term was found.")
         return Report(tuple(rows), self.digits, tuple(notes))

@@ -8,6 +8,8 @@ import sympy as sp
 from asymptotix.pickling import versioned_pickle
 
 Verdict = Literal["verified", "refuted", "undecided"]
+# A row that only gives a measured constant its value is "measured".
+RowVerdict = Literal[Verdict, "measured"]
 
 
 @versioned_pickle
@@ -26,7 +28,7 @@ class Row:
     numeric: str | None
     error: str | None
     digits: int
-    verdict: Verdict
+    verdict: RowVerdict
     samples: tuple[str, ...] = ()
     reason: str | None = None
     guess: sp.Expr | None = None
@@ -49,7 +51,7 @@ class Report:
         verdicts = {row.verdict for row in self.rows}
         if "refuted" in verdicts:
             return "refuted"
-        return "undecided" if "undecided" in verdicts else "verified"
+        return "undecided" if "undecided" in verdicts or verdicts == {"measured"} else "verified"
 
 
 class Interrupted(KeyboardInterrupt):

@@ -13,6 +13,7 @@ import sympy as sp
 from flint import acb
 
 from asymptotix.errors import InputError, Undecided
+from asymptotix.functions.measured import MeasuredConstant
 from asymptotix.numerics import Value, evaluate
 from asymptotix.numerics.fitting import fit
 from asymptotix.numerics.recognition import guess
@@ -61,7 +62,20 @@ def rows_of(
         seen = [index for index, result in enumerate(results) if monomial in result.others]
         estimates = [results[index].others[monomial] for index in seen]
         left_out += _rows_of_monomial(definition, monomial, [], estimates, [samples[i] for i in seen], digits)
-    return [claimed[index] for index in range(len(claims))] + [r for r in left_out if r.verdict != "verified"]
+    rows = _with_constants_marked([claimed[index] for index in range(len(claims))])
+    return rows + [row for row in left_out if row.verdict != "verified"]
+
+
+def _with_constants_marked(rows: list[Row]) -> list[Row]:
+    """Each measured constant uses up one row, which can agree with its digits but verifies nothing exact."""
+    seen: set[MeasuredConstant] = set()
+    marked, used = [], 0
+    for row in rows:
+        seen |= (own := row.coefficient.atoms(MeasuredConstant))
+        is_used = bool(own) and used < len(seen)
+        used += is_used
+        marked.append(replace(row, verdict="measured") if is_used and row.verdict == "verified" else row)
+    return marked
 
 
 def _rows_of_monomial(

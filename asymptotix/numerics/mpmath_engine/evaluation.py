@@ -13,6 +13,7 @@ import sympy as sp
 
 from asymptotix.errors import InputError, Undecided
 from asymptotix.functions.constructs import RootOf
+from asymptotix.functions.measured import MeasuredConstant
 from asymptotix.functions.transforms import InverseLaplace, SeriesCoefficient
 from asymptotix.numerics.mpmath_engine import arithmetic
 from asymptotix.numerics.mpmath_engine.arithmetic import (
@@ -144,6 +145,8 @@ def compiled(expression: sp.Expr, moving: sp.Symbol | None = None) -> Program:
         return _power(compiled(expression.base, moving), expression.exp, moving)
     if isinstance(expression, sp.Integral | sp.Sum):
         return compiled(expression) if moving is not None else _over_range(expression)
+    if isinstance(expression, MeasuredConstant) and not expression.free_symbols:
+        return lambda _: as_approximation(Value(*expression.measured(mp.dps)))
     if isinstance(expression, RootOf):
         return MpmathRoot(expression, compiled)
     if isinstance(expression, SeriesCoefficient):
