@@ -1,0 +1,32 @@
+"""The solution of a recurrence or of a differential equation. Its kind decides which of `methods/solutions` applies."""
+
+import sympy as sp
+
+from asymptotix.errors import Undecided
+from asymptotix.functions.solutions import FunctionValue, SequenceTerm, Solution
+from asymptotix.methods.expander import Expander, rule
+from asymptotix.series.series import Series
+
+
+def _is_linear(solution: Solution) -> bool:
+    unknowns = [sp.Dummy() for _ in range(solution.order + 1)]
+    equation = solution.equation(solution.variable, unknowns)
+    return not any(equation.diff(unknown).has(*unknowns) for unknown in unknowns)
+
+
+@rule(SequenceTerm)
+def _sequence_term(work: Expander, *arguments: sp.Expr) -> sp.Expr | Series:
+    term = SequenceTerm(*arguments)
+    if _is_linear(term):
+        raise Undecided("there is no method for this linear recurrence")
+    # Nonlinear recurrences have no general theory.
+    raise Undecided("there is no method for this nonlinear recurrence")
+
+
+@rule(FunctionValue)
+def _function_value(work: Expander, *arguments: sp.Expr) -> sp.Expr | Series:
+    value = FunctionValue(*arguments)
+    if _is_linear(value):
+        raise Undecided("there is no method for this linear differential equation")
+    # Nor have nonlinear differential equations.
+    raise Undecided("there is no method for this nonlinear differential equation")
