@@ -2,9 +2,10 @@
 
 `formula` is the way in; `labels` and `quoting` find where the formula starts. `tokens` cuts the text into tokens, and
 `binding` finds what the whole formula says about its names. `grammar` reads the operators, `large_operators` the
-integrals and sums, and `parser` the operands, with the meanings in `names`, `forms`, `solutions` and `libraries`.
-Every operation goes through `guards`, which refuse what SymPy would never finish. `conventions` says which of two
-meanings a name was given. `options` reads the texts of options, and `encodings` the bytes of standard input.
+integrals and sums, `construct_notation` the transforms and solutions, and `parser` the operands, with the meanings in
+`names`, `forms`, `solutions` and `libraries`. Every operation goes through `guards`, which refuse what SymPy would
+never finish. `conventions` says which of two meanings a name was given. `options` reads the texts of options, and
+`encodings` the bytes of standard input.
 """
 
 from asymptotix.pickling import released_names

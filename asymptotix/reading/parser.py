@@ -7,11 +7,11 @@ from collections.abc import Callable, Collection, Mapping
 import sympy as sp
 
 from asymptotix.errors import unknown_name
-from asymptotix.reading import binding, forms, libraries, names, solutions
+from asymptotix.reading import binding, forms, libraries, names
+from asymptotix.reading.construct_notation import ConstructNotation
 from asymptotix.reading.forms import Parsed, as_value
-from asymptotix.reading.grammar import CLOSING, is_operand_start
+from asymptotix.reading.grammar import CLOSING
 from asymptotix.reading.guards import Refusal, defined
-from asymptotix.reading.large_operators import LargeOperators
 from asymptotix.reading.tokens import Gap, Token, tokenize
 
 _ENCLOSING = {"|": sp.Abs, "(|": sp.Abs, "⌊": sp.floor, "⌈": sp.ceiling}
@@ -25,7 +25,7 @@ _GLUED = re.compile(r"(sqrt|sin|cos|tan|exp|log|ln)([a-z]|pi)")
 _LOWERED_LETTER = re.compile(r"(?P<base>\w+?)_(?P<factor>[0-9]{0,3})(?P<letter>[A-Za-z]+)")
 
 
-class Parser(LargeOperators):
+class Parser(ConstructNotation):
     """Reads one formula. `open_ended` lets a sum end in `+ ...`; `declared` names have a range or a value."""
 
     def __init__(
@@ -97,10 +97,10 @@ class Parser(LargeOperators):
         if not (self.starts_operand() or token.kind in ("|", "!")):
             raise self.unexpected("a number, a name or a bracket")
         with self.blamed_on(token):
-            if self._extracts_coefficient():
-                return self._coefficient()
-            if self._inverts_transform():
-                return self._inverse_laplace()
+            if self.extracts_coefficient():
+                return self.coefficient()
+            if self.inverts_transform():
+                return self.inverse_laplace()
             if token.kind in CLOSING or token.kind == "|":
                 return self._bracket()
             return self._operand(self.take())
@@ -157,53 +157,6 @@ class Parser(LargeOperators):
         arguments.append(as_value(self.sum()))
         self.expect(")")
         return self.arithmetic.call(names.function_named(names.ELLIPTIC[token.text]).build, arguments)
-
-    def _extracts_coefficient(self) -> bool:
-        """Whether [z^n] f comes next. If z has a meaning of its own, or f is free of it, that is a product."""
-        if binding.kinds(self.tokens, self.index, 3) not in (["[", "name", "^"], ["[", "name", "**"]):
-            return False
-        name, closing = self.peek(1).text, binding.after_group(self.tokens, self.index + 3)
-        if self.tokens[closing].kind != "]" or name in {*self.outer_names, *self._bound, *names.CONSTANTS}:
-            return False
-        is_fixed = all(token.kind != "name" for token in self.tokens[self.index + 3 : closing])
-        if (is_fixed and self.outer_names) or not is_operand_start(self.tokens[closing + 1]):
-            return False
-        return any(token.text == name for token in self.tokens[closing:])
-
-    def _coefficient(self) -> sp.Expr:
-        start, name = self.index, self.peek(1).text
-        self.index += 3
-        index = self.script()
-        self.expect("]")
-        function = self.product()
-        starts = [
-            k for k, token in enumerate(self.tokens) if token.kind == "[" and self.tokens[k + 1].text == name
-        ]
-        end = min([k for k in starts if k >= self.index], default=len(self.tokens))
-        if any(
-            token.text == name
-            for token in (*self.tokens[: min(starts[0], start)], *self.tokens[self.index : end])
-        ):
-            raise Refusal(f"the reach of [{name}^...] is ambiguous: write Coefficient(f, {name}, {index})")
-        return forms.coefficient([function, self.symbol(name), index])
-
-    def _inverts_transform(self) -> bool:
-        r"""Whether \mathcal{L}^{-1}[F] comes next. With a plain L, that is a quotient."""
-        letter = self.peek()
-        is_script = letter.text == "L" and re.search("cal|scr", self.source[letter.start : letter.end])
-        marks = [self.peek(ahead).text for ahead in range(1, 6)]
-        return bool(is_script) and marks == ["^", "{", "-", "1", "}"] and self.peek(6).kind in ("(", "[", "{")
-
-    def _inverse_laplace(self) -> sp.Expr:
-        """The variable is s, or else p. Without a bracket after the transform, the time is t."""
-        self.index += 6
-        transform = self._one_value("the inverse transform")
-        used = {symbol.name for symbol in transform.free_symbols}
-        has_time = self.peek().kind == "(" and self.peek().gap != Gap.WIDE
-        time = self._one_value("the inverse transform") if has_time else self.symbol("t")
-        return forms.inverse_laplace(
-            [transform, self.symbol("p" if used & {"s", "p"} == {"p"} else "s"), time]
-        )
 
     def _bracket(self) -> Parsed:
         kind = self.peek().kind
@@ -302,7 +255,7 @@ class Parser(LargeOperators):
         if (harmonic := self._with_lowered_variable(name)) is not None:
             return harmonic
         if opens and name.lower() == "solution":
-            return self._solution()
+            return self.solution()
         before_list = opens and self._starts_list(self.index)
         if opens and (form := forms.find_form(name, before_list=before_list)):
             return form(self.bracketed())
@@ -326,24 +279,6 @@ class Parser(LargeOperators):
         ):
             raise Refusal(f"{name} is no known function; for a product put * before the bracket")
         return sp.E if name == "E" and name not in self.symbols else self.symbol(name)
-
-    def _solution(self) -> sp.Expr:
-        """Its unknowns are functions inside it, whatever else their names may mean."""
-        unknowns = binding.unknowns_of_solution(self.tokens, self.index, self._bare)
-        if name := binding.with_leibniz_derivative(self.tokens, self.index, unknowns):
-            raise Refusal(
-                f"write the derivatives of {name} with primes, as in {name}'(x); for a factor d, put * after it"
-            )
-        outer = self.functions, self.argument
-        self.functions = self.functions | unknowns
-        # A bare y or y' is taken at the argument of the value sought.
-        inside = [index for index, _ in binding.inside_bracket(self.tokens, self.index)]
-        first = next((k for k in inside[1:] if self.tokens[k].kind in ("(", "[")), self.index)
-        if binding.kinds(self.tokens, first + 1, 1) == ["name"]:
-            self.argument = self.symbol(self.tokens[first + 1].text)
-        items = self.bracketed()
-        self.functions, self.argument = outer
-        return solutions.solution(items)
 
     def _is_order_sign(self, token: Token) -> bool:
         return token.text == "O" and "O" not in self.outer_names
@@ -469,7 +404,7 @@ class Parser(LargeOperators):
             self.take()
             exponent *= self.script()  # mu^2(t) is the square of mu(t)
         if self.peek().kind in ("(", "[") and not self.peek().gap and self._holds_argument():
-            argument = self._one_value(name)
+            argument = self.one_value(name)
         return self.arithmetic.power(forms.derivative_at(sp.Function(name), order, argument), exponent)
 
     def _holds_argument(self) -> bool:
@@ -479,19 +414,13 @@ class Parser(LargeOperators):
             for index, _ in binding.inside_bracket(self.tokens, self.index)
         )
 
-    def _one_value(self, name: str) -> sp.Expr:
-        items = self.bracketed()
-        if len(items) != 1:
-            raise Refusal(f"{name} takes 1 argument, not {len(items)}")
-        return as_value(items[0])
-
     def _known_function(self, token: Token, function: names.Builder) -> sp.Expr:
         name = token.text
         if self.peek().kind == "'" or (name in ("psi", *_RAISED_FUNCTIONS) and self._order_in_brackets()):
             order, exponent = self._derivative_marks()
             if self.peek().kind not in ("(", "["):
                 raise self.unexpected(f"the argument of {name}")
-            argument = self._one_value(name)
+            argument = self.one_value(name)
             if name == "psi":
                 return self.arithmetic.call(sp.polygamma, [sp.Integer(order), argument])
             self.arithmetic.call(function.build, [argument])
