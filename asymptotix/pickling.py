@@ -55,6 +55,7 @@ _HOMES = {
     "InverseLaplace": "functions.transforms.InverseLaplace",
     "Sought": "functions.solutions.Sought",
     "SequenceTerm": "functions.solutions.SequenceTerm",
+    "RecurrenceConstant": "methods.solutions.linear_recurrences.RecurrenceConstant",
     "FunctionValue": "functions.solutions.FunctionValue",
     "StruveH": "functions.struve.struveh",
     "StruveL": "functions.struve.struvel",

@@ -5,6 +5,7 @@ import sympy as sp
 from asymptotix.errors import Undecided
 from asymptotix.functions.solutions import FunctionValue, SequenceTerm, Solution
 from asymptotix.methods.expander import Expander, rule
+from asymptotix.methods.solutions.linear_recurrences import linear_recurrence
 from asymptotix.series.series import Series
 
 
@@ -18,7 +19,7 @@ def _is_linear(solution: Solution) -> bool:
 def _sequence_term(work: Expander, *arguments: sp.Expr) -> sp.Expr | Series:
     term = SequenceTerm(*arguments)
     if _is_linear(term):
-        raise Undecided("there is no method for this linear recurrence")
+        return linear_recurrence(work, term)
     # Nonlinear recurrences have no general theory.
     raise Undecided("there is no method for this nonlinear recurrence")
 
