@@ -16,6 +16,8 @@ from flint import acb, arb, ctx, fmpq
 from asymptotix.errors import InputError, Undecided
 from asymptotix.functions.constructs import Construct, RootOf
 from asymptotix.functions.measured import MeasuredConstant
+from asymptotix.functions.measured import MeasuredConstant
+from asymptotix.functions.solutions import FunctionValue, SequenceTerm
 from asymptotix.functions.transforms import InverseLaplace, SeriesCoefficient
 from asymptotix.numerics.cubature.multiple import with_cubature
 from asymptotix.numerics.differences import difference
@@ -27,6 +29,7 @@ from asymptotix.numerics.quadrature.adaptive import GUARD_BITS
 from asymptotix.numerics.quadrature.integrals import Quadrature
 from asymptotix.numerics.quadrature.sums import Summation
 from asymptotix.numerics.series_coefficients import BallCoefficient
+from asymptotix.numerics.solutions import BallFunctionValue, BallSequenceTerm, measured_ball
 from asymptotix.numerics.value import Value, to_ball, to_exact, widened
 from asymptotix.runtime.context import bits_for, working_precision
 
@@ -88,6 +91,8 @@ def _has_only_proved_parts(expression: sp.Basic, z: sp.Symbol | None = None) -> 
     """Arithmetic on power series in `z` estimates nothing, even in a sum, product or integral of them."""
     if isinstance(expression, SeriesCoefficient):
         return _has_only_proved_parts(expression.body, expression.variable)
+    if isinstance(expression, SequenceTerm):
+        return all(map(_has_only_proved_parts, expression.args))
     if isinstance(expression, sp.Sum | sp.Product | sp.Integral) and z in expression.free_symbols:
         return _has_only_proved_parts(expression.function, z)
     if isinstance(expression, sp.Integral | sp.Sum | sp.Product | sp.Derivative | sp.Subs | Construct):
@@ -119,6 +124,12 @@ def closed_form(expression: sp.Expr) -> sp.Expr:
         return _opaque(expression, BallCoefficient(expression, closed_form))
     if isinstance(expression, InverseLaplace):
         return _opaque(expression, BallInverseTransform(expression, closed_form))
+    if isinstance(expression, SequenceTerm):
+        return _opaque(expression, BallSequenceTerm(expression, closed_form))
+    if isinstance(expression, FunctionValue):
+        return _opaque(expression, BallFunctionValue(expression, closed_form))
+    if isinstance(expression, MeasuredConstant):
+        return _opaque(expression, partial(measured_ball, expression))
     if isinstance(expression, sp.Product):
         return sp.exp(closed_form(sp.Sum(sp.log(expression.function), *expression.limits)))
     if isinstance(expression, sp.Subs):

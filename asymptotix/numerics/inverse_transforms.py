@@ -74,14 +74,14 @@ class BallInverseTransform:
     def __call__(self, scope: Scope) -> acb:
         scope.estimate("the error of the contour integral for an inverse Laplace transform is estimated")
         parameters = self.construct.body.free_symbols - {self.construct.variable}
-        values = {symbol: _exact(scope.values[symbol]) for symbol in parameters}
+        values = {symbol: exact_expression(scope.values[symbol]) for symbol in parameters}
         with working_precision(2 * ctx.prec + guard_bits(_BALLS.plain(scope.ball(self.time)))):
             time = scope.ball(self.time)
         value, error = inverse_transform(self.construct, values, time, _BALLS)
         return widened(acb(value), to_ball(error).real)
 
 
-def _exact(value: Any) -> sp.Expr:
+def exact_expression(value: Any) -> sp.Expr:
     if isinstance(value, fmpq):
         return sp.Rational(int(value.p), int(value.q))
     ball = value() if callable(value) else value

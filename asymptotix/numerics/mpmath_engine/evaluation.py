@@ -14,6 +14,8 @@ import sympy as sp
 from asymptotix.errors import InputError, Undecided
 from asymptotix.functions.constructs import RootOf
 from asymptotix.functions.measured import MeasuredConstant
+from asymptotix.functions.measured import MeasuredConstant
+from asymptotix.functions.solutions import FunctionValue, SequenceTerm
 from asymptotix.functions.transforms import InverseLaplace, SeriesCoefficient
 from asymptotix.numerics.mpmath_engine import arithmetic
 from asymptotix.numerics.mpmath_engine.arithmetic import (
@@ -39,6 +41,7 @@ from asymptotix.numerics.mpmath_engine.scope import (
     stepped,
 )
 from asymptotix.numerics.mpmath_engine.series_coefficients import MpmathCoefficient
+from asymptotix.numerics.mpmath_engine.solutions import MpmathFunctionValue, MpmathSequenceTerm, measured_number
 from asymptotix.numerics.mpmath_engine.sums import MpmathSum
 from asymptotix.numerics.value import Value
 from asymptotix.runtime.context import bits_for, mp, working_precision
@@ -153,6 +156,12 @@ def compiled(expression: sp.Expr, moving: sp.Symbol | None = None) -> Program:
         return MpmathCoefficient(expression, compiled)
     if isinstance(expression, InverseLaplace):
         return MpmathInverseTransform(expression, compiled)
+    if isinstance(expression, SequenceTerm):
+        return MpmathSequenceTerm(expression, compiled)
+    if isinstance(expression, FunctionValue):
+        return MpmathFunctionValue(expression, compiled)
+    if isinstance(expression, MeasuredConstant):
+        return partial(measured_number, expression)
     if isinstance(expression, sp.Piecewise):
         return _piecewise(expression, moving)
     if isinstance(expression, sp.Derivative | sp.Subs):

@@ -59,14 +59,14 @@ class MpmathInverseTransform:
 
     def __call__(self, scope: MpmathScope) -> Approximation:
         parameters = self.construct.body.free_symbols - {self.construct.variable}
-        values = {symbol: _exact(scope.values[symbol]) for symbol in parameters}
+        values = {symbol: exact_expression(scope.values[symbol]) for symbol in parameters}
         with working_precision(2 * mp.prec + guard_bits(self.time(scope)[0])):
             time = accurate(self.time, scope)[0]
         value, error = inverse_transform(self.construct, values, time, self.arithmetic)
         return rounded(value if value.imag else value.real, size_of(error))
 
 
-def _exact(value: Any) -> sp.Expr:
+def exact_expression(value: Any) -> sp.Expr:
     if hasattr(value, "denominator"):
         return sp.Rational(int(value.numerator), int(value.denominator))
     real, imag = (sp.Rational(*map(int, to_rational(part._mpf_))) for part in (value.real, value.imag))
