@@ -16,7 +16,6 @@ from flint import acb, arb, ctx, fmpq
 from asymptotix.errors import InputError, Undecided
 from asymptotix.functions.constructs import Construct, RootOf
 from asymptotix.functions.measured import MeasuredConstant
-from asymptotix.functions.measured import MeasuredConstant
 from asymptotix.functions.solutions import FunctionValue, SequenceTerm
 from asymptotix.functions.transforms import InverseLaplace, SeriesCoefficient
 from asymptotix.numerics.cubature.multiple import with_cubature

@@ -10,7 +10,9 @@ from asymptotix.errors import InputError, Undecided
 from asymptotix.functions.solutions import Solution
 
 LARGEST_STEP_COUNT = 1_000_000  # of a recurrence; so many steps take several seconds
-_LONGEST_EXPONENT = 3000  # in bits. Squaring reaches it in as many steps, and a tower of exponentials in a few
+_LONGEST_EXPONENT = (
+    3000  # in bits. Squaring reaches it in as many steps, and a tower of exponentials in a few
+)
 _KEPT_PROBLEMS = 8  # a formula holds a few solutions at most, and their steps take much memory
 
 

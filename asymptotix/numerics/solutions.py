@@ -56,7 +56,9 @@ class _Iteration:
         self.terms: list[acb] = []
 
     def term(self, position: int, goal: int) -> acb:
-        bits = self.bits if self.bits >= goal + _SPARE_BITS // 2 else max(goal + _SPARE_BITS, 3 * self.bits // 2)
+        bits = (
+            self.bits if self.bits >= goal + _SPARE_BITS // 2 else max(goal + _SPARE_BITS, 3 * self.bits // 2)
+        )
         affordable = max(goal + _SPARE_BITS, _MOST_BITS_IN_ALL // (position + 1))
         most = min(4 * (goal + _SPARE_BITS) + _BITS_LOST_PER_STEP * position, affordable)
         bits, known, failed = min(bits, affordable), 0, -1
@@ -73,7 +75,7 @@ class _Iteration:
                 ball == 0 or known >= goal - _TOLERATED_BITS or bits >= most or 0 < known <= earlier
             ):
                 return ball
-            if bits >= most and reached != failed or bits >= 2 * most:
+            if (bits >= most and reached != failed) or bits >= 2 * most:
                 raise Undecided(
                     f"{bits} bits are lost by {self.problem.step_to(reached)}, as in a chaotic or very unstable "
                     "recurrence; try a smaller index"
@@ -90,7 +92,10 @@ class _Iteration:
                 self.bits = bits
             if position < len(terms):
                 return position
-            rule, first = self.rule.function(self.scope), self.scope.ball(problem.start) + problem.variable_at(0)
+            rule, first = (
+                self.rule.function(self.scope),
+                self.scope.ball(problem.start) + problem.variable_at(0),
+            )
             for k in range(len(terms), position + 1):
                 if not terms[-1].is_finite():
                     break
@@ -115,7 +120,9 @@ class BallSequenceTerm:
         whole = 2**ctx.prec if is_far else offset.unique_fmpz()
         position = self.problem.position_of(None if whole is None else int(whole))
         own, key = _parameters(self.problem, scope)
-        return _kept.get(key, partial(_Iteration, self.problem, own, self.closed_form)).term(position, ctx.prec)  # type: ignore[no-any-return]
+        return _kept.get(key, partial(_Iteration, self.problem, own, self.closed_form)).term(
+            position, ctx.prec
+        )  # type: ignore[no-any-return]
 
 
 class _Midpoints:
@@ -167,7 +174,9 @@ class BallFunctionValue:
         scope.estimate("the error of the Taylor steps for a differential equation is estimated")
         own, key = _parameters(self.problem, scope)
         steps = _kept.get(key, lambda: TaylorSteps(self.problem, _Midpoints(own, self.closed_form)))
-        value, error = steps.value(lambda: scope.ball(self.point), self.derivatives, ctx.prec - _TOLERATED_BITS)
+        value, error = steps.value(
+            lambda: scope.ball(self.point), self.derivatives, ctx.prec - _TOLERATED_BITS
+        )
         centre = value.mid()
         return +centre if error == -math.inf else widened(centre, arb((1, int(error))))
 
@@ -175,6 +184,8 @@ class BallFunctionValue:
 def measured_ball(constant: MeasuredConstant, scope: Scope) -> acb:
     """The constant as its own method measures it, with no more digits than that can give."""
     scope.estimate("a constant is measured")
-    fixed = constant.xreplace({symbol: exact_expression(scope.values[symbol]) for symbol in constant.free_symbols})
+    fixed = constant.xreplace(
+        {symbol: exact_expression(scope.values[symbol]) for symbol in constant.free_symbols}
+    )
     value, error = fixed.measured(int(ctx.prec * math.log10(2)))
     return widened(to_ball(mp.convert(value)), to_ball(mp.convert(error)).real)

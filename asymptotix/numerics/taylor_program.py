@@ -130,7 +130,9 @@ class TaylorProgram:
             last = int(min(k, a.degree))
             return dot(x[last::-1], y[k - last : k + 1])
 
-        return self._added(a.degree + b.degree, square if a is b else product if a.degree else lambda k: x[0] * y[k])
+        return self._added(
+            a.degree + b.degree, square if a is b else product if a.degree else lambda k: x[0] * y[k]
+        )
 
     def _quotient(self, a: Node, b: Node) -> Node:
         def quotient(k: int) -> Any:

@@ -19,7 +19,9 @@ from asymptotix.numerics.initial_value_problems import InitialValueProblem
 from asymptotix.numerics.taylor_program import Numbers, TaylorProgram
 from asymptotix.runtime.context import mp, working_precision
 
-_TERMS_PER_BIT = 0.6  # between the best for a stiff equation, log 2, and for a nearby singularity, half of that
+_TERMS_PER_BIT = (
+    0.6  # between the best for a stiff equation, log 2, and for a nearby singularity, half of that
+)
 _TAIL = 6  # so many last terms are looked at, since a symmetry may remove most of them
 _SLACK_BITS = 20  # by which the equation may fail at the end of a step, as derivatives magnify the last terms
 _SHRINKAGE_BITS = 40  # steps that have shrunk by so much are closing in on a singularity
@@ -28,7 +30,9 @@ _MOST_TERMS_IN_ALL = 3_000_000  # in the steps of one run, which then takes abou
 _MOST_VANISHING = 12  # the highest order of a zero of the leading coefficient at the start
 _GAP_BITS = 32  # between the precisions of the two runs
 _MOST_EXTRA_BITS = 40_000  # enough for a recessive solution that falls by a factor of exp(10000)
-_RAISES_WITHOUT_GAIN = 3  # after so many, a value that shrinks with the error may be an exact zero
+# A recessive solution falls about as far as the errors grow. A value below this power of that may be an exact zero.
+_DEEPEST_FALL = 4
+_LONGEST_DELAY = 1000
 _KEPT_SERIES = 64
 
 
@@ -51,7 +55,9 @@ class _Run:
     def __init__(self, problem: InitialValueProblem, numbers: Numbers, bits: int, direction: int) -> None:
         self.problem, self.numbers, self.bits, self.direction = problem, numbers, bits, direction
         self.precision = bits + bits // 4 + 32  # the terms of a step cancel where the solution oscillates
-        self.length = int(_TERMS_PER_BIT * bits) + problem.order + _TAIL
+        # A high power may put off the first term that is present.
+        delay = max((int(p.exp) for p in problem.rule.atoms(sp.Pow) if p.exp.is_Integer), default=0)
+        self.length = int(_TERMS_PER_BIT * bits) + problem.order + _TAIL + min(max(delay, 0), _LONGEST_DELAY)
         self.distances, self.longest = [mp.zero], -math.inf
         self.series = lru_cache(_KEPT_SERIES)(self._series)
         with working_precision(self.precision):
@@ -88,7 +94,9 @@ class _Run:
         # The range at most doubles, so that the steps do not run far past the points that are asked for.
         reach = min(reach, max(mp.mag(here), 1) if here else 1, self.longest + 2 if k else math.inf)
         ahead = mp.mag(goal - here) if goal > here else -math.inf
-        shortest = max(min(self.longest, ahead) - _SHRINKAGE_BITS, mp.mag(here) - self.bits if k else -self.bits**2)
+        shortest = max(
+            min(self.longest, ahead) - _SHRINKAGE_BITS, mp.mag(here) - self.bits if k else -(self.bits**2)
+        )
         while reach > shortest:
             exponent = math.floor(reach) - 4
             stride = mp.ldexp(int(2 ** (reach - exponent)), exponent)
@@ -109,7 +117,9 @@ class _Run:
         raise _Singular(self._place(), self._cause())
 
     def _disturbed(self, state: list[Any], k: int) -> list[Any]:
-        shares = (self.numbers.dyadic(disturbance(k * len(state) + j), -self.bits - 10) for j in range(len(state)))
+        shares = (
+            self.numbers.dyadic(disturbance(k * len(state) + j), -self.bits - 10) for j in range(len(state))
+        )
         return [self.numbers.centre(y + y * share) for y, share in zip(state, shares, strict=True)]
 
     def _place(self) -> Any:
@@ -272,9 +282,11 @@ class TaylorSteps:
         with working_precision(2 * goal):
             offset = numbers.plain(point() - numbers.constant(problem.start))
         if offset.imag or not mp.isfinite(offset):
-            raise Undecided(f"the equation for {problem.name} is solved only for real {problem.shown_variable}")
+            raise Undecided(
+                f"the equation for {problem.name} is solved only for real {problem.shown_variable}"
+            )
         direction = -1 if offset.real < 0 else 1
-        bits, fruitless = goal + _GAP_BITS // 2, 0
+        bits = goal + _GAP_BITS // 2
         while True:
             coarse, fine = (self._outcome(run, point, derivatives) for run in self._pair(bits, direction))
             bits = self._runs[direction][0].bits
@@ -291,12 +303,13 @@ class TaylorSteps:
                     return fine, error
                 # The finer run holds nothing but its own error.
                 is_noise = size < error - _GAP_BITS // 2
-                fruitless += is_noise and error < -goal
-                if is_last or fruitless > _RAISES_WITHOUT_GAIN:
+                if is_last or (is_noise and bits > goal + _GAP_BITS + _DEEPEST_FALL * abs(error + bits)):
                     return fine, error
                 lacking = bits if is_noise else min(int(error - size) + goal + _GAP_BITS, bits)
             elif is_last:
-                raise Undecided(f"the solution {problem.name} is too unstable to follow at any precision tried")
+                raise Undecided(
+                    f"the solution {problem.name} is too unstable to follow at any precision tried"
+                )
             bits += lacking
 
     def _pair(self, bits: int, direction: int) -> list[_Run]:

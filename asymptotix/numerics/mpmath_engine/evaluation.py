@@ -14,7 +14,6 @@ import sympy as sp
 from asymptotix.errors import InputError, Undecided
 from asymptotix.functions.constructs import RootOf
 from asymptotix.functions.measured import MeasuredConstant
-from asymptotix.functions.measured import MeasuredConstant
 from asymptotix.functions.solutions import FunctionValue, SequenceTerm
 from asymptotix.functions.transforms import InverseLaplace, SeriesCoefficient
 from asymptotix.numerics.mpmath_engine import arithmetic
@@ -41,7 +40,11 @@ from asymptotix.numerics.mpmath_engine.scope import (
     stepped,
 )
 from asymptotix.numerics.mpmath_engine.series_coefficients import MpmathCoefficient
-from asymptotix.numerics.mpmath_engine.solutions import MpmathFunctionValue, MpmathSequenceTerm, measured_number
+from asymptotix.numerics.mpmath_engine.solutions import (
+    MpmathFunctionValue,
+    MpmathSequenceTerm,
+    measured_number,
+)
 from asymptotix.numerics.mpmath_engine.sums import MpmathSum
 from asymptotix.numerics.value import Value
 from asymptotix.runtime.context import bits_for, mp, working_precision

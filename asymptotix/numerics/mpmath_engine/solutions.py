@@ -48,12 +48,12 @@ class MpmathSequenceTerm:
             outcomes.append(terms[: position + 1])
         coarse, fine = outcomes
         if len(fine) <= position and len(fine) == len(coarse):
-            raise self.problem.failed_step(len(fine), [size_of(term) for term in fine[-self.problem.order :]])
+            raise self.problem.failed_step(len(fine), [term[1] for term in fine[-self.problem.order :]])
         if min(len(coarse), len(fine)) <= position:
             raise Imprecise(f"every digit is lost by {self.problem.step_to(len(coarse))}; use --engine arb")
-        return rounded(+fine[-1], size_of(fine[-1] - coarse[-1]))
+        return rounded(+fine[-1][0], size_of(fine[-1][0] - coarse[-1][0]))
 
-    def _advance(self, terms: list[Any], position: int, scope: MpmathScope) -> None:
+    def _advance(self, terms: list[Approximation], position: int, scope: MpmathScope) -> None:
         """Iterate up to `position`, or up to a step that has no value."""
         problem, rule = self.problem, self.compiled(self.problem.rule)
         if not terms:
@@ -71,8 +71,9 @@ class MpmathSequenceTerm:
             terms.append(_disturbed(term, k))
 
 
-def _disturbed(term: Approximation, k: int) -> Any:
-    return term[0] if term[2] == NOTHING else term[0] + mp.ldexp(disturbance(k), term[2] - 8)
+def _disturbed(term: Approximation, k: int) -> Approximation:
+    """The next step sees only a rounding error, which is enough to show a divisor that is zero."""
+    return term if term[2] == NOTHING else rounded(term[0] + mp.ldexp(disturbance(k), term[2] - 11))
 
 
 class _Floats:
@@ -118,6 +119,8 @@ class MpmathFunctionValue:
 
 def measured_number(constant: MeasuredConstant, scope: MpmathScope) -> Approximation:
     """The constant as its own method measures it, with no more digits than that can give."""
-    fixed = constant.xreplace({symbol: exact_expression(scope.values[symbol]) for symbol in constant.free_symbols})
+    fixed = constant.xreplace(
+        {symbol: exact_expression(scope.values[symbol]) for symbol in constant.free_symbols}
+    )
     value, error = fixed.measured(mp.dps)
     return rounded(mp.mpf(value), size_of(mp.mpf(error)))
