@@ -57,6 +57,7 @@ _HOMES = {
     "SequenceTerm": "functions.solutions.SequenceTerm",
     "RecurrenceConstant": "methods.solutions.linear_recurrences.RecurrenceConstant",
     "FunctionValue": "functions.solutions.FunctionValue",
+    "ConnectionConstant": "methods.solutions.connection.ConnectionConstant",
     "StruveH": "functions.struve.struveh",
     "StruveL": "functions.struve.struvel",
     "LegendreP": "functions.any_degree.LegendreP",

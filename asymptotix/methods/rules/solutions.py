@@ -5,6 +5,7 @@ import sympy as sp
 from asymptotix.errors import Undecided
 from asymptotix.functions.solutions import FunctionValue, SequenceTerm, Solution
 from asymptotix.methods.expander import Expander, rule
+from asymptotix.methods.solutions.linear_equations import linear_equation
 from asymptotix.methods.solutions.linear_recurrences import linear_recurrence
 from asymptotix.series.series import Series
 
@@ -28,6 +29,6 @@ def _sequence_term(work: Expander, *arguments: sp.Expr) -> sp.Expr | Series:
 def _function_value(work: Expander, *arguments: sp.Expr) -> sp.Expr | Series:
     value = FunctionValue(*arguments)
     if _is_linear(value):
-        raise Undecided("there is no method for this linear differential equation")
+        return linear_equation(work, value)
     # Nor have nonlinear differential equations.
     raise Undecided("there is no method for this nonlinear differential equation")

@@ -1,0 +1,98 @@
+"""Taylor series of the solution of a differential equation, from its values at one point.
+
+At an ordinary point the equation gives each coefficient from the earlier ones. At a regular singular point the same
+holds for a linear equation, if the initial values fit it and no solution vanishes there with all those derivatives.
+"""
+
+import math
+from collections.abc import Sequence
+
+import sympy as sp
+
+from asymptotix.errors import Undecided
+from asymptotix.functions.solutions import FunctionValue
+from asymptotix.methods.rules.taylor import taylor_coefficients
+from asymptotix.methods.solutions.formal_solutions import homogeneous_solutions, operator_at
+from asymptotix.methods.solutions.linear_form import LinearEquation, LocalVariable, continued
+from asymptotix.series.constants import exact
+from asymptotix.series.exact import Coefficient, to_sympy
+from asymptotix.series.frame import SMALL
+from asymptotix.series.scales import real_and_imaginary
+from asymptotix.series.signs import required_sign
+from asymptotix.series.zeros import require_nonzero, vanishes
+
+
+def first_coefficients(values: Sequence[sp.Expr]) -> list[Coefficient]:
+    return [exact(value) / math.factorial(j) for j, value in enumerate(values)]
+
+
+def _analytic(expr: sp.Expr, count: int, x: sp.Symbol, point: sp.Expr) -> list[Coefficient]:
+    try:
+        return taylor_coefficients(expr, count)
+    except Undecided as failure:
+        if "is singular at" not in str(failure):
+            raise
+        raise Undecided(
+            f"a term of the equation is not analytic at {x.name} = {point}, so the solution has no Taylor series "
+            "there; give initial values at another point"
+        ) from None
+
+
+def linear_taylor(
+    equation: LinearEquation, point: sp.Expr, values: Sequence[sp.Expr], count: int
+) -> list[Coefficient]:
+    """For an ordinary point, or a start that has passed `require_determined`."""
+    parts = (*equation.coefficients, equation.source)
+    length = (
+        count + equation.order + sum(sp.degree(a, equation.x) for a in parts[-2:-1] if equation.is_polynomial)
+    )
+    *rows, source = (_analytic(equation.at(a, point + SMALL), int(length), equation.x, point) for a in parts)
+    require_nonzero(next(a for a in rows[-1] if a))
+    return continued(rows, source, first_coefficients(values), count)
+
+
+def taylor_of_any(
+    value: FunctionValue, point: sp.Expr, values: Sequence[sp.Expr], count: int
+) -> list[Coefficient]:
+    """For an equation that is analytic at the point and linear in its highest derivative."""
+    order, highest = value.order, sp.Dummy()
+    found = first_coefficients(values)
+    lower = [sp.Dummy() for _ in range(order)]
+    left = value.equation(point + SMALL, [*lower, highest])
+    if (factor := left.diff(highest)).has(highest):
+        raise Undecided("the equation does not fix its highest derivative; solve for it")
+    slope = -left.xreplace({highest: sp.S.Zero}) / factor
+    while len(found) < count:
+        polynomial = sp.Add(*(to_sympy(c) * SMALL**k for k, c in enumerate(found)))
+        right = slope.xreplace({unknown: polynomial.diff(SMALL, j) for j, unknown in enumerate(lower)})
+        k = len(found)
+        found.append(_analytic(right, k - order + 1, value.variable, point)[-1] / math.perm(k, order))
+    # A root of y that vanishes at the point looks analytic along y = 0, and yet leaves the solution open.
+    start = {unknown: v + SMALL for unknown, v in zip(lower, values, strict=True)}
+    _analytic(slope.xreplace(start), 2, value.variable, point)
+    return found[:count]
+
+
+def require_determined(equation: LinearEquation, side: int) -> bool:
+    """Refuse unless the values at a singular start pick one solution on this side. Returns whether it is regular."""
+    value, order = equation.value, equation.order
+    place = f"the singular point {equation.x.name} = {value.start}"
+    solutions = homogeneous_solutions(operator_at(equation, LocalVariable(value.start, side)))
+    for solution in solutions:
+        decays = [decay for part in solution.decay.values() if (decay := required_sign(part))]
+        power = real_and_imaginary(to_sympy(solution.power))[0]
+        if (decays[0] if decays else required_sign(power - order + 1)) > 0:
+            raise Undecided(
+                f"the values at {place} do not determine the solution, since one that vanishes there can be "
+                "added; give initial values at an ordinary point"
+            )
+    taylor = linear_taylor(equation, value.start, value.initial_values, 2 * order)
+    y = sp.Add(*(to_sympy(c) * SMALL**k for k, c in enumerate(taylor)))
+    terms = (
+        equation.at(a, value.start + SMALL) * y.diff(SMALL, j) for j, a in enumerate(equation.coefficients)
+    )
+    excess = sp.Add(*terms) - equation.at(equation.source, value.start + SMALL)
+    lowest = min(operator_at(equation, LocalVariable(value.start, side)))[0]
+    if not all(map(vanishes, taylor_coefficients(excess, max(int(lowest) + order, 1)))):
+        raise Undecided(f"no solution with a Taylor series takes these initial values at {place}")
+    return not any(solution.exponent for solution in solutions)

@@ -1,0 +1,232 @@
+"""The solution of a linear differential equation near a limit.
+
+No singular point may lie between the initial point and the limit. At an ordinary point the solution has a Taylor
+series. At a singular one it is a formula of `closed_solutions` if there is one, and otherwise a combination of the
+series of `formal_solutions` with the measured constants of `connection`. A series that does not end hides all
+exponentially smaller ones, whose constants have no meaning beside it.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import cmp_to_key, partial
+
+import sympy as sp
+
+from asymptotix.errors import Undecided
+from asymptotix.functions.solutions import FunctionValue
+from asymptotix.methods.expander import Expander, varies
+from asymptotix.methods.solutions import closed_solutions
+from asymptotix.methods.solutions.connection import ConnectionConstant, real_basis, values_at
+from asymptotix.methods.solutions.formal_solutions import FabrySeries, compare_sizes, particular_solutions
+from asymptotix.methods.solutions.initial_point import linear_taylor, require_determined, taylor_of_any
+from asymptotix.methods.solutions.linear_form import LinearEquation, LocalVariable
+from asymptotix.methods.solutions.matching import is_nonzero, measure
+from asymptotix.series import calculus
+from asymptotix.series.constants import exact
+from asymptotix.series.exact import Coefficient, to_sympy
+from asymptotix.series.frame import SMALL
+from asymptotix.series.series import SMALL_SERIES, Series
+from asymptotix.series.signs import required_sign, sign
+
+_SIGN_DIGITS = 8  # enough to tell a constant from zero
+
+
+def linear_equation(work: Expander, value: FunctionValue) -> sp.Expr | Series:
+    if varies(sp.Tuple(value.body, value.start, *value.initial_values)):
+        raise Undecided(
+            f"{value.name} is expanded in its argument only, so its equation and initial values must not hold "
+            "the variable of the limit"
+        )
+    equation, point = LinearEquation.of(value), work.limit(value.point)
+    if not point.is_infinite and sign(point - value.start) == 0:
+        return _at_start(work, equation)
+    equation.require_regular_up_to(point)
+    direction = required_sign(point if point.is_infinite else point - value.start)
+    approach, is_singular = LocalVariable(point, -direction), equation.is_singular_at(point)
+    if is_singular and not point.is_infinite and work.sign(value.point - point) != approach.side:
+        raise Undecided(
+            f"the solution ends at the singular point {equation.x.name} = {point}; approach it from "
+            f"{'below' if direction > 0 else 'above'}, where the initial point is"
+        )
+    starts_regular = not equation.is_singular_at(value.start) or _is_regular_start(equation, direction)
+    failure = None
+    for formula in _formulas(equation, approach):
+        try:
+            series = work.series(equation.at(formula.diff(equation.x, value.derivatives), value.point))
+        except Undecided as caught:
+            failure = caught
+            continue
+        if formula.has(sp.hyper) and _has_cancelled(series):
+            return _from_formal_solutions(work, equation, approach, is_recessive=True)
+        work.note("exact solution", "Solve the differential equation in closed form, and expand that.")
+        return series
+    if not starts_regular:
+        raise failure or Undecided(
+            f"{equation.x.name} = {value.start} is an irregular singular point, from which the solution is not "
+            "continued; give initial values at an ordinary point"
+        )
+    if not is_singular:
+        return _at_ordinary_point(work, equation, point)
+    if failure and (not equation.is_polynomial or _parameters(value)):
+        raise failure
+    return _from_formal_solutions(work, equation, approach)
+
+
+def at_initial_point(work: Expander, value: FunctionValue) -> sp.Expr:
+    """For any equation that is analytic there, linear or not."""
+    values = value.initial_values
+    return _taylor_series(work, value, value.start, lambda n: taylor_of_any(value, value.start, values, n))
+
+
+def _taylor_series(
+    work: Expander, value: FunctionValue, point: sp.Expr, taylor: Callable[[int], list[Coefficient]]
+) -> sp.Expr:
+    work.note(
+        "Taylor series", "The differential equation gives each Taylor coefficient from the earlier ones."
+    )
+    m = value.derivatives
+    return work.compose(
+        lambda count: [c * math.perm(k, m) for k, c in enumerate(taylor(count + m))][m:], value.point - point
+    )
+
+
+def _at_start(work: Expander, equation: LinearEquation) -> sp.Expr:
+    value, start = equation.value, equation.value.start
+    if sp.simplify(equation.at(equation.coefficients[-1], start)) == 0:
+        _is_regular_start(equation, work.sign(value.point - start))
+    return _taylor_series(
+        work, value, start, lambda n: linear_taylor(equation, start, value.initial_values, n)
+    )
+
+
+def _is_regular_start(equation: LinearEquation, side: int) -> bool:
+    _require_polynomial(equation, equation.value.start)
+    return require_determined(equation, side)
+
+
+def _require_polynomial(equation: LinearEquation, point: sp.Expr) -> None:
+    if not equation.is_polynomial:
+        x = equation.x
+        culprit = next(a for a in equation.coefficients if not a.is_polynomial(x))
+        raise Undecided(
+            f"at {x.name} = {point} the equation needs coefficients that are rational functions, and "
+            f"{culprit} is not one; a change of variable may make it so"
+        )
+
+
+def _parameters(value: FunctionValue) -> set[sp.Basic]:
+    return _at(value, sp.S.Zero).free_symbols
+
+
+def _at(value: FunctionValue, point: sp.Expr, derivatives: int = 0) -> FunctionValue:
+    return FunctionValue(*value.args[:2], point, *value.args[3:6], derivatives)
+
+
+def _formulas(equation: LinearEquation, approach: LocalVariable) -> Iterator[sp.Expr]:
+    """The closed forms of the solution, the simplest first."""
+    direction, point, start = -approach.side, approach.point, equation.value.start
+    is_singular = equation.is_singular_at(point)
+    attempts: list[Callable[[], sp.Expr | None]] = []
+    if equation.is_polynomial:
+        # A formula in powers of x, found at infinity, holds on one side of 0, or on both if 0 is an ordinary point.
+        outwards = sign(start) or direction
+        places = [approach] * is_singular + [LocalVariable(outwards * sp.oo, -outwards)] * (
+            not point.is_infinite
+        )
+        attempts += [partial(closed_solutions.from_ending_series, equation, p, direction) for p in places]
+        attempts.append(partial(closed_solutions.in_airy_functions, equation))
+    if equation.order == 1:
+        attempts.append(partial(closed_solutions.by_integrating_factor, equation, point, direction))
+    if equation.is_polynomial and is_singular:
+        attempts.append(partial(closed_solutions.in_hypergeometric_functions, equation, direction))
+    for attempt in attempts:
+        # What stops a closed form either stops the general method too, which then says so, or does not matter.
+        with suppress(Undecided):
+            if (formula := attempt()) is not None:
+                yield formula
+
+
+def _has_cancelled(series: Series) -> bool:
+    """Whether nothing is left of the largest scale but its remainder."""
+    series = series.without_hidden_zeros()
+    return bool(series.floors) and not any(block.terms for block in series.blocks.values())
+
+
+def _at_ordinary_point(work: Expander, equation: LinearEquation, point: sp.Expr) -> sp.Expr:
+    value = equation.value
+    values = [_at(value, point, j) for j in range(equation.order)]
+    if equation.is_polynomial and not sp.Tuple(*values).free_symbols:
+        match = partial(values_at, _at(value, point))
+        for j in range(equation.order):
+            if not is_nonzero(measure(match, j)):
+                name = value.name + "'" * j
+                raise Undecided(f"{name}({point}) measures as zero, and no proof is found that it is")
+    return _taylor_series(work, value, point, lambda count: linear_taylor(equation, point, values, count))
+
+
+def _from_formal_solutions(
+    work: Expander, equation: LinearEquation, approach: LocalVariable, *, is_recessive: bool = False
+) -> Series:
+    """`is_recessive` says that the largest solutions of the homogeneous equation are known to be absent."""
+    value = equation.value
+    _require_polynomial(equation, approach.point)
+    if sp.Tuple(value.body, *value.initial_values).has(sp.I):
+        raise Undecided("constants are measured only for a real equation with real initial values")
+    basis = real_basis(equation, approach)
+    particular = particular_solutions(equation, approach, work.order)
+    size = cmp_to_key(compare_sizes)
+    free = [solution for solution, _ in basis]
+    if is_recessive:
+        free = [solution for solution in free if size(solution) < max(map(size, free))]
+    endless = [size(solution) for solution in free + particular if not solution.length]
+    visible = [solution for solution in free + particular if not endless or size(solution) >= max(endless)]
+    parts = [solution.series(work.order) for solution in particular if solution in visible]
+    for index, (solution, is_imaginary) in enumerate(basis):
+        if solution in visible:
+            constant = _constant(equation, approach, index, solution)
+            parts.append(_real_part(solution.series(work.order), is_imaginary).scaled(exact(constant)))
+    total = Series.total(parts)
+    if len(visible) < len(free + particular):
+        total = Series(total.blocks, total.remainders())
+    work.note(
+        "formal solutions",
+        "Solve the differential equation by series at its singular point, and match them to Taylor steps from the "
+        "initial values.",
+    )
+    rate = Expander(work.order).series(1 / approach.x().diff(SMALL))
+    for _ in range(value.derivatives):
+        total = calculus.derivative(total).times(rate)
+    t = work.series(approach.t(value.point))
+    return total if t is SMALL_SERIES else calculus.substitute(total, t, work.order)
+
+
+def _real_part(series: Series, is_imaginary: bool) -> Series:
+    """The real part, or the imaginary one."""
+    turned = series.scaled(exact(-sp.I if is_imaginary else 1) / 2)
+    if (mirrored := turned.conjugate()) is None:
+        raise Undecided("the complex exponents of the solutions are not split into real and imaginary parts")
+    return turned + mirrored
+
+
+def _constant(
+    equation: LinearEquation, approach: LocalVariable, index: int, solution: FabrySeries
+) -> sp.Expr:
+    value, x = equation.value, equation.x
+    if parameters := _parameters(value):
+        raise Undecided(
+            f"the constants of {value.name} at {x.name} = {approach.point} have no known closed form, and are measured "
+            f"only for numbers; fix {', '.join(sorted(map(str, parameters)))} with --set"
+        )
+    shown = sp.Symbol(x.name, real=True)
+    constant = ConnectionConstant(_at(value, shown), shown, *approach, index)
+    if not is_nonzero(constant.measured(_SIGN_DIGITS)):
+        t = approach.t(sp.Symbol(x.name))
+        behaviour = (
+            sp.exp(solution.exponent_at(t)) * t ** to_sympy(solution.power) * sp.log(t) ** solution.logs
+        )
+        raise Undecided(
+            f"the constant of the solution that behaves like {behaviour} measures as zero, and no proof is found "
+            "that it is; if the solution is a known function, expand that"
+        )
+    return constant
