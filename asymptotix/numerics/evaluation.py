@@ -5,13 +5,12 @@ that were lost, and the formula runs again.
 """
 
 import itertools
-import math
 from collections.abc import Callable, Sequence
 from functools import lru_cache, partial
 from typing import Any
 
 import sympy as sp
-from flint import acb, arb, ctx, fmpq
+from flint import acb, arb, ctx
 
 from asymptotix.errors import InputError, Undecided
 from asymptotix.functions.constructs import Construct, RootOf
@@ -29,7 +28,7 @@ from asymptotix.numerics.quadrature.integrals import Quadrature
 from asymptotix.numerics.quadrature.sums import Summation
 from asymptotix.numerics.series_coefficients import BallCoefficient
 from asymptotix.numerics.solutions import BallFunctionValue, BallSequenceTerm, measured_ball
-from asymptotix.numerics.value import Value, to_ball, to_exact, widened
+from asymptotix.numerics.value import Value, to_exact, widened
 from asymptotix.runtime.context import bits_for, working_precision
 
 _SPARE_BITS = 12  # so that the last digit printed is right
@@ -115,8 +114,6 @@ def closed_form(expression: sp.Expr) -> sp.Expr:
     """The expression with each integral, sum, root and unknown derivative replaced by a function of its symbols."""
     if not expression.has(sp.Integral, sp.Sum, sp.Product, sp.Derivative, sp.Subs, Construct):
         return expression
-    if isinstance(expression, MeasuredConstant):
-        return _opaque(expression, partial(_measured, expression))
     if isinstance(expression, RootOf):
         return _opaque(expression, BracketedRoot(expression, closed_form))
     if isinstance(expression, SeriesCoefficient):
@@ -154,17 +151,6 @@ def _opaque(expression: sp.Expr, compute: Callable[[Scope], acb]) -> sp.Expr:
     symbols = tuple(sorted(expression.free_symbols, key=sp.default_sort_key))
     name = f"{expression.func.__name__}{next(_serial)}"
     return type(name, (Opaque,), {"symbols": symbols, "compute": staticmethod(compute)})(*symbols)
-
-
-def _measured(constant: MeasuredConstant, scope: Scope) -> acb:
-    """It stands only in derived coefficients, never in the quantity that a check samples."""
-    scope.estimate("a constant is only measured")
-    exact = {symbol: scope.values[symbol] for symbol in constant.free_symbols}
-    if not all(isinstance(number, fmpq) for number in exact.values()):
-        raise Undecided("a measured constant has a value only at rational values of its parameters")
-    fixed = constant.xreplace({symbol: sp.Rational(str(number)) for symbol, number in exact.items()})
-    value, error = fixed.measured(math.ceil(ctx.prec * math.log10(2)))
-    return widened(to_ball(value), to_ball(error).real)
 
 
 def _difference_quotient(body: sp.Expr, variable: sp.Symbol, order: int, scope: Scope) -> acb:

@@ -151,8 +151,6 @@ def compiled(expression: sp.Expr, moving: sp.Symbol | None = None) -> Program:
         return _power(compiled(expression.base, moving), expression.exp, moving)
     if isinstance(expression, sp.Integral | sp.Sum):
         return compiled(expression) if moving is not None else _over_range(expression)
-    if isinstance(expression, MeasuredConstant) and not expression.free_symbols:
-        return lambda _: as_approximation(Value(*expression.measured(mp.dps)))
     if isinstance(expression, RootOf):
         return MpmathRoot(expression, compiled)
     if isinstance(expression, SeriesCoefficient):
