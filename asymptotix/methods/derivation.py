@@ -23,6 +23,7 @@ from asymptotix.methods.rules import (
     bessel,
     lambert,
     roots,
+    solutions,
     struve,
 )  # importing the package registers every rule
 from asymptotix.methods.whole_exponents import WholeExponentExpander
@@ -128,7 +129,7 @@ def derive(
     """The series of `expr` to `order`, or Undecided with the cause."""
 
     def internal(part: sp.Expr) -> sp.Expr:
-        part = with_fixed_coefficients_evaluated(limit.rewritten(part))
+        part = with_fixed_coefficients_evaluated(solutions.with_fixed_terms_iterated(limit.rewritten(part)))
         part = in_gamma_functions(_with_binomials_off_poles(part, limit.frame))
         return struve.with_bessel_parts_cancelled(roots.with_constant_roots_isolated(part))
 

@@ -19,6 +19,7 @@ from sympy.core.function import AppliedUndef
 
 from asymptotix.errors import Undecided
 from asymptotix.functions import KINKS, STAIRCASES
+from asymptotix.functions.measured import MeasuredConstant
 from asymptotix.functions.transforms import InverseLaplace
 from asymptotix.runtime.context import bits_for, mp, working_precision
 from asymptotix.runtime.variables import set_to
@@ -34,6 +35,7 @@ _SUSPICIOUS_CANCELLATION = (
     1e-18  # a sum this far below its terms may be zero; the other digits allow for rounding
 )
 _LARGEST_PRIME = 10**5  # below this, the normal form has split an integer into primes
+_MEASURED_DIGITS = 8  # enough to tell a measured constant from its error
 _TRIALS_OF_A_RANGE = 12  # generic points, spread over twelve octaves
 
 
@@ -180,6 +182,8 @@ def _is_zero_factor(factor: sp.Expr) -> bool | None:
     """None if the factor has no value here. Raises if it seems to be zero, and no proof is found."""
     if factor.is_Pow:
         return _is_zero_factor(factor.base)
+    if isinstance(factor, MeasuredConstant):
+        return _is_zero_constant(factor)
     if not _needs_estimate(factor):
         if factor.is_Atom or isinstance(factor, sp.exp | sp.gamma | sp.Add) or factor.has(sp.KroneckerDelta):
             return False
@@ -197,6 +201,17 @@ def _is_zero_factor(factor: sp.Expr) -> bool | None:
         return None
     raise Undecided(
         f"the result depends on whether {quoted(factor)} is zero; it seems to be, but that could not be proved"
+    )
+
+
+def _is_zero_constant(constant: MeasuredConstant) -> bool:
+    """Digits can show only that it is not."""
+    value, error = constant.xreplace(generic_point(constant)).measured(_MEASURED_DIGITS)
+    if error < abs(value):
+        return False
+    raise Undecided(
+        "a leading term has a constant that the initial values set, and that measures as zero; whether it is "
+        "exactly zero is undecided"
     )
 
 

@@ -7,6 +7,7 @@ from asymptotix.functions.solutions import FunctionValue, SequenceTerm, Solution
 from asymptotix.methods.expander import Expander, rule
 from asymptotix.methods.solutions.linear_equations import linear_equation
 from asymptotix.methods.solutions.linear_recurrences import linear_recurrence
+from asymptotix.methods.solutions.recurrence import iterated
 from asymptotix.series.series import Series
 
 
@@ -14,6 +15,15 @@ def _is_linear(solution: Solution) -> bool:
     unknowns = [sp.Dummy() for _ in range(solution.order + 1)]
     equation = solution.equation(solution.variable, unknowns)
     return not any(equation.diff(unknown).has(*unknowns) for unknown in unknowns)
+
+
+def with_fixed_terms_iterated(expr: sp.Expr) -> sp.Expr:
+    """Those of linear recurrences, whose index is a number."""
+    if not expr.has(SequenceTerm):
+        return expr
+    return expr.replace(
+        lambda t: isinstance(t, SequenceTerm) and t.point.is_Integer and _is_linear(t), iterated
+    )
 
 
 @rule(SequenceTerm)

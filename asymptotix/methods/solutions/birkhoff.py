@@ -24,7 +24,7 @@ from asymptotix.series.constants import exact
 from asymptotix.series.exact import ONE, ZERO, Coefficient, dot, in_one_ring, to_sympy
 from asymptotix.series.frame import SMALL, growth_expr
 from asymptotix.series.powers import PowerSeries
-from asymptotix.series.scales import EPSILON, LOGS, PLAIN, Growth, Scale, log_parts
+from asymptotix.series.scales import EPSILON, LOGS, PLAIN, Growth, NeedsLogScale, Scale, log_parts
 from asymptotix.series.series import Series
 from asymptotix.series.zeros import require_nonzero, vanishes
 
@@ -33,6 +33,10 @@ _InLog = list[Coefficient]  # a polynomial in log k, from its constant term upwa
 
 _Z = sp.Symbol("z")
 _LINEAR = EPSILON.raised(-1)
+_ONLY_WHOLE_LOGARITHMS = (
+    "the source of this recurrence may hold only whole positive powers of a logarithm; "
+    "write the solution as a Sum"
+)
 
 
 class Prefactor(NamedTuple):
@@ -62,6 +66,8 @@ class FormalSolution(NamedTuple):
 
 
 def _roots(polynomial: sp.Expr) -> dict[sp.Expr, int]:
+    if len(coefficients := sp.Poly(polynomial, _Z).all_coeffs()) == 2:
+        return {to_sympy(-exact(coefficients[1]) / exact(coefficients[0])): 1}
     try:
         found = polynomial_roots(sp.expand(polynomial), _Z)
     except Undecided:
@@ -243,20 +249,27 @@ class _Frobenius:
 def _in_log(coefficient: Coefficient) -> _InLog:
     parts = log_parts(coefficient) if coefficient else {}
     if any(len(logs) > 1 or (logs and (logs[0] < 0 or logs[0].denominator > 1)) for logs in parts):
-        raise Undecided(
-            "the source of a recurrence of order two or more may hold only whole positive powers of a logarithm"
-        )
+        raise Undecided(_ONLY_WHOLE_LOGARITHMS)
     degrees = {int(sum(logs)): part for logs, part in parts.items()}
     return [degrees.get(degree, ZERO) for degree in range(max(degrees, default=-1) + 1)]
+
+
+def series_of_source(source: sp.Expr, depth: int) -> Series:
+    """In SMALL = 1/k, for a source in K."""
+    work = Expander(Fraction(depth), is_discrete=True)
+    try:
+        return work.series(source.xreplace({K: 1 / SMALL})).without_hidden_zeros()
+    except NeedsLogScale:
+        raise Undecided(_ONLY_WHOLE_LOGARITHMS) from None
 
 
 def particular_solution(operator: Operator, source: sp.Expr, depth: int) -> Series:
     """In SMALL = 1/k, for a source in K."""
     order = len(operator) - 1
-    series = Expander(Fraction(depth + order + 1), is_discrete=True).series(source.xreplace({K: 1 / SMALL}))
+    series = series_of_source(source, depth + order + 1)
     blocks = {
         scale: particular_series(operator, Prefactor.of(scale), block, depth)
-        for scale, block in series.without_hidden_zeros().blocks.items()
+        for scale, block in series.blocks.items()
     }
     cutoffs = []
     for cutoff in series.floors:

@@ -14,52 +14,69 @@ from flint import fmpq_mat
 from asymptotix.errors import Undecided
 from asymptotix.functions.transforms import SeriesCoefficient
 from asymptotix.methods.singularities import polynomial_roots
+from asymptotix.methods.solutions.birkhoff import Prefactor, particular_series, series_of_source
 from asymptotix.methods.solutions.recurrence import K, LinearRecurrence, whole_zeros
 from asymptotix.series.constants import exact
-from asymptotix.series.exact import rational, to_sympy
+from asymptotix.series.exact import dot, rational, to_sympy
+from asymptotix.series.frame import SMALL, growth_expr
+from asymptotix.series.scales import Growth, Scale
 from asymptotix.series.zeros import vanishes
 
 _Z = sp.Symbol("z")
 _HIGHEST_GUESSED_DEGREE = 6  # of the ratio of neighbouring terms; that of textbook sequences is at most 4
+_HIGHEST_SOURCE_DEGREE = 20  # a polynomial source of a higher degree is treated like any other
 _IRREGULAR_TERMS = 4  # the first few terms may be zero, or follow no rule
 
 
-def _annihilator(source: sp.Expr) -> sp.Expr | None:
-    """The divisor of the generating function, for a sum of polynomials times geometric sequences."""
-    degrees: dict[sp.Expr, int] = {}
-    waves = {f: f.rewrite(sp.exp) for f in source.atoms(sp.sin, sp.cos, sp.sinh, sp.cosh) if f.has(K)}
-    for term in sp.Add.make_args(sp.expand(source.xreplace(waves))) if source != 0 else ():
-        ratio, degree = sp.S.One, 0
-        for base, power in (factor.as_base_exp() for factor in sp.Mul.make_args(term) if factor.has(K)):
-            if base == K and power.is_Integer and power > 0:
-                degree += int(power)
-            elif base.has(K) or power.diff(K).has(K):
-                return None
-            else:
-                ratio *= base ** power.diff(K)
-        ratio = to_sympy(exact(ratio))
-        degrees[ratio] = max(degree, degrees.get(ratio, 0))
-    factors, mirrored = [], set()
-    for ratio, degree in degrees.items():
-        mirror = to_sympy(exact(ratio.xreplace({sp.I: -sp.I})))
-        if mirror != ratio and degrees.get(mirror) == degree:
-            mirrored.add(mirror)
-            real = to_sympy(exact(ratio * mirror)) * _Z**2 - to_sympy(exact(ratio + mirror)) * _Z + 1
-            factors += [] if ratio in mirrored else [real ** (degree + 1)]
-        else:
-            factors.append((1 - ratio * _Z) ** (degree + 1))
-    return sp.Mul(*factors)
+def _follows_its_series(source: sp.Expr) -> bool:
+    """From the first k on, as |k - 10| does not."""
+    nodes = [node for node in sp.preorder_traversal(source) if node.args and node.has(K)]
+    return all(
+        isinstance(node, sp.Add | sp.Mul | sp.exp | sp.sin | sp.cos | sp.sinh | sp.cosh)
+        or (node.is_Pow and (node.exp.is_Integer or not node.base.has(K)))
+        or (isinstance(node, sp.floor | sp.ceiling) and node.args[0].is_polynomial(K))
+        for node in nodes
+    )
 
 
-def by_generating_function(recurrence: LinearRecurrence, index: sp.Expr) -> sp.Expr | None:
-    if any(p.has(K) for p in recurrence.coefficients) or (extra := _annihilator(recurrence.source)) is None:
+def _polynomial_solutions(recurrence: LinearRecurrence) -> dict[Scale, sp.Expr] | None:
+    """A source that is a sum of polynomials times geometric sequences has a particular solution of that kind."""
+    if not _follows_its_series(recurrence.source):
         return None
-    divisor = extra * sp.Add(*(p * _Z**j for j, p in enumerate(reversed(recurrence.coefficients))))
-    weights = sp.Poly(divisor, _Z).all_coeffs()[::-1]
-    terms = recurrence.terms(len(weights) - 1)
-    sums = (exact(sp.Add(*(weights[j] * terms[i - j] for j in range(i + 1)))) for i in range(len(terms)))
+    found = {}
+    source = series_of_source(recurrence.source, _HIGHEST_SOURCE_DEGREE)
+    if source.remainders() or any(
+        g.logs or g.power > 0 or g.power.denominator > 1 for g, _ in source.terms()
+    ):
+        return None
+    for scale, block in source.blocks.items():
+        if (prefactor := Prefactor.of(scale)).exponent != 0:
+            return None
+        series = particular_series(
+            recurrence.coefficients, prefactor, block, recurrence.order + 1 - int(block.valuation)
+        )
+        found[scale] = sp.Add(*(to_sympy(c) * K ** int(-power) for power, c in series.terms.items()))
+    return found
+
+
+def with_constant_coefficients(recurrence: LinearRecurrence, index: sp.Expr) -> sp.Expr | None:
+    if (
+        any(p.has(K) for p in recurrence.coefficients)
+        or (particular := _polynomial_solutions(recurrence)) is None
+    ):
+        return None
+    free = [
+        exact(value)
+        - sum(exact(Prefactor.of(s).base) ** k * exact(p.subs(K, k)) for s, p in particular.items())
+        for k, value in enumerate(recurrence.values, recurrence.start)
+    ]
+    weights = [exact(p) for p in reversed(recurrence.coefficients)]
+    sums = (dot(weights[: i + 1], free[i::-1]) for i in range(len(free)))
     top = sp.Add(*(to_sympy(c) * _Z**i for i, c in enumerate(sums) if not vanishes(c)))
-    return SeriesCoefficient(top / divisor, _Z, index - recurrence.start) if top != 0 else top
+    divisor = sp.Add(*(to_sympy(p) * _Z**j for j, p in enumerate(weights)))
+    driven = sp.Add(*(growth_expr(Growth(scale)) * p for scale, p in particular.items()))
+    total = driven.xreplace({K: index, SMALL: 1 / index})
+    return total + SeriesCoefficient(top / divisor, _Z, index - recurrence.start) if top != 0 else total
 
 
 def _product(recurrence: LinearRecurrence, index: sp.Expr) -> sp.Expr | None:

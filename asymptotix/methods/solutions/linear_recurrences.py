@@ -5,7 +5,6 @@ dominant formal solutions of `birkhoff`, each times a measured constant. Smaller
 """
 
 import math
-from collections.abc import Callable
 from contextlib import suppress
 from functools import lru_cache, partial
 from typing import NamedTuple
@@ -27,7 +26,7 @@ from asymptotix.methods.solutions.birkhoff import (
     largest_solutions,
     particular_solution,
 )
-from asymptotix.methods.solutions.matching import constants_from, is_nonzero, measure
+from asymptotix.methods.solutions.matching import CLEAR_DIGITS, constants_from, is_nonzero, measure
 from asymptotix.methods.solutions.recurrence import K, LinearRecurrence, as_float, in_floats, recurrence_of
 from asymptotix.runtime.context import bits_for, working_precision
 from asymptotix.series import calculus
@@ -35,7 +34,8 @@ from asymptotix.series.constants import exact
 from asymptotix.series.exact import ONE, rational, to_sympy
 from asymptotix.series.frame import SMALL
 from asymptotix.series.powers import PowerSeries
-from asymptotix.series.scales import LOG, PLAIN, Growth, compare, log_parts
+from asymptotix.series.ranges import generic_point
+from asymptotix.series.scales import LOG, PLAIN, Growth, compare, is_at_most, largest, log_parts
 from asymptotix.series.series import SMALL_SERIES, Series
 from asymptotix.series.signs import quoted
 from asymptotix.series.zeros import vanishes
@@ -68,15 +68,19 @@ class _RealSolution(NamedTuple):
         )
 
 
+def _sample_point(formulas: sp.Tuple) -> dict[sp.Symbol, sp.Expr]:
+    return generic_point(sp.Tuple(*(formulas.free_symbols - {K})))
+
+
 @lru_cache(maxsize=64)
 def _real_solutions(operator: Operator) -> list[_RealSolution]:
     """In an order that depends only on their values, since a constant is known by its place in this list."""
     keyed = []
     for formal in largest_solutions(operator):
-        base, exponent = formal.prefactor
+        base, exponent = sp.Tuple(*formal.prefactor).xreplace(_sample_point(sp.Tuple(*operator)))
         numbers = [complex(base), complex(exponent.xreplace({K: sp.Integer(_FARTHEST_START)}))]
         side = next((number.imag for number in numbers if number.imag), 0)
-        key = (-numbers[1].real, -formal.logarithms, -numbers[0].real, numbers[1].imag)
+        key = (-numbers[0].real, -numbers[1].real, -formal.logarithms, numbers[1].imag)
         parts = (False, True) if side > 0 else (False,) if side == 0 else ()
         keyed += [((*key, part), _RealSolution(formal, side > 0, part)) for part in parts]
     return [solution for _, solution in sorted(keyed, key=lambda pair: pair[0])]
@@ -92,8 +96,10 @@ def _summed(prefactor: Prefactor, block: PowerSeries, k: int) -> acb:
 
 
 def _scale_of_index(recurrence: LinearRecurrence) -> int:
-    """Beyond about this index the coefficients are close to their leading terms."""
-    sizes = [abs(recurrence.start)]
+    """Beyond about this index the coefficients are close to their leading terms, and the source has no more kinks."""
+    calls = (call for call in recurrence.source.atoms(sp.Function, sp.Max, sp.Min) if call.has(K))
+    numbers = (number for call in calls for number in call.atoms(sp.Rational))
+    sizes = [abs(recurrence.start), *(max(abs(number.p), number.q) for number in numbers)]
     for p in filter(None, recurrence.coefficients):
         lead, *others = (abs(complex(c)) for c in sp.Poly(p, K).all_coeffs())
         sizes += [math.ceil((c / lead) ** (1 / i)) for i, c in enumerate(others, 1)]
@@ -127,6 +133,8 @@ class RecurrenceConstant(MeasuredConstant):
     """The last argument is the place of its formal solution among the largest ones."""
 
     def measured(self, digits: int) -> Digits:
+        if self.has(sp.Float):
+            raise Undecided("the constant of a recurrence is measured only at exact values of its parameters")
         return measure(partial(_matched, recurrence_of(self.body)), int(self.args[2]), digits)
 
 
@@ -142,45 +150,63 @@ def _outgrows(first: Series, second: Series) -> bool:
     )
 
 
-def _constant(term: SequenceTerm, place: int, shape: Callable[[], str]) -> sp.Expr:
+def _constant(term: SequenceTerm, place: int) -> RecurrenceConstant:
     k = sp.Symbol(term.variable.name)
-    constant = RecurrenceConstant(SequenceTerm(*term.args[:2], k, *term.args[3:]), k, place)
-    found = measure(partial(_matched, recurrence_of(constant.body)), place)
-    if not is_nonzero(found):
-        raise Undecided(
-            f"the constant of the solution that goes like {shape()} measures as 0 ± "
-            f"{nstr(abs(found.value) + found.error, 1)}. The initial values may leave that solution out, but "
-            "this could not be decided exactly; write the sequence as a Sum or an Integral"
-        )
-    return constant
+    return RecurrenceConstant(SequenceTerm(*term.args[:2], k, *term.args[3:]), k, place)
 
 
 def _shape(term: SequenceTerm, solution: _RealSolution) -> str:
     base, exponent = solution.formal.prefactor
     shape = base**K * sp.exp(sp.expand(exponent)) * sp.log(K) ** solution.formal.logarithms
-    return quoted(sp.powsimp(shape).xreplace({K: term.variable}))
+    return quoted(sp.powsimp(shape.xreplace({K: sp.Symbol(term.variable.name, positive=True)})))
+
+
+def _require_measurable(recurrence: LinearRecurrence) -> None:
+    point = _sample_point(recurrence.formulas)
+    values = (value.xreplace(point).evalf() for value in recurrence.values)
+    if recurrence.formulas.has(sp.I) or not all(value.is_real for value in values):
+        raise Undecided(
+            "no closed form was found for the constant of this solution, and it is measured only for a real "
+            "recurrence with real initial values; treat the real and imaginary parts apart"
+        )
+    # Solutions that share a base may change places, or meet in a logarithm, as a parameter varies.
+    bases = [solution.prefactor.base for solution in largest_solutions(recurrence.coefficients)]
+    parameters = sp.Tuple(*recurrence.coefficients, recurrence.source).free_symbols - {K}
+    if parameters and len(set(bases)) < len(bases):
+        raise Undecided(
+            "the characteristic equation has a multiple root, and the constants of such a solution are measured "
+            f"only for numbers; fix {', '.join(sorted(p.name for p in parameters))} with --set"
+        )
+
+
+def _size(series: Series) -> Growth:
+    return largest(growth.modulus() for growth, _ in series.terms())
 
 
 def _with_measured_constants(term: SequenceTerm, particular: Series, depth: int) -> Series:
+    """A constant that measures as zero may stay only beside a part that is as large, and surely there."""
     recurrence = recurrence_of(term)
-    if parameters := recurrence.formulas.free_symbols - {K}:
-        names = ", ".join(sorted(parameter.name for parameter in parameters))
-        raise Undecided(
-            f"the constant of this solution has no closed form that was found, and is measured only for "
-            f"numbers; fix {names} with --set"
-        )
-    if recurrence.formulas.has(sp.I) or not all(value.evalf().is_real for value in recurrence.values):
-        raise Undecided(
-            "the constant of this solution has no closed form that was found, and is measured only for a real "
-            "recurrence with real initial values; treat the real and imaginary parts apart"
-        )
+    _require_measurable(recurrence)
     solutions = _real_solutions(recurrence.coefficients)
     prefactors = [solution.formal.prefactor.series() for solution in solutions]
-    parts = [particular]
+    parts, doubtful = [particular], []
+    certain = [_size(particular)] if any(particular.terms()) else []
     for place, (solution, prefactor) in enumerate(zip(solutions, prefactors, strict=True)):
         if not any(_outgrows(other, prefactor) for other in prefactors):
-            constant = _constant(term, place, partial(_shape, term, solution))
-            parts.append(solution.series(recurrence.coefficients, depth).scaled(exact(constant)))
+            constant, series = _constant(term, place), solution.series(recurrence.coefficients, depth)
+            parts.append(series.scaled(exact(constant)))
+            found = constant.xreplace(_sample_point(recurrence.formulas)).measured(CLEAR_DIGITS)
+            if is_nonzero(found):
+                certain.append(_size(series))
+            else:
+                doubtful.append((solution, _size(series), found))
+    for solution, size, found in doubtful:
+        if not any(is_at_most(size, other) for other in certain):
+            raise Undecided(
+                f"the constant of the solution that goes like {_shape(term, solution)} cannot be told from zero: "
+                f"it measures as {nstr(found.value, 2) if found.value else 0} ± {nstr(found.error, 2)}. Whether the initial values leave "
+                "that solution out is undecided; write the sequence as a Sum or an Integral"
+            )
     return Series.total(parts)
 
 
@@ -199,9 +225,12 @@ def _exact_solution(work: Expander, recurrence: LinearRecurrence, index: sp.Expr
     if recurrence.source == 0 and all(vanishes(exact(value)) for value in recurrence.values):
         return sp.S.Zero
     if recurrence.order > 1 or recurrence.source != 0:
-        if (coefficient := closed.by_generating_function(recurrence, index)) is not None:
-            work.note("generating function", "The recurrence has a rational generating function.")
-            return coefficient
+        with suppress(Undecided):  # a source that has no formal solution may still be summed
+            if (formula := closed.with_constant_coefficients(recurrence, index)) is not None:
+                work.note(
+                    "generating function", "The homogeneous solutions have rational generating functions."
+                )
+                return formula
         if recurrence.source != 0:
             return None
     formula = closed.by_residue_classes(recurrence, index)

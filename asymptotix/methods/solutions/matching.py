@@ -22,7 +22,7 @@ Match = Callable[[int, bool], Sequence[acb]]
 _EFFORTS = (20, 45, 100, 220, 480, 1000)
 _DEEPEST_SEARCH = 100  # digits of cancellation through which a constant is followed before it counts as zero
 _SAFETY = 10  # the error is this many times the gap
-_CLEAR_DIGITS = 8  # two matchings do not agree this far by chance
+CLEAR_DIGITS = 8  # two matchings do not agree this far by chance
 _UNKNOWN = Digits(mp.zero, mp.inf)
 
 
@@ -34,19 +34,19 @@ def constants_from(rows: Sequence[Sequence[acb]], values: Sequence[acb]) -> list
     return [solved[i, 0] / size for i, size in enumerate(sizes)]
 
 
-def measure(match: Match, index: int, digits: int = _CLEAR_DIGITS) -> Digits:
+def measure(match: Match, index: int, digits: int = CLEAR_DIGITS) -> Digits:
     """The real constant `match(...)[index]` to `digits` digits, or to as many as are in reach."""
     efforts = [effort for effort in _EFFORTS if effort >= digits] or [_EFFORTS[-1]]
     for effort in efforts:
         with working_precision(bits_for(2 * effort)):
             near, far = match(effort, False)[index], match(effort, True)[index]
-            gap = _SAFETY * (abs(near - far) + abs(far.imag)) + abs(far) / 10 ** (effort + _CLEAR_DIGITS)
+            gap = _SAFETY * (abs(near - far) + abs(far.imag)) + abs(far) / 10 ** (effort + CLEAR_DIGITS)
             found = Digits(mp.mpf(far.real.mid()), mp.mpf(gap.upper())) if gap.is_finite() else _UNKNOWN
             if found.error * 10**digits < abs(found.value) or effort >= digits + _DEEPEST_SEARCH:
                 break
-    return found
+    return found if abs(found.value) > found.error else Digits(mp.zero, 2 * found.error)
 
 
 def is_nonzero(constant: Digits) -> bool:
     """Whether the constant stands clear of its error. Only then may it lead a series."""
-    return bool(constant.error * 10**_CLEAR_DIGITS < abs(constant.value))
+    return bool(constant.error * 10**CLEAR_DIGITS < abs(constant.value))

@@ -14,9 +14,12 @@ from asymptotix.functions.solutions import SequenceTerm
 from asymptotix.series.constants import exact
 from asymptotix.series.exact import dot, to_sympy
 from asymptotix.series.signs import quoted
+from asymptotix.series.zeros import vanishes
 
-K = sp.Dummy("k", positive=True)  # only large k decide a series; a small one is always put in as a number
+K = sp.Dummy("k", real=True)
 MOST_EXACT_STEPS = 2000  # about a second
+_TOO_MANY_STEPS = f"the recurrence would have to be iterated exactly, and more than {MOST_EXACT_STEPS} times"
+_UNDEFINED = (sp.nan, sp.zoo, sp.oo, -sp.oo)
 _IN_ARB = (sp.exp, sp.log, sp.sin, sp.cos, sp.gamma)
 
 
@@ -40,7 +43,7 @@ class LinearRecurrence:
     def terms(self, count: int) -> list[sp.Expr]:
         """The first terms from `start` on, exactly."""
         if count > MOST_EXACT_STEPS:
-            raise Undecided(f"the recurrence would have to be iterated exactly over {MOST_EXACT_STEPS} times")
+            raise Undecided(_TOO_MANY_STEPS)
         terms = [exact(value) for value in self.values]
         for k in range(self.start, self.start + count - self.order):
             *lower, top, source = (
@@ -104,6 +107,35 @@ def whole_zeros(f: sp.Expr, start: int) -> list[int]:
     return sorted(int(zero) for zero in zeros if zero.is_Integer and zero >= start)
 
 
+def _singular(term: SequenceTerm, k: int) -> Undecided:
+    return Undecided(
+        f"the recurrence does not give {term.name}({k + term.order}), since it is singular at "
+        f"{term.variable.name} = {k - term.lowest}; give initial values beyond that point"
+    )
+
+
+def iterated(term: SequenceTerm) -> sp.Expr:
+    """The term of a fixed index, exactly. The coefficients may be any formulas."""
+    start, count = int(term.start), int(term.point - term.start) + 1
+    if count < 1:
+        raise Undecided(
+            f"{term.name}({term.point}) comes before the first initial value, {term.name}({start})"
+        )
+    if count > MOST_EXACT_STEPS:
+        raise Undecided(_TOO_MANY_STEPS)
+    unknowns = [sp.Dummy() for _ in range(term.order + 1)]
+    equation = term.equation(K - term.lowest, unknowns)
+    parts = sp.Tuple(*map(equation.diff, unknowns), -equation.xreplace(dict.fromkeys(unknowns, sp.S.Zero)))
+    terms = [exact(value) for value in term.initial_values]
+    for k in range(start + len(terms) - term.order, start + count - term.order):
+        here = parts.xreplace({K: sp.Integer(k)})
+        if here.has(*_UNDEFINED) or vanishes(exact(here[-2])):
+            raise _singular(term, k)
+        *lower, top, source = map(exact, here)
+        terms.append((source - dot(lower, terms[len(terms) - term.order :])) / top)
+    return to_sympy(terms[count - 1])
+
+
 @lru_cache(maxsize=64)
 def recurrence_of(term: SequenceTerm) -> LinearRecurrence:
     """The recurrence from a start beyond which it can be run both ways, so that no solution is lost on the way."""
@@ -122,14 +154,10 @@ def recurrence_of(term: SequenceTerm) -> LinearRecurrence:
             )
     divisors = [power.base for power in equation.atoms(sp.Pow) if power.exp.is_negative]
     undefined = [k for g in (given[-1], *divisors) for k in whole_zeros(sp.numer(sp.together(g)), start)]
-    if source.xreplace({K: sp.Integer(start)}).has(sp.nan, sp.zoo, sp.oo, -sp.oo):
+    if source.xreplace({K: sp.Integer(start)}).has(*_UNDEFINED):
         undefined.append(start)
     if undefined:
-        k = min(undefined)
-        raise Undecided(
-            f"the recurrence does not give {term.name}({k + term.order}), since it is singular at "
-            f"{term.variable.name} = {k - term.lowest}; give initial values beyond that point"
-        )
+        raise _singular(term, min(undefined))
     top = sp.lcm([sp.denom(ratio) for ratio in ratios])
     coefficients = tuple(sp.expand(sp.cancel(ratio * top)) for ratio in ratios)
     values = term.initial_values[len(term.initial_values) - term.order :]
