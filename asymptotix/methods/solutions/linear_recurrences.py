@@ -204,8 +204,8 @@ def _with_measured_constants(term: SequenceTerm, particular: Series, depth: int)
         if not any(is_at_most(size, other) for other in certain):
             raise Undecided(
                 f"the constant of the solution that goes like {_shape(term, solution)} cannot be told from zero: "
-                f"it measures as {nstr(found.value, 2) if found.value else 0} ± {nstr(found.error, 2)}. Whether the initial values leave "
-                "that solution out is undecided; write the sequence as a Sum or an Integral"
+                f"it measures as {nstr(found.value, 2)} ± {nstr(found.error, 2)}. Whether the initial values "
+                "leave that solution out is undecided; write the sequence as a Sum or an Integral"
             )
     return Series.total(parts)
 

@@ -64,6 +64,10 @@ class LinearRecurrence:
         for k in range(self.start, first + count - self.order):
             earlier = zip(weights, terms[-self.order :], strict=True)
             terms.append(sum((weight(k) * term for weight, term in earlier), source(k)).mid())
+        if not terms[-1].is_finite() or terms[-1].imag != 0:
+            raise Undecided(
+                "the source of the recurrence is undefined or not real at some index; give initial values beyond it"
+            )
         return terms[first - self.start :][:count]
 
 
@@ -147,12 +151,13 @@ def recurrence_of(term: SequenceTerm) -> LinearRecurrence:
     ratios = [sp.cancel(p / given[-1]) for p in given]
     for ratio in ratios:
         if not ratio.is_rational_function(K):
-            shown = quoted(-ratio.xreplace({K: term.variable + term.lowest}))
+            shown = quoted(sp.expand(-ratio).xreplace({K: term.variable + term.lowest}))
             raise Undecided(
                 f"the coefficient {shown} of the recurrence is not a rational function of {term.variable.name}; "
                 f"divide {term.name} by a factor that takes it out, or write the solution as a Product or a Sum"
             )
     divisors = [power.base for power in equation.atoms(sp.Pow) if power.exp.is_negative]
+    divisors += [call.args[0].replace(sp.Abs, sp.Id) for call in equation.atoms(sp.log)]
     undefined = [k for g in (given[-1], *divisors) for k in whole_zeros(sp.numer(sp.together(g)), start)]
     if source.xreplace({K: sp.Integer(start)}).has(*_UNDEFINED):
         undefined.append(start)
