@@ -5,7 +5,7 @@ import sympy as sp
 from asymptotix.errors import Undecided
 from asymptotix.functions.solutions import FunctionValue, SequenceTerm, Solution
 from asymptotix.methods.expander import Expander, rule
-from asymptotix.methods.solutions.linear_equations import linear_equation
+from asymptotix.methods.solutions.linear_equations import at_ordinary_point, linear_equation
 from asymptotix.methods.solutions.linear_recurrences import linear_recurrence
 from asymptotix.methods.solutions.recurrence import iterated
 from asymptotix.series.series import Series
@@ -40,5 +40,7 @@ def _function_value(work: Expander, *arguments: sp.Expr) -> sp.Expr | Series:
     value = FunctionValue(*arguments)
     if _is_linear(value):
         return linear_equation(work, value)
+    if (taylor := at_ordinary_point(work, value)) is not None:
+        return taylor
     # Nor have nonlinear differential equations.
     raise Undecided("there is no method for this nonlinear differential equation")

@@ -2,16 +2,18 @@
 
 A formal solution that ends is a true one, so the initial values may be a combination of those: that covers constant
 coefficients and Euler's equations, and picks out recessive solutions and polynomials. An equation of the first order
-has an integrating factor. Airy's equation has its functions, and a Taylor series with a two-term recurrence is a
-hypergeometric function.
+has an integrating factor, and one with constant coefficients has Duhamel's formula. The equations of Airy and Bessel
+have their functions, and a Taylor series with a two-term recurrence is a hypergeometric function.
 """
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from fractions import Fraction
 
 import sympy as sp
 
+from asymptotix.errors import Undecided
 from asymptotix.methods.expander import series_below
 from asymptotix.methods.solutions.formal_solutions import (
     homogeneous_solutions,
@@ -26,20 +28,25 @@ from asymptotix.series.constants import exact
 from asymptotix.series.exact import ZERO, Coefficient, to_sympy
 from asymptotix.series.frame import SMALL
 from asymptotix.series.parameters import Parameter
-from asymptotix.series.scales import Growth
+from asymptotix.series.scales import Growth, real_and_imaginary
 from asymptotix.series.signs import required_sign, sign
-from asymptotix.series.zeros import vanishes
+from asymptotix.series.zeros import is_zero, vanishes
 
 _LONGEST_SOURCE = 40  # powers; a source whose series goes on beyond is taken for endless
+
+
+def _particular_formula(equation: LinearEquation, approach: LocalVariable) -> sp.Expr | None:
+    particular = particular_solutions(equation, approach, Fraction(_LONGEST_SOURCE))
+    if not all(solution.length for solution in particular):
+        return None
+    return sp.Add(*(solution.formula(approach.t(equation.x)) for solution in particular))
 
 
 def from_ending_series(equation: LinearEquation, approach: LocalVariable, direction: int) -> sp.Expr | None:
     """A formula in x from the formal solutions that end. `direction` leads from the start to the limit."""
     t, order, start = approach.t(equation.x), equation.order, equation.value.start
-    particular = particular_solutions(equation, approach, Fraction(_LONGEST_SOURCE))
-    if not all(solution.length for solution in particular):
+    if (driven := _particular_formula(equation, approach)) is None:
         return None
-    driven = sp.Add(*(solution.formula(t) for solution in particular))
     free = [s.formula(t) for s in homogeneous_solutions(operator_at(equation, approach)) if s.length]
 
     def near_start(formula: sp.Expr) -> dict[Growth, Coefficient]:
@@ -73,6 +80,37 @@ def _solved(rows: Sequence[list[Coefficient]], count: int) -> list[Coefficient] 
     return [row[-1] for row in done] if all(vanishes(row[-1]) for row in rest) else None
 
 
+def by_duhamels_formula(equation: LinearEquation, direction: int) -> sp.Expr | None:
+    """For constant coefficients: the free solution, plus the source convolved with the response to an impulse."""
+    x, start, order = equation.x, equation.value.start, equation.order
+    if sp.Tuple(*equation.coefficients).has(x, sp.I) or equation.source == 0:
+        return None
+    infinity, s = LocalVariable(direction * sp.oo, -direction), sp.Dummy(x.name, real=True)
+    impulse = [*[sp.S.Zero] * (order - 1), 1 / equation.coefficients[-1]]
+    free, response = (
+        from_ending_series(equation.changed(source=sp.S.Zero, values=values), infinity, direction)
+        for values in (equation.value.initial_values, impulse)
+    )
+    if free is None or response is None:
+        return None
+    # Each real term of the response is split into a function of x times one of s.
+    kernel = real_and_imaginary(equation.at(response, x - s + start))[0]
+    kernel = kernel.replace(lambda e: isinstance(e, sp.sin | sp.cos), lambda e: _by_addition_theorem(e, s))
+    groups: dict[sp.Expr, sp.Expr] = {}
+    for term in sp.Add.make_args(sp.expand(kernel)):
+        outer, inner = term.as_independent(s, as_Add=False)
+        groups[inner] = groups.get(inner, 0) + outer
+    source = equation.at(equation.source, s)
+    return free + sp.Add(
+        *(outer * sp.Integral(inner * source, (s, start, x)) for inner, outer in groups.items())
+    )
+
+
+def _by_addition_theorem(wave: sp.Expr, s: sp.Symbol) -> sp.Expr:
+    a, b = sp.expand(wave.args[0]).as_independent(s, as_Add=True)
+    return wave.func(a) * sp.cos(b) + wave.func(a + sp.pi / 2) * sp.sin(b)
+
+
 def by_integrating_factor(equation: LinearEquation, point: sp.Expr, direction: int) -> sp.Expr | None:
     """For an equation of the first order, on the way from the start to `point`."""
     x, start, (lower, upper) = equation.x, equation.value.start, equation.coefficients
@@ -85,6 +123,14 @@ def by_integrating_factor(equation: LinearEquation, point: sp.Expr, direction: i
         return None
     exponent = exponent.xreplace({log: sp.log(side * log.args[0]) for log, side in sides.items()})
     factor = sp.Mul(*map(_exponential, sp.Add.make_args(sp.expand_mul(exponent))))
+    if equation.is_polynomial and not equation.is_singular_at(start):
+        with suppress(Undecided):
+            if (known := _particular_formula(equation, LocalVariable(point, -direction))) is not None:
+                rest = (equation.value.initial_values[0] - equation.at(known, start)) / equation.at(
+                    factor, start
+                )
+                if not rest.has(sp.nan, sp.zoo):
+                    return known + rest * factor
     s = sp.Dummy(x.name, real=True)
     driven = sp.Integral(equation.at(equation.source / (upper * factor), s), (s, start, x))
     free = equation.value.initial_values[0] / equation.at(factor, start)
@@ -120,14 +166,80 @@ def in_airy_functions(equation: LinearEquation) -> sp.Expr | None:
     side = required_sign(slope)
     rate = side * (side * slope) ** sp.Rational(1, 3)
     z = rate * sp.expand(-lower / upper / slope)
-    first, (height, rise) = equation.at(z, equation.value.start), equation.value.initial_values
-    # The Wronskian of Ai and Bi is 1/π.
-    weights = (
-        height * sp.airybiprime(first) - rise / rate * sp.airybi(first),
-        rise / rate * sp.airyai(first) - height * sp.airyaiprime(first),
+    pair = [(sp.airyai(z), rate * sp.airyaiprime(z)), (sp.airybi(z), rate * sp.airybiprime(z))]
+    return _combination(equation, pair, rate / sp.pi)
+
+
+def in_bessel_functions(equation: LinearEquation) -> sp.Expr | None:
+    """For ((θ - α)² - μ² + c t^k) y = 0 with t = |x|, which t^α Z_ν(2√|c| t^(k/2)/|k|) solves, with ν = 2μ/|k|."""
+    if equation.order != 2 or equation.source != 0 or not (side := sign(equation.value.start)):
+        return None
+    rows = sorted(
+        polynomials(operator_at(equation, LocalVariable(sp.S.Zero, side))).items(), key=lambda r: max(r[1])
     )
-    terms = zip((exact(sp.pi * weight) for weight in weights), (sp.airyai, sp.airybi), strict=True)
-    return sp.Add(*(to_sympy(weight) * function(z) for weight, function in terms if not vanishes(weight)))
+    if [max(row) for _, row in rows] != [0, 2]:
+        return None
+    (high, constant), (low, quadratic) = rows
+    first, second = (to_sympy(root) for root, m in roots_of(quadratic) for _ in range(m))
+    if first.has(sp.I):
+        return None
+    t, half, c = side * equation.x, sp.Rational(high - low) / 2, to_sympy(constant[0] / quadratic[2])
+    alpha, nu, waves = (first + second) / 2, (first - second) / (2 * half), required_sign(c) > 0
+    nu = -nu if sign(nu) == -1 or (sign(nu) is None and nu.could_extract_minus_sign()) else nu
+    z = sp.sqrt(c if waves else -c) * t**half / abs(half)
+    # z Z_ν' = ν Z_ν ± z Z_(ν + 1), and z times the Wronskian is 2/π for J and Y, and -1 for I and K.
+    kinds = [(sp.besselj, -1), (sp.bessely, -1)] if waves else [(sp.besseli, 1), (sp.besselk, -1)]
+    pair = [
+        (
+            t**alpha * f(nu, z),
+            side * t ** (alpha - 1) * ((alpha + half * nu) * f(nu, z) + way * half * z * f(nu + 1, z)),
+        )
+        for f, way in kinds
+    ]
+    return _combination(equation, pair, side * half * t ** (2 * alpha - 1) * (2 / sp.pi if waves else -1))
+
+
+def _combination(
+    equation: LinearEquation, pair: Sequence[tuple[sp.Expr, sp.Expr]], wronskian: sp.Expr
+) -> sp.Expr:
+    """The solution from a pair of them, each with its derivative."""
+    start, (height, rise) = equation.value.start, equation.value.initial_values
+    (f, f_slope), (g, g_slope) = ([equation.at(part, start) for part in each] for each in pair)
+    weights = [exact(height * g_slope - rise * g), exact(rise * f - height * f_slope)]
+    for weight, (other, _), at_start in zip(weights, pair[::-1], (g, f), strict=True):
+        if is_zero(weight) and height != 0:
+            return to_sympy(exact(height) / exact(at_start)) * other
+    divisor = exact(equation.at(wronskian, start))
+    return sp.Add(
+        *(to_sympy(weight / divisor) * each for weight, (each, _) in zip(weights, pair, strict=True))
+    )
+
+
+def in_confluent_functions(equation: LinearEquation, approach: LocalVariable) -> sp.Expr | None:
+    """The solution as exp(Q) times a hypergeometric function, where exp(Q) is a real growth at infinity."""
+    x, start = equation.x, equation.value.start
+    for solution in homogeneous_solutions(operator_at(equation, approach)) if equation.source == 0 else ():
+        exponent = solution.exponent_at(approach.t(x))
+        if exponent == 0 or exponent.has(sp.I) or not exponent.is_polynomial(x):
+            continue
+        factor = sp.exp(exponent - equation.at(exponent, start))
+        # Leibniz's rule gives the equation and the initial values of y/factor.
+        rates, inverse = (
+            [sp.expand(f.diff(x, j) / f) for j in range(equation.order + 1)] for f in (factor, 1 / factor)
+        )
+        terms = list(enumerate(equation.coefficients))
+        coefficients = [
+            sp.expand(sum(a * math.comb(j, i) * rates[j - i] for j, a in terms[i:])) for i, _ in terms
+        ]
+        given = list(enumerate(equation.value.initial_values))
+        values = [
+            sum(v * math.comb(j, i) * equation.at(inverse[j - i], start) for i, v in given[: j + 1])
+            for j, _ in given
+        ]
+        found = in_hypergeometric_functions(equation.changed(coefficients, values=values), -approach.side)
+        if found is not None:
+            return factor * found
+    return None
 
 
 def in_hypergeometric_functions(equation: LinearEquation, direction: int) -> sp.Expr | None:

@@ -22,6 +22,7 @@ from typing import Any
 import sympy as sp
 
 from asymptotix.errors import Undecided
+from asymptotix.functions.constructs import RootOf
 from asymptotix.methods.expander import Expander
 from asymptotix.methods.solutions.linear_form import LinearEquation, LocalVariable
 from asymptotix.series.constants import exact
@@ -75,23 +76,38 @@ def _twisted(operator: Operator, slope: Fraction, c: Coefficient) -> Operator:
     return _pruned(total)
 
 
+def _roots_of_quadratic(b: sp.Expr, c: sp.Expr) -> list[sp.Expr]:
+    """Of r² + b r + c."""
+    square = sp.factor(to_sympy(exact(b**2 / 4 - c)))
+    side = required_sign(square)
+    offset = sp.sqrt(side * square) * (sp.I if side < 0 else 1)
+    return [-b / 2 + offset, -b / 2 - offset]
+
+
+def _roots_of_cubic(monic: sp.Poly) -> list[sp.Expr]:
+    """In terms of one real root, if the coefficients are rational."""
+    if monic.degree() != 3 or not all(c.is_Rational for c in monic.coeffs()):
+        return []
+    (low, high), _ = monic.intervals()[0]
+    root = RootOf(monic.as_expr(), _ROOT, low, high)
+    b = monic.nth(2) + root
+    return [root, *_roots_of_quadratic(b, monic.nth(1) + b * root)]
+
+
 @lru_cache(maxsize=256)
 def _roots(polynomial: sp.Expr) -> list[tuple[Coefficient, int]]:
     found = []
     for factor, multiplicity in sp.factor_list(sp.numer(sp.together(polynomial)), _ROOT)[1]:
         monic = sp.Poly(factor, _ROOT).monic()
         if monic.degree() == 2:
-            middle = -monic.nth(1) / 2
-            square = sp.factor(middle**2 - monic.nth(0))
-            side = required_sign(square)
-            offset = sp.sqrt(side * square) * (sp.I if side < 0 else 1)
-            roots = [middle + offset, middle - offset]
+            roots = _roots_of_quadratic(monic.nth(1), monic.nth(0))
         else:
             roots = sp.roots(monic, cubics=False, quartics=False, quintics=False, multiple=True)
+            roots = roots or _roots_of_cubic(monic)
         if len(roots) < monic.degree():
             raise Undecided(
-                f"the exponents of the solutions are the roots of {str(factor).replace('_r', 'r')}, which are "
-                "not found in a closed form"
+                f"the exponents of the solutions are the roots of a polynomial of degree {monic.degree()}, which "
+                "are not found in a closed form"
             )
         found += [(exact(root), multiplicity) for root in roots]
     distinct: list[tuple[Coefficient, int]] = []

@@ -17,7 +17,7 @@ from asymptotix.methods.solutions.linear_form import LinearEquation, LocalVariab
 from asymptotix.series.constants import exact
 from asymptotix.series.exact import Coefficient, to_sympy
 from asymptotix.series.frame import SMALL
-from asymptotix.series.scales import real_and_imaginary
+from asymptotix.series.scales import NeedsLogScale, real_and_imaginary
 from asymptotix.series.signs import required_sign
 from asymptotix.series.zeros import require_nonzero, vanishes
 
@@ -29,12 +29,14 @@ def first_coefficients(values: Sequence[sp.Expr]) -> list[Coefficient]:
 def _analytic(expr: sp.Expr, count: int, x: sp.Symbol, point: sp.Expr) -> list[Coefficient]:
     try:
         return taylor_coefficients(expr, count)
-    except Undecided as failure:
-        if "is singular at" not in str(failure):
+    except (Undecided, ZeroDivisionError, NeedsLogScale) as failure:
+        if isinstance(failure, Undecided) and not any(
+            word in str(failure) for word in ("singular", "infinite")
+        ):
             raise
         raise Undecided(
-            f"a term of the equation is not analytic at {x.name} = {point}, so the solution has no Taylor series "
-            "there; give initial values at another point"
+            f"a term of the equation is not analytic at {x.name} = {point}, so the Taylor series of the solution "
+            "is not derived there; give initial values at another point"
         ) from None
 
 
@@ -51,17 +53,21 @@ def linear_taylor(
     return continued(rows, source, first_coefficients(values), count)
 
 
+def highest_derivative(value: FunctionValue, x: sp.Expr) -> tuple[list[sp.Dummy], sp.Expr]:
+    """Symbols for y and its lower derivatives, and the highest one in terms of them."""
+    *lower, highest = (sp.Dummy() for _ in range(value.order + 1))
+    left = value.equation(x, [*lower, highest])
+    if (factor := left.diff(highest)).has(highest):
+        raise Undecided(f"the equation does not fix the highest derivative of {value.name}; solve for it")
+    return lower, -left.xreplace({highest: sp.S.Zero}) / factor
+
+
 def taylor_of_any(
     value: FunctionValue, point: sp.Expr, values: Sequence[sp.Expr], count: int
 ) -> list[Coefficient]:
     """For an equation that is analytic at the point and linear in its highest derivative."""
-    order, highest = value.order, sp.Dummy()
-    found = first_coefficients(values)
-    lower = [sp.Dummy() for _ in range(order)]
-    left = value.equation(point + SMALL, [*lower, highest])
-    if (factor := left.diff(highest)).has(highest):
-        raise Undecided("the equation does not fix its highest derivative; solve for it")
-    slope = -left.xreplace({highest: sp.S.Zero}) / factor
+    order, found = value.order, first_coefficients(values)
+    lower, slope = highest_derivative(value, point + SMALL)
     while len(found) < count:
         polynomial = sp.Add(*(to_sympy(c) * SMALL**k for k, c in enumerate(found)))
         right = slope.xreplace({unknown: polynomial.diff(SMALL, j) for j, unknown in enumerate(lower)})

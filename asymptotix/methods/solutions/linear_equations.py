@@ -7,8 +7,9 @@ exponentially smaller ones, whose constants have no meaning beside it.
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from fractions import Fraction
 from functools import cmp_to_key, partial
 
 import sympy as sp
@@ -16,12 +17,18 @@ import sympy as sp
 from asymptotix.errors import Undecided
 from asymptotix.functions.solutions import FunctionValue
 from asymptotix.methods.expander import Expander, varies
-from asymptotix.methods.solutions import closed_solutions
-from asymptotix.methods.solutions.connection import ConnectionConstant, real_basis, values_at
+from asymptotix.methods.solutions import closed_solutions as closed
+from asymptotix.methods.solutions.connection import ConnectionConstant, real_basis
 from asymptotix.methods.solutions.formal_solutions import FabrySeries, compare_sizes, particular_solutions
-from asymptotix.methods.solutions.initial_point import linear_taylor, require_determined, taylor_of_any
+from asymptotix.methods.solutions.initial_point import (
+    highest_derivative,
+    linear_taylor,
+    require_determined,
+    taylor_of_any,
+)
 from asymptotix.methods.solutions.linear_form import LinearEquation, LocalVariable
 from asymptotix.methods.solutions.matching import is_nonzero, measure
+from asymptotix.methods.solutions.taylor_steps import values_at
 from asymptotix.series import calculus
 from asymptotix.series.constants import exact
 from asymptotix.series.exact import Coefficient, to_sympy
@@ -30,14 +37,19 @@ from asymptotix.series.series import SMALL_SERIES, Series
 from asymptotix.series.signs import required_sign, sign
 
 _SIGN_DIGITS = 8  # enough to tell a constant from zero
+_size = cmp_to_key(compare_sizes)
 
 
-def linear_equation(work: Expander, value: FunctionValue) -> sp.Expr | Series:
+def _require_fixed(value: FunctionValue) -> None:
     if varies(sp.Tuple(value.body, value.start, *value.initial_values)):
         raise Undecided(
             f"{value.name} is expanded in its argument only, so its equation and initial values must not hold "
             "the variable of the limit"
         )
+
+
+def linear_equation(work: Expander, value: FunctionValue) -> sp.Expr | Series:
+    _require_fixed(value)
     equation, point = LinearEquation.of(value), work.limit(value.point)
     if not point.is_infinite and sign(point - value.start) == 0:
         return _at_start(work, equation)
@@ -57,7 +69,7 @@ def linear_equation(work: Expander, value: FunctionValue) -> sp.Expr | Series:
         except Undecided as caught:
             failure = caught
             continue
-        if formula.has(sp.hyper) and _has_cancelled(series):
+        if formula.has(sp.hyper) and _is_recessive(equation, approach, formula):
             return _from_formal_solutions(work, equation, approach, is_recessive=True)
         work.note("exact solution", "Solve the differential equation in closed form, and expand that.")
         return series
@@ -67,16 +79,32 @@ def linear_equation(work: Expander, value: FunctionValue) -> sp.Expr | Series:
             "continued; give initial values at an ordinary point"
         )
     if not is_singular:
-        return _at_ordinary_point(work, equation, point)
+        values = _values_at(value, point, is_linear=True)
+        return _taylor_series(work, value, point, partial(linear_taylor, equation, point, values))
+    if equation.is_polynomial and (parts := _by_initial_values(equation)) is not None:
+        return parts
     if failure and (not equation.is_polynomial or _parameters(value)):
         raise failure
     return _from_formal_solutions(work, equation, approach)
 
 
-def at_initial_point(work: Expander, value: FunctionValue) -> sp.Expr:
-    """For any equation that is analytic there, linear or not."""
-    values = value.initial_values
-    return _taylor_series(work, value, value.start, lambda n: taylor_of_any(value, value.start, values, n))
+def at_ordinary_point(work: Expander, value: FunctionValue) -> sp.Expr | None:
+    """The Taylor series for a nonlinear equation, or None if the limit is infinite or a singular point."""
+    _require_fixed(value)
+    if (point := work.limit(value.point)).is_infinite:
+        return None
+    if sign(point - value.start) == 0:
+        values: Sequence[sp.Expr] = value.initial_values
+    elif highest_derivative(value, point)[1].has(sp.zoo, sp.nan):
+        return None
+    elif parameters := _at(value, point).free_symbols:
+        raise Undecided(
+            f"{value.name} may blow up before {value.variable.name} = {point}, which is tested only for numbers; "
+            f"fix {', '.join(sorted(map(str, parameters)))} with --set"
+        )
+    else:
+        values = _values_at(value, point, is_linear=False)
+    return _taylor_series(work, value, point, partial(taylor_of_any, value, point, values))
 
 
 def _taylor_series(
@@ -126,20 +154,26 @@ def _at(value: FunctionValue, point: sp.Expr, derivatives: int = 0) -> FunctionV
 def _formulas(equation: LinearEquation, approach: LocalVariable) -> Iterator[sp.Expr]:
     """The closed forms of the solution, the simplest first."""
     direction, point, start = -approach.side, approach.point, equation.value.start
-    is_singular = equation.is_singular_at(point)
+    is_singular, is_polynomial = equation.is_singular_at(point), equation.is_polynomial
     attempts: list[Callable[[], sp.Expr | None]] = []
-    if equation.is_polynomial:
+    if is_polynomial:
         # A formula in powers of x, found at infinity, holds on one side of 0, or on both if 0 is an ordinary point.
-        outwards = sign(start) or direction
-        places = [approach] * is_singular + [LocalVariable(outwards * sp.oo, -outwards)] * (
-            not point.is_infinite
-        )
-        attempts += [partial(closed_solutions.from_ending_series, equation, p, direction) for p in places]
-        attempts.append(partial(closed_solutions.in_airy_functions, equation))
+        outwards = direction if point.is_infinite else sign(start) or direction
+        places = [approach] * is_singular + [LocalVariable(outwards * sp.oo, -outwards)]
+        if equation.is_singular_at(sp.S.Zero) and (side := sign(start) if start != 0 else direction):
+            places.append(LocalVariable(sp.S.Zero, side))
+        attempts += [
+            partial(closed.from_ending_series, equation, p, direction) for p in dict.fromkeys(places)
+        ]
+        attempts.append(partial(closed.in_airy_functions, equation))
     if equation.order == 1:
-        attempts.append(partial(closed_solutions.by_integrating_factor, equation, point, direction))
-    if equation.is_polynomial and is_singular:
-        attempts.append(partial(closed_solutions.in_hypergeometric_functions, equation, direction))
+        attempts.append(partial(closed.by_integrating_factor, equation, point, direction))
+    if is_polynomial and is_singular:
+        attempts.append(partial(closed.in_bessel_functions, equation))
+        attempts.append(partial(closed.in_hypergeometric_functions, equation, direction))
+    if is_polynomial and point.is_infinite:
+        attempts.append(partial(closed.in_confluent_functions, equation, approach))
+        attempts.append(partial(closed.by_duhamels_formula, equation, direction))
     for attempt in attempts:
         # What stops a closed form either stops the general method too, which then says so, or does not matter.
         with suppress(Undecided):
@@ -147,22 +181,35 @@ def _formulas(equation: LinearEquation, approach: LocalVariable) -> Iterator[sp.
                 yield formula
 
 
-def _has_cancelled(series: Series) -> bool:
-    """Whether nothing is left of the largest scale but its remainder."""
-    series = series.without_hidden_zeros()
-    return bool(series.floors) and not any(block.terms for block in series.blocks.values())
+def _is_recessive(equation: LinearEquation, approach: LocalVariable, formula: sp.Expr) -> bool:
+    """Whether the one largest formal solution cancels in a formula that neglects the smaller ones."""
+    series = Expander(Fraction(1)).series(equation.at(formula, approach.x())).without_hidden_zeros()
+    if not series.floors or any(block.terms for block in series.blocks.values()):
+        return False
+    sizes = [*map(_size, dict.fromkeys(solution for solution, _ in real_basis(equation, approach)))]
+    return sizes.count(max(sizes)) == 1
 
 
-def _at_ordinary_point(work: Expander, equation: LinearEquation, point: sp.Expr) -> sp.Expr:
-    value = equation.value
-    values = [_at(value, point, j) for j in range(equation.order)]
-    if equation.is_polynomial and not sp.Tuple(*values).free_symbols:
-        match = partial(values_at, _at(value, point))
-        for j in range(equation.order):
-            if not is_nonzero(measure(match, j)):
-                name = value.name + "'" * j
-                raise Undecided(f"{name}({point}) measures as zero, and no proof is found that it is")
-    return _taylor_series(work, value, point, lambda count: linear_taylor(equation, point, values, count))
+def _by_initial_values(equation: LinearEquation) -> sp.Expr | None:
+    """The solution as a sum of some without parameters, if those are only in the initial values."""
+    given, zero = equation.value.initial_values, sp.S.Zero
+    numbers = [zero if v.free_symbols else v for v in given]
+    base = equation.changed(values=numbers).value
+    if _parameters(base) or tuple(numbers) == given or equation.is_singular_at(base.start):
+        return None
+    units = (equation.changed(source=zero, values=row).value for row in sp.eye(len(given)).tolist())
+    total = sp.Add(*((v - number) * unit for v, number, unit in zip(given, numbers, units, strict=True)))
+    return total + (base if any(part != 0 for part in (*numbers, equation.source)) else 0)
+
+
+def _values_at(value: FunctionValue, point: sp.Expr, *, is_linear: bool) -> list[FunctionValue]:
+    """y and its lower derivatives at an ordinary point, as constants that are not zero."""
+    values = [_at(value, point, j) for j in range(value.order)]
+    for j in range(0 if values[0].free_symbols else value.order):
+        if not is_nonzero(measure(partial(values_at, values[0], is_linear), j)):
+            name = value.name + "'" * j
+            raise Undecided(f"{name}({point}) measures as zero, and no proof is found that it is")
+    return values
 
 
 def _from_formal_solutions(
@@ -175,12 +222,11 @@ def _from_formal_solutions(
         raise Undecided("constants are measured only for a real equation with real initial values")
     basis = real_basis(equation, approach)
     particular = particular_solutions(equation, approach, work.order)
-    size = cmp_to_key(compare_sizes)
     free = [solution for solution, _ in basis]
     if is_recessive:
-        free = [solution for solution in free if size(solution) < max(map(size, free))]
-    endless = [size(solution) for solution in free + particular if not solution.length]
-    visible = [solution for solution in free + particular if not endless or size(solution) >= max(endless)]
+        free = [solution for solution in free if _size(solution) < max(map(_size, free))]
+    endless = [_size(solution) for solution in free + particular if not solution.length]
+    visible = [solution for solution in free + particular if not endless or _size(solution) >= max(endless)]
     parts = [solution.series(work.order) for solution in particular if solution in visible]
     for index, (solution, is_imaginary) in enumerate(basis):
         if solution in visible:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import sympy as sp
 
 from asymptotix.errors import Undecided
-from asymptotix.functions.solutions import FunctionValue
+from asymptotix.functions.solutions import FunctionValue, Sought
 from asymptotix.series.frame import SMALL
 from asymptotix.series.parameters import Parameter
 from asymptotix.series.signs import required_sign, sign
@@ -51,6 +51,18 @@ class LinearEquation:
             source *= sp.cancel(multiple / coefficients[-1])
             coefficients = [sp.cancel(ratio * multiple) for ratio in ratios]
         return LinearEquation(value, tuple(coefficients), source)
+
+    def changed(
+        self,
+        coefficients: Sequence[sp.Expr] = (),
+        source: sp.Expr | None = None,
+        values: Sequence[sp.Expr] = (),
+    ) -> "LinearEquation":
+        """The problem with these in the place of its own."""
+        coefficients, source = coefficients or self.coefficients, self.source if source is None else source
+        body = sp.Add(*(a * Sought(self.x, j) for j, a in enumerate(coefficients))) - source
+        given = sp.Tuple(*(values or self.value.initial_values))
+        return LinearEquation.of(FunctionValue(body, *self.value.args[1:4], given, *self.value.args[5:]))
 
     @property
     def x(self) -> sp.Symbol:
