@@ -58,7 +58,9 @@ class _Run:
         # A high power may put off the first term that is present.
         delay = max((int(p.exp) for p in problem.rule.atoms(sp.Pow) if p.exp.is_Integer), default=0)
         self.length = int(_TERMS_PER_BIT * bits) + problem.order + _TAIL + min(max(delay, 0), _LONGEST_DELAY)
-        self.distances, self.longest = [mp.zero], -math.inf
+        # Where a root such as √x has no Taylor series, the solution is taken as constant for a negligible way.
+        first = mp.ldexp(1, -bits) if _starts_at_root(problem) else mp.zero
+        self.distances, self.longest = [first], -math.inf
         self.series = lru_cache(_KEPT_SERIES)(self._series)
         with working_precision(self.precision):
             self.start, self.one = numbers.constant(problem.start), numbers.dyadic(1, 0)
@@ -68,9 +70,11 @@ class _Run:
     def value(self, offset: Any, derivatives: int) -> Any:
         """The derivative of the solution at `offset` from the start."""
         distance = abs(self.numbers.plain(offset))
+        if distance <= self.distances[0] and derivatives < self.problem.order:
+            return self.states[0][derivatives]
+        if distance < self.distances[0]:
+            raise _Singular(self.numbers.plain(self.start).real, "the equation is singular")
         while self.distances[-1] <= distance:
-            if distance == 0 and derivatives < self.problem.order:
-                return self.states[0][derivatives]
             self._step(distance)
         k = bisect_right(self.distances, distance) - 1
         terms = self.series(k)[0]
@@ -84,7 +88,7 @@ class _Run:
         return self.numbers.dyadic(self.direction * int(distance.man), int(distance.exp))
 
     def _step(self, goal: Any) -> None:
-        k, here, size = len(self.states) - 1, self.distances[-1], self.numbers.size
+        k, here, size = len(self.distances) - 1, self.distances[-1], self.numbers.size
         if k * self.length > _MOST_TERMS_IN_ALL:
             raise Undecided(
                 f"{k} Taylor steps reach only {self.problem.shown_variable} = {mp.nstr(self._place(), 4)}: the "
@@ -109,8 +113,9 @@ class _Run:
             defect = size(self._guarded_term(0) - highest) + self.problem.order * reach
             scale = max(size(c) + j * reach for j, c in self._head(terms) or [(0, self.numbers.zero)])
             if defect <= scale - self.bits + _SLACK_BITS + self.problem.order * math.log2(self.length):
+                # A time limit may stop the work at any line, so a step counts only once its distance is kept.
+                self.states[k + 1 :] = [self._disturbed(state, k)]
                 self.distances.append(there)
-                self.states.append(self._disturbed(state, k))
                 self.longest = max(self.longest, reach)
                 return
             reach -= 1
@@ -150,7 +155,7 @@ class _Run:
 
     def _series(self, k: int) -> tuple[list[Any], float]:
         """The Taylor coefficients after k steps, and log₂ of the longest step that they allow."""
-        if not k and (vanishing := _vanishing_at_start(self.problem)):
+        if not (k or self.distances[0]) and (vanishing := _vanishing_at_start(self.problem)):
             terms = self._at_singular_start(vanishing)
             return terms, self._reach(terms)
         program, size = self.program, self.numbers.size
@@ -244,6 +249,18 @@ class _Run:
 
 
 @lru_cache(maxsize=64)
+def _starts_at_root(problem: InitialValueProblem) -> bool:
+    """Whether a root of the variable branches at the start, where the equation is finite all the same."""
+    at_start = {problem.variable: problem.start}
+    roots = (p for p in problem.rule.atoms(sp.Pow) if not p.exp.is_Integer and not p.has(*problem.unknowns))
+    if not any(root.base.xreplace(at_start) == 0 for root in roots):
+        return False
+    given = at_start | dict(zip(problem.unknowns, problem.initial_values, strict=True))
+    parts = [problem.rule, *(problem.rule.diff(y) for y in problem.unknowns)]
+    return not any(part.xreplace(given).has(sp.zoo, sp.nan, sp.oo) for part in parts)
+
+
+@lru_cache(maxsize=64)
 def _vanishing_at_start(problem: InitialValueProblem) -> int:
     """The order of the zero that the leading coefficient has at the start, if it depends on the variable alone."""
     leading = problem.without_divisors.diff(problem.highest)
@@ -295,7 +312,7 @@ class TaylorSteps:
             if len(stops) == 2 and mp.almosteq(coarse.place, fine.place, 10.0**-_PLACE_DIGITS, 0):
                 raise Undecided(
                     f"{fine.cause} at {problem.shown_variable} ≈ {mp.nstr(fine.place, _PLACE_DIGITS - 1)}, "
-                    f"so {problem.name} has no value there or beyond"
+                    f"so {problem.name} cannot be followed to that point or beyond"
                 )
             if not stops:
                 error, size = numbers.size(fine - coarse), numbers.size(fine)

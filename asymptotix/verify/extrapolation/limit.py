@@ -27,6 +27,7 @@ from asymptotix.verify.extrapolation.monomials import MonomialConverter
 from asymptotix.verify.extrapolation.moving_peaks import has_moving_peak, measure_at_peak
 from asymptotix.verify.extrapolation.sampling import Source
 from asymptotix.verify.extrapolation.sawtooth import common_estimates, with_fixed_sawteeth
+from asymptotix.verify.extrapolation.solutions import sequences_in
 from asymptotix.verify.extrapolation.terms import ZERO, BasisTerm, X, as_terms, period_of
 from asymptotix.verify.request import (
     CoefficientEstimate,
@@ -44,7 +45,7 @@ from asymptotix.verify.samples import LEAVE_OUT, generic_samples, range_of, smal
 _SAMPLES_WITH_REMAINDER = 3
 _LOGARITHM_OUT_OF_REACH = (
     "terms that differ by powers of log({0}) or LambertW({0}) in a denominator are told apart only "
-    "at an index far beyond those that a power series reaches"
+    "at an index far beyond those that a power series or a recurrence reaches"
 )
 
 
@@ -166,9 +167,7 @@ class Limit:
                 ]
             if common := common_estimates(found, request.digits):
                 return common
-        if coefficients_in(restated(self.expression)) and any(
-            map(_has_inverse_logarithm, monomials.values())
-        ):
+        if _has_index(restated(self.expression)) and any(map(_has_inverse_logarithm, monomials.values())):
             return Estimates.failed(request.monomials, _LOGARITHM_OUT_OF_REACH.format(self.variable))
         results = []
         for approach in self._approaches(request, sample):
@@ -213,7 +212,7 @@ class Limit:
             return [plain]
         if self.sampler is None and any(term.loglog < ZERO for term in terms):
             return [replace(logarithmic, twice=True), logarithmic]
-        if coefficients_in(plain.restated(self.expression)):
+        if _has_index(plain.restated(self.expression)):
             return [plain]
         if not is_in_logarithms:
             slow = any(part.has(sp.log, sp.LambertW, sp.li, sp.Li) for part in (self.expression, *monomials))
@@ -250,6 +249,10 @@ class Limit:
             # The point itself takes X digits to write down.
             source = replace(source, cost=Cost.GROWING, test_distances=())
         return source, expression
+
+
+def _has_index(expression: sp.Expr) -> bool:
+    return bool(coefficients_in(expression) or sequences_in(expression))
 
 
 def _has_tower_outside_roots(expression: sp.Expr) -> bool:

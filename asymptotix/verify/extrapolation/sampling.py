@@ -27,6 +27,7 @@ from asymptotix.verify.extrapolation.generating_functions import angles_of_coeff
 from asymptotix.verify.extrapolation.hypergeometric_sums import summed_by_ratio
 from asymptotix.verify.extrapolation.laplace_transforms import angles_of_transforms
 from asymptotix.verify.extrapolation.short_integrals import integrated_by_gauss
+from asymptotix.verify.extrapolation.solutions import pace_of
 from asymptotix.verify.extrapolation.terms import (
     ANGLE,
     BasisTerm,
@@ -294,10 +295,12 @@ def _nesting(expression: sp.Basic) -> int:
 
 
 def _growth(expression: sp.Expr) -> float:
-    """Each nested sum adds a power, unless it is carried along.
+    """Each nested sum adds a power, unless it is carried along. Taylor steps have a pace of their own.
 
     A confluent polynomial at a fixed point has only about √X terms that count.
     """
+    if (pace := pace_of(expression)).distance < math.inf:
+        return pace.power
     if _nesting(expression) > 1 and carries_inner_sums(closed_form(expression)):
         return 1
     calls = [call for call in expression.atoms(*_DEAR_AT_HIGH_ORDER, sp.hyper) if call.has(X)]

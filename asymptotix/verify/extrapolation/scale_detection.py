@@ -24,6 +24,7 @@ from asymptotix.verify.extrapolation.cancellation import steepness
 from asymptotix.verify.extrapolation.constructs import Cost
 from asymptotix.verify.extrapolation.fit import VALUES_NEEDED, digits_cancelled, distance_where, without
 from asymptotix.verify.extrapolation.sampling import Cancelled, Source
+from asymptotix.verify.extrapolation.solutions import pace_of
 from asymptotix.verify.extrapolation.terms import (
     FLAT,
     LARGEST_DENOMINATOR,
@@ -42,6 +43,7 @@ _DISTANCE = {Cost.FORMULA: 45.0, Cost.QUADRATURE: 14.0, Cost.GROWING: 4.0}
 _STRIDE = {Cost.FORMULA: 0.5, Cost.QUADRATURE: 0.5, Cost.GROWING: 0.25}  # in log X; shorter where X is dear
 # How far the expected scale lies below the known ones at the first point. Each nat costs digits in every value.
 _NATS = {Cost.FORMULA: 70, Cost.QUADRATURE: 45, Cost.GROWING: 45}
+_NATS_OF_TAYLOR_STEPS = 1000  # at the last point; a recessive solution loses twice as many
 _COUNT = VALUES_NEEDED + 3  # odd, so that there is a middle point
 _LONG_STRIDE = 8.0  # in log X: a fourth power of log X shows only over a wide range
 _BITS = 1024  # second differences of logarithms as large as X² must keep their digits
@@ -86,6 +88,10 @@ class ScaleDetector:
         else:
             self.first = max(source.onset + _DISTANCE[source.cost], 1.5 * source.spread + 2)
             self.stride = _STRIDE[source.cost]
+            pace = pace_of(source.formula)
+            if (last := pace.distance_at(_NATS_OF_TAYLOR_STEPS)) < self.first + self.stride * (_COUNT - 1):
+                self.stride /= pace.power
+                self.first = min(self.first, max(last - self.stride * (_COUNT - 1), source.onset))
         for retreats in range(_RETREATS, -1, -1):
             self.points = source.points(self.first, self.stride, _COUNT)
             self.corners = self.points[:: _COUNT // 2]

@@ -29,6 +29,7 @@ from asymptotix.verify.extrapolation.constructs import Cost
 from asymptotix.verify.extrapolation.generating_functions import decay_of_next_scale, shares_one_series
 from asymptotix.verify.extrapolation.limit import Limit
 from asymptotix.verify.extrapolation.sampling import OFFSET, Source
+from asymptotix.verify.extrapolation.solutions import decay_of_next_solution, pace_of, sequences_in
 from asymptotix.verify.extrapolation.terms import X
 from asymptotix.verify.request import Range, Sample
 from asymptotix.verify.samples import LOW_SAMPLE, generic_samples, meeting_relations, sample_text
@@ -105,6 +106,7 @@ _INDICES_IN_A_ROW = 12
 _STAGES_OF_ONE_SERIES = (Stage(2.6, 150), Stage(3.2, 300), Stage(4, 300))
 _NATS_OF_NEXT_SCALE = 100  # a second singularity that has fallen so far behind explains no disagreement
 _STAGES_IN_LOGARITHM_OF_INDEX = (Stage(0.92, 60),)  # the index is then near 4000
+_NATS_OF_TAYLOR_STEPS = (500, 3000, 15_000)  # at the farthest point of each stage
 _SLOW_STAGES = (Stage(12, 1000), Stage(24, 1000))
 
 
@@ -165,6 +167,14 @@ class _LimitResiduals:
     def _source(self) -> Source:
         return Source((), Cost.QUADRATURE).of(self._quantity)
 
+    @cached_property
+    def _has_index(self) -> bool:
+        """Whether one power series, or one pass through a recurrence, gives the values at all indices."""
+        is_iterated = bool(sequences_in(self._quantity)) and not self._quantity.has(
+            sp.Sum, sp.Product, sp.Integral
+        )
+        return is_iterated or shares_one_series(self._quantity)
+
     def stages(self) -> tuple[Stage, ...]:
         if self._quantity.has(*_UNDEFINED):
             raise Undecided(f"the quantity has no numerical value at {self.parameters or 'these points'}")
@@ -178,8 +188,12 @@ class _LimitResiduals:
                 return tuple(
                     Stage(horizon + s.decades, s.digits, _HORIZON_SPAN) for s in _STAGES_PAST_HORIZON
                 )
-        if shares_one_series(self._quantity):
+        if self._has_index:
             return _STAGES_IN_LOGARITHM_OF_INDEX if self._logarithms else _STAGES_OF_ONE_SERIES
+        if (pace := pace_of(self._quantity)).distance < math.inf and not self._logarithms:
+            reaches = (max(pace.distance_at(nats) / math.log(10), 1) for nats in _NATS_OF_TAYLOR_STEPS)
+            pairs = zip(_STAGES[Cost.GROWING], reaches, strict=False)
+            return tuple(stage._replace(decades=min(stage.decades, reach)) for stage, reach in pairs)
         return _STAGES[Cost.GROWING if oscillates or self._logarithms else self._source.cost]
 
     def _points(self, decades: float) -> list[Fraction]:
@@ -195,7 +209,7 @@ class _LimitResiduals:
             return [size * OFFSET + k * _NEXT_POINT for k in range(1 + has_waves)]
         # Four values in a row meet every residue of the usual periods; two will do where values are dear.
         count = 4 if self._source.cost is Cost.FORMULA else 2
-        count = _INDICES_IN_A_ROW if shares_one_series(self._quantity) else count
+        count = _INDICES_IN_A_ROW if self._has_index else count
         return [Fraction(math.ceil(size) + k) for k in range(count)]
 
     def _size(self, term: sp.Expr, point: Fraction) -> Any:
@@ -266,10 +280,11 @@ class _LimitResiduals:
         return f"{limit.variable} = {start}{mp.nstr(1 / size, 6)}"
 
     def is_asymptotic(self, decades: float) -> bool:
-        if self._logarithms and shares_one_series(self._quantity):
+        if self._logarithms and self._has_index:
             return False
         point = self._points(decades)[0]
-        if point < _NATS_OF_NEXT_SCALE / decay_of_next_scale(self._quantity):
+        decay = min(decay_of_next_scale(self._quantity), decay_of_next_solution(self._quantity))
+        if point < _NATS_OF_NEXT_SCALE / decay:
             return False
         # A constant c in the formula may put off the limit until X ~ c², as the order of a Bessel function does.
         if math.log(point.numerator) - math.log(point.denominator) < 2 * self._source.spread:
