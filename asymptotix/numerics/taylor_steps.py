@@ -212,6 +212,8 @@ class _Run:
             for k in range(self.length):
                 guess = terms[k] if k < order else numbers.zero
                 base = excess(k, guess)
+                if numbers.size(base) == math.inf:
+                    raise self._no_series()
                 change = small if k < order else numbers.dyadic(1, int(max(numbers.size(base), 0)))
                 factors.append((excess(k, guess + change) - base) / change)
                 if k >= order:

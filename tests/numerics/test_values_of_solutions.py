@@ -6,7 +6,8 @@ import sympy as sp
 
 import asymptotix as ax
 from asymptotix.errors import Undecided
-from asymptotix.verify import verify
+from asymptotix.reading import read_formula
+from asymptotix.verify import Limit, verify
 from asymptotix.verify.spot_check.decision import Disagreement, spot_check
 
 BESSEL = "x y''(x) + y'(x) + x y(x) = 0"
@@ -64,14 +65,15 @@ def test_refusal(problem, cause):
 def test_check_of_a_stiff_equation_refutes_only_the_wrong_coefficient():
     solution = "Solution(y(x), y'(x) = 1 - 2x y(x), y(0) = 0)"
     result = ax.check("1/(2x) + 1/(4x^3) + 3/(7x^5)", solution, "x", "oo", digits=10)
-    assert [row.verdict for row in result.report.rows] == ["verified", "verified", "refuted"]
+    assert [row.verdict for row in result.rows] == ["verified", "verified", "refuted"]
 
 
 def test_a_wrong_multiple_of_a_measured_constant_is_refuted():
     expansion = ax.expand(MOTZKIN, "n", "oo", order=2, spot_check=False)
-    terms = [(term.coefficient, term.monomial) for term in expansion.terms]
+    (n,) = expansion.terms[0].free_symbols
+    terms = [term.as_independent(n, as_Add=False) for term in expansion.terms]
     terms[1] = (terms[1][0] * sp.Rational(11, 10), terms[1][1])
-    limit = expansion.definition
+    limit = Limit(read_formula(MOTZKIN), n, sp.oo, integer=True)
     assert [row.verdict for row in verify(limit, terms, 10).rows] == ["measured", "refuted", "verified"]
     with pytest.raises(Disagreement):
-        spot_check(limit, [c * m for c, m in terms], terms[2][1] / limit.variable)
+        spot_check(limit, [c * m for c, m in terms], terms[2][1] / n)
