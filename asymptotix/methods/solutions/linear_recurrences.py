@@ -244,6 +244,12 @@ def _exact_solution(work: Expander, recurrence: LinearRecurrence, index: sp.Expr
     return formula
 
 
+def _without_unreachable_scales(work: Expander, series: Series) -> Series:
+    """What lies below every term of a series that does not end can be neither used nor checked."""
+    remainders = Series({}, series.remainders())
+    return series if _outgrows(series, remainders) else series.hiding_smaller_scales(work.order)
+
+
 def linear_recurrence(work: Expander, term: SequenceTerm) -> sp.Expr | Series:
     index = term.point
     if varies(sp.Tuple(term.body, *term.args[3:5])):
@@ -266,7 +272,7 @@ def linear_recurrence(work: Expander, term: SequenceTerm) -> sp.Expr | Series:
             if series is None and (formula := closed.of_first_order(recurrence, index)) is not None:
                 summed = work.series(formula)
                 work.note("exact solution", "A summation factor turns the recurrence into a sum.")
-                return summed
+                return _without_unreachable_scales(work, summed)
     work.note(
         "formal solutions", "Insert a formal series into the recurrence, and solve for its terms one by one."
     )
