@@ -43,6 +43,7 @@ from asymptotix.series.zeros import vanishes
 # The m-th term of a formal series is about m!/k^m. So at k = 20·digits, each term gives about two digits.
 _STEPS_PER_DIGIT = 20
 _MOST_MATCHED_TERMS = 80  # more exact terms take seconds
+_NEGLIGIBLE = 1e-30  # a constant with a larger error has not been measured, not even as zero
 _FARTHEST_START = 50_000  # about a second of iteration
 
 
@@ -198,13 +199,18 @@ def _with_measured_constants(term: SequenceTerm, particular: Series, depth: int)
             found = constant.xreplace(_sample_point(recurrence.formulas)).measured(CLEAR_DIGITS)
             if is_nonzero(found):
                 certain.append(_size(series))
+            elif found.value or found.error > _NEGLIGIBLE:
+                raise Undecided(
+                    f"the constant of the solution that goes like {_shape(term, solution)} does not settle within "
+                    "the terms that can be computed; another solution may grow almost as fast"
+                )
             else:
                 doubtful.append((solution, _size(series), found))
     for solution, size, found in doubtful:
         if not any(is_at_most(size, other) for other in certain):
             raise Undecided(
                 f"the constant of the solution that goes like {_shape(term, solution)} cannot be told from zero: "
-                f"it measures as {nstr(found.value, 2)} ± {nstr(found.error, 2)}. Whether the initial values "
+                f"it measures as 0 ± {nstr(found.error, 2)}. Whether the initial values "
                 "leave that solution out is undecided; write the sequence as a Sum or an Integral"
             )
     return Series.total(parts)
