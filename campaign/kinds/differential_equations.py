@@ -20,7 +20,8 @@ _PROBLEMS = items("""y''(s) = c**3*s*y(s), y(0) = airybi(0), y'(0) = c*airybipri
     y''(s) + 2*c*y'(s) + (c**2 + 1)*y(s) = 0, y(0) = 0, y'(0) = v | v*exp(-c*u)*sin(u) | oo -oo;
     (s + c)*y''(s) + y'(s) + (s + c)*y(s) = 0, y(0) = bessely(0, c), y'(0) = -bessely(1, c) | bessely(0, u + c) | oo;
     (s + c)*y''(s) + y'(s) = (s + c)*y(s), y(0) = besseli(0, c), y'(0) = besseli(1, c) | besseli(0, u + c) | oo;
-    s*y''(s) + (3 - s)*y'(s) = v*y(s), y(1) = hyp1f1(v, 3, 1), y'(1) = v*hyp1f1(v + 1, 4, 1)/3 | hyp1f1(v, 3, u) | oo""")
+    s*y''(s) + (3 - s)*y'(s) = v*y(s), y(1) = hyp1f1(v, 3, 1), y'(1) = v*hyp1f1(v + 1, 4, 1)/3
+    | hyp1f1(v, 3, u) | oo""")
 _EXPONENTS = ["(1/2)", "(1/3)", "(3/2)", "(5/4)", "(7/3)"]
 _LIMITS = {"oo": INFINITY, "0": ZERO, "-oo": Limit("-oo", "(-1/x)", "(-x)", "-X")}
 

@@ -85,7 +85,7 @@ def carried(equation: LinearEquation, end: arb) -> list[acb]:
     shifted = [sp.Poly(equation.at(a, value.start + x), x).all_coeffs()[::-1] for a in equation.coefficients]
     polynomials = [acb_poly([numerical(c) for c in row]) for row in shifted]
     # Most coefficients may be zero, so the last third of them must span the recurrence.
-    length = max(ctx.dps, 3 * (order + max(map(len, shifted))))
+    length = max(2 * ctx.dps, 3 * (order + max(map(len, shifted))))
     start = numerical(value.start).real
 
     def expansion(here: arb, first: list[acb]) -> list[acb]:
