@@ -2,11 +2,11 @@
 
 import sympy as sp
 
-from asymptotix.errors import Undecided
 from asymptotix.functions.solutions import FunctionValue, SequenceTerm, Solution
 from asymptotix.methods.expander import Expander, rule
 from asymptotix.methods.solutions.linear_equations import at_ordinary_point, linear_equation
 from asymptotix.methods.solutions.linear_recurrences import linear_recurrence
+from asymptotix.methods.solutions.nonlinear import nonlinear_equation, nonlinear_recurrence
 from asymptotix.methods.solutions.recurrence import iterated
 from asymptotix.series.series import Series
 
@@ -31,8 +31,7 @@ def _sequence_term(work: Expander, *arguments: sp.Expr) -> sp.Expr | Series:
     term = SequenceTerm(*arguments)
     if _is_linear(term):
         return linear_recurrence(work, term)
-    # Nonlinear recurrences have no general theory.
-    raise Undecided("there is no method for this nonlinear recurrence")
+    return nonlinear_recurrence(work, term)
 
 
 @rule(FunctionValue)
@@ -42,5 +41,4 @@ def _function_value(work: Expander, *arguments: sp.Expr) -> sp.Expr | Series:
         return linear_equation(work, value)
     if (taylor := at_ordinary_point(work, value)) is not None:
         return taylor
-    # Nor have nonlinear differential equations.
-    raise Undecided("there is no method for this nonlinear differential equation")
+    return nonlinear_equation(work, value)
