@@ -85,3 +85,8 @@ def test_a_fixed_index_is_iterated():
 def test_refusals(equations, cause):
     with pytest.raises(ax.Undecided, match=cause):
         expanded(equations)
+
+
+def test_a_slow_approach_is_not_taken_for_a_vanishing_constant():
+    with pytest.raises(ax.Undecided, match="too far to measure"):
+        expanded("u(n + 2) = (2 - 10^(-7) + 1/(n + 1)^3) u(n + 1) - (1 - 10^(-7)) u(n), u(0) = 1, u(1) = 2")

@@ -43,6 +43,8 @@ from asymptotix.series.zeros import vanishes
 # The m-th term of a formal series is about m!/k^m. So at k = 20·digits, each term gives about two digits.
 _STEPS_PER_DIGIT = 20
 _MOST_MATCHED_TERMS = 80  # more exact terms take seconds
+_FEWEST_MATCHED_TERMS = 4  # fewer do not show how fast the terms fall
+_USUAL_FALL, _LEAST_FALL = 30, 5  # from one power of 1/k to the next, where the series is matched
 _NEGLIGIBLE = 1e-30  # a constant with a larger error has not been measured, not even as zero
 _FARTHEST_START = 50_000  # about a second of iteration
 
@@ -107,18 +109,38 @@ def _scale_of_index(recurrence: LinearRecurrence) -> int:
     return max(sizes)
 
 
+def _onset(block: PowerSeries) -> float:
+    """The index beyond which each of the last terms is smaller than the first."""
+    if len(block.terms) < 2:
+        return 0
+    with working_precision(bits_for(CLEAR_DIGITS)):
+        sizes = {
+            power: max(float(abs(as_float(to_sympy(part))).mid().log()) for part in log_parts(c).values())
+            for power, c in block.terms.items()
+        }
+    first, *later = sizes
+    rate = max((sizes[power] - sizes[first]) / (power - first) for power in later[len(later) // 2 :])
+    return math.exp(min(rate, math.log(_FARTHEST_START)))
+
+
 @lru_cache(maxsize=256)
 def _matched(recurrence: LinearRecurrence, digits: int, is_far: bool) -> list[acb]:
     operator, solutions = recurrence.coefficients, _real_solutions(recurrence.coefficients)
-    first = _STEPS_PER_DIGIT * (digits + _scale_of_index(recurrence))
-    if first > _FARTHEST_START + _STEPS_PER_DIGIT * digits:
+    depth, settled = min(digits // 2 + 2, _MOST_MATCHED_TERMS), _STEPS_PER_DIGIT * _scale_of_index(recurrence)
+    while depth >= _FEWEST_MATCHED_TERMS and settled <= _FARTHEST_START:
+        particular = particular_solution(operator, recurrence.source, depth)
+        blocks = [homogeneous_series(operator, solution.formal, depth) for solution in solutions]
+        onset = max(map(_onset, [*blocks, *particular.blocks.values()]))
+        if _LEAST_FALL * onset <= _FARTHEST_START:
+            break
+        depth //= 2
+    else:
         raise Undecided(
-            f"the solution nears its asymptotic form only beyond the index {first}, which is too far to "
-            "measure its constant; shift the index, or use smaller numbers"
+            f"the solution nears its asymptotic form only beyond the index {_FARTHEST_START}, which is too far to "
+            "measure its constant; the recurrence holds a large number, or two solutions grow almost equally fast"
         )
-    first, depth = first * 3 // 2 if is_far else first, min(digits // 2 + 2, _MOST_MATCHED_TERMS)
-    particular = particular_solution(operator, recurrence.source, depth)
-    blocks = [homogeneous_series(operator, solution.formal, depth) for solution in solutions]
+    first = max(settled + _STEPS_PER_DIGIT * digits, min(math.ceil(_USUAL_FALL * onset), _FARTHEST_START))
+    first = first * 3 // 2 if is_far else first
     with working_precision(bits_for((2.5 if is_far else 2) * digits)):
         rows, values = [], []
         for k, value in enumerate(recurrence.numerical_terms(first, len(solutions)), first):
