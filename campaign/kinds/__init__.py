@@ -17,6 +17,7 @@ from campaign.kinds import (
     lattice_sums,
     multiple,
     peaks,
+    recurrences,
     roots,
     saddles,
     slow,
@@ -53,6 +54,7 @@ KINDS = {
     "coefficient": Kind(coefficients.coefficient, 4),
     "saddle": Kind(saddles.saddle, 3),
     "long-time": Kind(inverse_laplace.long_time, 3),
+    "recurrence": Kind(recurrences.recurrence, 3),
     "true-claim": Kind(claims.true_claim, 4),
     "false-claim": Kind(claims.false_claim, 4),
 }
