@@ -31,6 +31,7 @@ def value(expansion, x):
         ("y''(x) + y(x) = cos(x), y(0) = 1, y'(0) = 0", "oo", "cos(x) + x sin(x)/2"),
         ("y'(x) = 1 - 2 x y(x), y(0) = 0", "oo", "sqrt(pi) exp(-x^2) erfi(x)/2"),
         ("x^2 y'(x) + y(x) = x, y(0) = 0", "0", "x - x^2 + 2 x^3"),
+        ("y'(x) + y(x) = sqrt(x), y(0) = 0", "0", "sqrt(x) - sqrt(pi) exp(-x) erfi(sqrt(x))/2"),
         ("y'(x) = 1 + y(x)^2, y(0) = 0", "0", "tan(x)"),
     ],
 )
@@ -64,6 +65,8 @@ def test_logarithms_at_a_regular_singular_point():
             "-1+",
             r"like log\(x \+ 1\) measures as zero",
         ),
+        ("y'(x) = Abs(x) y(x), y(0) = 1", "0-", "not analytic"),
+        ("y'(x) + y(x) = 1/x, y(0) = 1", "oo", "so singular at x = 0"),
         ("y'(x) = sqrt(y(x)), y(0) = 0", "0", "not analytic"),
     ],
 )

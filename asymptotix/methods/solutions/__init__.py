@@ -5,4 +5,7 @@ that have no closed form.
 
 `linear_recurrences` takes the standard form of `recurrence`, and uses an exact solution from `closed_recurrences`, or
 else the formal solutions of `birkhoff`.
+
+`linear_equations` takes the standard form of `linear_form`, and uses the Taylor series of `initial_point`, an exact
+solution from `closed_solutions`, or else `formal_solutions`, which `connection` matches to `taylor_steps`.
 """

@@ -116,7 +116,9 @@ def by_integrating_factor(equation: LinearEquation, point: sp.Expr, direction: i
     x, start, (lower, upper) = equation.x, equation.value.start, equation.coefficients
     inside = Parameter(f"<{x.name} on the way>", *(start, point)[::direction])
     exponent = sp.integrate(-lower / upper, x) if _is_elementary(lower / upper, x) else sp.nan
-    if exponent.has(sp.nan, sp.Integral, sp.RootSum, sp.Piecewise, sp.I):
+    if exponent.has(sp.nan, sp.Integral, sp.RootSum, sp.Piecewise) or (
+        exponent.has(sp.I) and exponent.has(sp.log)
+    ):
         return None
     sides = {log: sign(equation.at(log.args[0], inside)) for log in exponent.atoms(sp.log) if log.has(x)}
     if not all(sides.values()):
@@ -134,7 +136,7 @@ def by_integrating_factor(equation: LinearEquation, point: sp.Expr, direction: i
     s = sp.Dummy(x.name, real=True)
     driven = sp.Integral(equation.at(equation.source / (upper * factor), s), (s, start, x))
     free = equation.value.initial_values[0] / equation.at(factor, start)
-    if equation.is_singular_at(start):
+    if equation.starts_singular:
         if equation.source == 0 or not equation.at(factor, start).has(sp.zoo, sp.nan):
             return None
         free = sp.S.Zero

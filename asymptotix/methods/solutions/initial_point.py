@@ -6,13 +6,19 @@ holds for a linear equation, if the initial values fit it and no solution vanish
 
 import math
 from collections.abc import Sequence
+from fractions import Fraction
 
 import sympy as sp
 
 from asymptotix.errors import Undecided
 from asymptotix.functions.solutions import FunctionValue
 from asymptotix.methods.rules.taylor import taylor_coefficients
-from asymptotix.methods.solutions.formal_solutions import homogeneous_solutions, operator_at
+from asymptotix.methods.solutions.formal_solutions import (
+    FabrySeries,
+    homogeneous_solutions,
+    operator_at,
+    particular_solutions,
+)
 from asymptotix.methods.solutions.linear_form import LinearEquation, LocalVariable, continued
 from asymptotix.series.constants import exact
 from asymptotix.series.exact import Coefficient, to_sympy
@@ -21,23 +27,31 @@ from asymptotix.series.scales import NeedsLogScale, real_and_imaginary
 from asymptotix.series.signs import required_sign
 from asymptotix.series.zeros import require_nonzero, vanishes
 
+_STEP = sp.Dummy("h", real=True)  # the distance from the point, to either side
+
 
 def first_coefficients(values: Sequence[sp.Expr]) -> list[Coefficient]:
     return [exact(value) / math.factorial(j) for j, value in enumerate(values)]
 
 
 def _analytic(expr: sp.Expr, count: int, x: sp.Symbol, point: sp.Expr) -> list[Coefficient]:
+    """Taylor coefficients that hold on both sides, which those of |x| do not."""
     try:
-        return taylor_coefficients(expr, count)
-    except (Undecided, ZeroDivisionError, NeedsLogScale) as failure:
-        if isinstance(failure, Undecided) and not any(
-            word in str(failure) for word in ("singular", "infinite")
-        ):
+        found = taylor_coefficients(expr.xreplace({_STEP: SMALL}), count)
+        if expr.is_rational_function(_STEP):
+            return found
+        mirrored = taylor_coefficients(expr.xreplace({_STEP: -SMALL}), count)
+        if all(vanishes(a - b * (-1) ** k) for k, (a, b) in enumerate(zip(found, mirrored, strict=True))):
+            return found
+    except Undecided as failure:
+        if not any(word in str(failure) for word in ("singular", "infinite")):
             raise
-        raise Undecided(
-            f"a term of the equation is not analytic at {x.name} = {point}, so the Taylor series of the solution "
-            "is not derived there; give initial values at another point"
-        ) from None
+    except (ZeroDivisionError, NeedsLogScale):
+        pass
+    raise Undecided(
+        f"a term of the equation is not analytic at {x.name} = {point}, so the Taylor series of the solution "
+        "is not derived there; give initial values at another point"
+    )
 
 
 def linear_taylor(
@@ -48,7 +62,7 @@ def linear_taylor(
     length = (
         count + equation.order + sum(sp.degree(a, equation.x) for a in parts[-2:-1] if equation.is_polynomial)
     )
-    *rows, source = (_analytic(equation.at(a, point + SMALL), int(length), equation.x, point) for a in parts)
+    *rows, source = (_analytic(equation.at(a, point + _STEP), int(length), equation.x, point) for a in parts)
     require_nonzero(next(a for a in rows[-1] if a))
     return continued(rows, source, first_coefficients(values), count)
 
@@ -67,16 +81,35 @@ def taylor_of_any(
 ) -> list[Coefficient]:
     """For an equation that is analytic at the point and linear in its highest derivative."""
     order, found = value.order, first_coefficients(values)
-    lower, slope = highest_derivative(value, point + SMALL)
+    lower, slope = highest_derivative(value, point + _STEP)
+    # A root of y that vanishes at the point looks analytic along y = 0, and yet leaves the solution open.
+    for unknown in lower:
+        start = {each: v + (_STEP if each == unknown else 0) for each, v in zip(lower, values, strict=True)}
+        _analytic(slope.xreplace(start), 2, value.variable, point)
     while len(found) < count:
-        polynomial = sp.Add(*(to_sympy(c) * SMALL**k for k, c in enumerate(found)))
-        right = slope.xreplace({unknown: polynomial.diff(SMALL, j) for j, unknown in enumerate(lower)})
+        polynomial = sp.Add(*(to_sympy(c) * _STEP**k for k, c in enumerate(found)))
+        right = slope.xreplace({unknown: polynomial.diff(_STEP, j) for j, unknown in enumerate(lower)})
         k = len(found)
         found.append(_analytic(right, k - order + 1, value.variable, point)[-1] / math.perm(k, order))
-    # A root of y that vanishes at the point looks analytic along y = 0, and yet leaves the solution open.
-    start = {unknown: v + SMALL for unknown, v in zip(lower, values, strict=True)}
-    _analytic(slope.xreplace(start), 2, value.variable, point)
     return found[:count]
+
+
+def driven_from_start(equation: LinearEquation, side: int, order: Fraction) -> list[FabrySeries]:
+    """The series that a source drives where it is not analytic. They must leave the initial values alone."""
+    start = equation.value.start
+    driven = particular_solutions(equation, LocalVariable(start, side), order)
+    if not all(_vanishes_with_derivatives(solution, equation.order) for solution in driven):
+        raise Undecided(
+            f"the source {equation.source} is so singular at {equation.x.name} = {start} that the initial values "
+            "there are not followed; give them at another point"
+        )
+    return driven
+
+
+def _vanishes_with_derivatives(solution: FabrySeries, order: int) -> bool:
+    decays = [decay for part in solution.decay.values() if (decay := required_sign(part))]
+    power = real_and_imaginary(to_sympy(solution.power))[0]
+    return (decays[0] if decays else required_sign(power - order + 1)) > 0
 
 
 def require_determined(equation: LinearEquation, side: int) -> bool:
@@ -84,14 +117,11 @@ def require_determined(equation: LinearEquation, side: int) -> bool:
     value, order = equation.value, equation.order
     place = f"the singular point {equation.x.name} = {value.start}"
     solutions = homogeneous_solutions(operator_at(equation, LocalVariable(value.start, side)))
-    for solution in solutions:
-        decays = [decay for part in solution.decay.values() if (decay := required_sign(part))]
-        power = real_and_imaginary(to_sympy(solution.power))[0]
-        if (decays[0] if decays else required_sign(power - order + 1)) > 0:
-            raise Undecided(
-                f"the values at {place} do not determine the solution, since one that vanishes there can be "
-                "added; give initial values at an ordinary point"
-            )
+    if any(_vanishes_with_derivatives(solution, order) for solution in solutions):
+        raise Undecided(
+            f"the values at {place} do not determine the solution, since one that vanishes there can be "
+            "added; give initial values at an ordinary point"
+        )
     taylor = linear_taylor(equation, value.start, value.initial_values, 2 * order)
     y = sp.Add(*(to_sympy(c) * SMALL**k for k, c in enumerate(taylor)))
     terms = (

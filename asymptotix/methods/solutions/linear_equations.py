@@ -21,6 +21,7 @@ from asymptotix.methods.solutions import closed_solutions as closed
 from asymptotix.methods.solutions.connection import ConnectionConstant, real_basis
 from asymptotix.methods.solutions.formal_solutions import FabrySeries, compare_sizes, particular_solutions
 from asymptotix.methods.solutions.initial_point import (
+    driven_from_start,
     highest_derivative,
     linear_taylor,
     require_determined,
@@ -37,6 +38,7 @@ from asymptotix.series.series import SMALL_SERIES, Series
 from asymptotix.series.signs import required_sign, sign
 
 _SIGN_DIGITS = 8  # enough to tell a constant from zero
+_NEGLIGIBLE = 1e-30  # a constant with a larger error has not been measured, not even as zero
 _size = cmp_to_key(compare_sizes)
 
 
@@ -61,7 +63,10 @@ def linear_equation(work: Expander, value: FunctionValue) -> sp.Expr | Series:
             f"the solution ends at the singular point {equation.x.name} = {point}; approach it from "
             f"{'below' if direction > 0 else 'above'}, where the initial point is"
         )
-    starts_regular = not equation.is_singular_at(value.start) or _is_regular_start(equation, direction)
+    starts_regular = not equation.starts_singular or _is_regular_start(equation, direction)
+    if equation.is_singular_at(value.start) and not equation.starts_singular:
+        _require_polynomial(equation, value.start)
+        driven_from_start(equation, direction, Fraction(1))
     failure = None
     for formula in _formulas(equation, approach):
         try:
@@ -119,13 +124,21 @@ def _taylor_series(
     )
 
 
-def _at_start(work: Expander, equation: LinearEquation) -> sp.Expr:
+def _at_start(work: Expander, equation: LinearEquation) -> sp.Expr | Series:
     value, start = equation.value, equation.value.start
+    side = work.sign(value.point - start)
     if sp.simplify(equation.at(equation.coefficients[-1], start)) == 0:
-        _is_regular_start(equation, work.sign(value.point - start))
-    return _taylor_series(
-        work, value, start, lambda n: linear_taylor(equation, start, value.initial_values, n)
-    )
+        _is_regular_start(equation, side)
+    try:
+        return _taylor_series(
+            work, value, start, partial(linear_taylor, equation, start, value.initial_values)
+        )
+    except Undecided:
+        if not equation.is_polynomial or equation.source == 0 or equation.starts_singular:
+            raise
+    approach, driven = LocalVariable(start, side), driven_from_start(equation, side, work.order)
+    total = _in_the_argument(work, value, approach, Series.total(s.series(work.order) for s in driven))
+    return total + work.series(_at_start(work, equation.changed(source=sp.S.Zero)))
 
 
 def _is_regular_start(equation: LinearEquation, side: int) -> bool:
@@ -218,7 +231,8 @@ def _from_formal_solutions(
     """`is_recessive` says that the largest solutions of the homogeneous equation are known to be absent."""
     value = equation.value
     _require_polynomial(equation, approach.point)
-    if sp.Tuple(value.body, *value.initial_values).has(sp.I):
+    is_real = Expander(work.order).is_real(equation.at(equation.source, approach.x()))
+    if not is_real or sp.Tuple(value.body, *value.initial_values).has(sp.I):
         raise Undecided("constants are measured only for a real equation with real initial values")
     basis = real_basis(equation, approach)
     particular = particular_solutions(equation, approach, work.order)
@@ -240,6 +254,11 @@ def _from_formal_solutions(
         "Solve the differential equation by series at its singular point, and match them to Taylor steps from the "
         "initial values.",
     )
+    return _in_the_argument(work, value, approach, total)
+
+
+def _in_the_argument(work: Expander, value: FunctionValue, approach: LocalVariable, total: Series) -> Series:
+    """The derivative that `value` asks for, at its point, from the series of the solution in t."""
     rate = Expander(work.order).series(1 / approach.x().diff(SMALL))
     for _ in range(value.derivatives):
         total = calculus.derivative(total).times(rate)
@@ -266,11 +285,16 @@ def _constant(
         )
     shown = sp.Symbol(x.name, real=True)
     constant = ConnectionConstant(_at(value, shown), shown, *approach, index)
-    if not is_nonzero(constant.measured(_SIGN_DIGITS)):
-        t = approach.t(sp.Symbol(x.name))
+    if not is_nonzero(found := constant.measured(_SIGN_DIGITS)):
+        t = approach.t(sp.Symbol(x.name, positive=approach.point == sp.oo or None))
         behaviour = (
             sp.exp(solution.exponent_at(t)) * t ** to_sympy(solution.power) * sp.log(t) ** solution.logs
         )
+        if found.error > _NEGLIGIBLE:
+            raise Undecided(
+                f"the constant of the solution that behaves like {behaviour} does not settle between two matching "
+                "points; give initial values nearer to the limit"
+            )
         raise Undecided(
             f"the constant of the solution that behaves like {behaviour} measures as zero, and no proof is found "
             "that it is; if the solution is a known function, expand that"

@@ -86,6 +86,12 @@ class LinearEquation:
         factors = (factor.as_base_exp()[0] for each in found for factor in sp.Mul.make_args(sp.factor(each)))
         return [factor for factor in dict.fromkeys(factors) if factor.has(self.x) and factor is not sp.E]
 
+    @property
+    def starts_singular(self) -> bool:
+        """Whether the start is a singular point of the coefficients, whatever the source does there."""
+        homogeneous = LinearEquation(self.value, self.coefficients, sp.S.Zero)
+        return homogeneous.is_singular_at(self.value.start)
+
     def is_singular_at(self, point: sp.Expr) -> bool:
         values = (sp.simplify(self.at(divisor, point)) for divisor in self.divisors)
         return bool(point.is_infinite) or any(v == 0 or v.has(sp.zoo, sp.nan) for v in values)
