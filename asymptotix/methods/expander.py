@@ -21,9 +21,9 @@ from flint import fmpq
 from asymptotix.errors import Undecided
 from asymptotix.series import functions
 from asymptotix.series.constants import exact, fraction
-from asymptotix.series.exact import ONE, Coefficient, to_sympy
+from asymptotix.series.exact import ONE, ZERO, Coefficient, atoms_of, to_sympy
 from asymptotix.series.frame import SMALL
-from asymptotix.series.scales import UNIT, NeedsLogScale, NeedsMoreTerms, compare
+from asymptotix.series.scales import LOGS, UNIT, NeedsLogScale, NeedsMoreTerms, compare
 from asymptotix.series.series import SMALL_SERIES, Series, on_whole_numbers, with_real_alternation
 
 SeriesRule = Callable[..., "sp.Expr | Series"]
@@ -279,3 +279,13 @@ def series_below(expr: sp.Expr, power: Fraction | int) -> Series:
             return series
         working += math.ceil(power - known)
     raise Undecided("the terms of a part of the expression cancel at every order that was tried")
+
+
+def taylor_coefficients(expr: sp.Expr, count: int) -> list[Coefficient]:
+    """The first coefficients of an expression that is analytic at SMALL = 0."""
+    series = series_below(expr, count)
+    terms = series.plain_block.terms
+    has_logs = any(atom in LOGS for coefficient in terms.values() for atom in atoms_of(coefficient))
+    if any(series.blocks) or has_logs or any(power < 0 or power.denominator > 1 for power in terms):
+        raise Undecided("a function is singular at the point that its argument approaches")
+    return [terms.get(Fraction(k), ZERO) for k in range(count)]

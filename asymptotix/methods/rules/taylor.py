@@ -1,29 +1,17 @@
 """Taylor series at a regular point, from a function's derivative or from its differential equation."""
 
 from collections.abc import Callable, Sequence
-from fractions import Fraction
 from functools import cache
 
 import sympy as sp
 from flint import fmpq
 
 from asymptotix.errors import Undecided
-from asymptotix.methods.expander import Expander, series_below
+from asymptotix.methods.expander import Expander, taylor_coefficients
 from asymptotix.series.constants import exact
-from asymptotix.series.exact import ZERO, Coefficient, atoms_of
+from asymptotix.series.exact import ZERO, Coefficient
 from asymptotix.series.frame import SMALL
-from asymptotix.series.scales import LOGS
 from asymptotix.series.signs import sign
-
-
-def taylor_coefficients(expr: sp.Expr, count: int) -> list[Coefficient]:
-    """The first coefficients of an expression that is analytic at SMALL = 0."""
-    series = series_below(expr, count)
-    terms = series.plain_block.terms
-    has_logs = any(atom in LOGS for coefficient in terms.values() for atom in atoms_of(coefficient))
-    if any(series.blocks) or has_logs or any(power < 0 or power.denominator > 1 for power in terms):
-        raise Undecided("a function is singular at the point that its argument approaches")
-    return [terms.get(Fraction(k), ZERO) for k in range(count)]
 
 
 def from_derivative(

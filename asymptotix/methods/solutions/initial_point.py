@@ -12,7 +12,7 @@ import sympy as sp
 
 from asymptotix.errors import Undecided
 from asymptotix.functions.solutions import FunctionValue
-from asymptotix.methods.rules.taylor import taylor_coefficients
+from asymptotix.methods.expander import taylor_coefficients
 from asymptotix.methods.solutions.formal_solutions import (
     FabrySeries,
     homogeneous_solutions,
