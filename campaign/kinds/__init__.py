@@ -10,6 +10,7 @@ from campaign.kinds import (
     coefficients,
     contours,
     cubature,
+    differential_equations,
     endless_exponents,
     formulas,
     integrals,
@@ -55,6 +56,7 @@ KINDS = {
     "saddle": Kind(saddles.saddle, 3),
     "long-time": Kind(inverse_laplace.long_time, 3),
     "recurrence": Kind(recurrences.recurrence, 3),
+    "linear-equation": Kind(differential_equations.linear_equation, 3),
     "true-claim": Kind(claims.true_claim, 4),
     "false-claim": Kind(claims.false_claim, 4),
 }
