@@ -6,7 +6,7 @@ import sympy as sp
 from mpmath import libmp
 
 from asymptotix.errors import Undecided
-from asymptotix.functions.constructs import Construct
+from asymptotix.functions.constructs import BoundVariable, Construct
 
 
 class Digits(NamedTuple):
@@ -25,6 +25,12 @@ class MeasuredConstant(Construct):
 
     spelling = "MeasuredConstant"
     is_real = True
+
+    def __new__(cls, body: Any, variable: sp.Symbol, *others: Any) -> Any:
+        """The variable has one fixed depth. Otherwise it and that of the solution would deepen with every copy."""
+        bound = BoundVariable(variable.name, -1)
+        rest = (sp.sympify(part, strict=True) for part in others)
+        return sp.Expr.__new__(cls, body.xreplace({variable: bound}), bound, *rest)
 
     def measured(self, digits: int) -> Digits:
         """To `digits` significant digits, or to as many as are in reach. There are no free symbols."""

@@ -222,7 +222,7 @@ def _monotone_limit(problem: FirstOrder) -> FixedPoint:
     with suppress(Undecided):
         limits += _zeros_between((law - STATE).as_numer_denom()[0], -sp.oo, sp.oo)
     for limit in (*limits, sp.oo, -sp.oo):
-        if not (side := sign(initial - limit) if not limit.is_infinite else -sign(limit)):
+        if not (side := sign(initial - limit) if not limit.is_infinite else -int(sp.sign(limit))):
             continue
         if limit.is_infinite:
             states = [initial, initial - side * Parameter("<s>", sp.S.Zero)]

@@ -4,7 +4,7 @@ import sympy as sp
 
 from asymptotix.errors import Undecided
 from asymptotix.functions.solutions import FunctionValue, SequenceTerm
-from asymptotix.methods.expander import Expander
+from asymptotix.methods.expander import Expander, varies
 from asymptotix.methods.solutions.autonomous import autonomous_solution
 from asymptotix.methods.solutions.fixed_points import Alternates
 from asymptotix.methods.solutions.orbits import STATE, TIME, FirstOrder
@@ -12,6 +12,11 @@ from asymptotix.methods.solutions.power_laws import power_law_solution
 
 
 def _state(work: Expander, problem: FirstOrder, time: sp.Expr) -> sp.Expr:
+    if varies(sp.Tuple(problem.law, problem.start, problem.initial)):
+        raise Undecided(
+            f"{problem.name} is expanded in its argument only, so its equation and initial value must not hold the "
+            "variable of the limit"
+        )
     limit = work.limit(time)
     if limit == -sp.oo and not problem.is_recurrence:
         try:

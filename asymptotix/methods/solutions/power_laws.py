@@ -58,6 +58,7 @@ _SLOPE_TOLERANCE = 0.08
 _SEARCH_ORDER, _MATCHING_ORDER = Fraction(5), Fraction(10)
 _AGREEMENT = 1e-8  # a series of the wrong branch does not come this close at two points
 _LARGEST_DRIFT = 1e-5  # past this relative error, rounding might choose the branch
+_MOST_DIGITS = 70  # of a constant; more are out of reach of the steps and the matching order
 _SPARE_ORDERS = 3  # for what cancels in the residual
 _MOST_CORRECTIONS = 400
 _LONGEST_CLOSED_FORM = 3  # a series that ends within so many terms is tried as an exact solution
@@ -67,7 +68,7 @@ class BranchConstant(MeasuredConstant):
     """The coefficient of the power of x that the equation leaves free."""
 
     def measured(self, digits: int) -> Digits:
-        return _measured(self.body, rounded_up(digits))
+        return _measured(self.body, min(rounded_up(digits), _MOST_DIGITS))
 
 
 class PowerBranch(NamedTuple):
