@@ -28,7 +28,7 @@ from asymptotix.verify.extrapolation.fit import MAX_TERMS, Fit, Fitter, Plan, di
 from asymptotix.verify.extrapolation.generating_functions import coefficients_in, decay_of_next_scale
 from asymptotix.verify.extrapolation.sampling import FARTHEST_IF_GROWING, Source
 from asymptotix.verify.extrapolation.scale_detection import leading_power, simplest
-from asymptotix.verify.extrapolation.solutions import decay_of_next_solution, sequences_in
+from asymptotix.verify.extrapolation.solutions import end_of_transient, sequences_in
 from asymptotix.verify.extrapolation.terms import ONE, ZERO, BasisTerm, Exponent, Point, Real, real, values_at
 
 _MOST_ROUNDS = 16  # enough for every wider basis and a few corrections
@@ -203,8 +203,8 @@ class _Search:
             nats = _NATS_PER_DIGIT_OF_LONG_FIT * self.digits
             # Steps are so much cheaper than terms of a power series that a wider fit may also move out.
             margin = (1 + self.extra_digits / self.digits) * (2 if sequences_in(formula) else 1)
-            decay = min(decay_of_next_scale(formula), decay_of_next_solution(formula) / margin)
-            start = max(start, math.log(1 + nats / decay))
+            ends = (nats / decay_of_next_scale(formula), end_of_transient(formula, margin * nats))
+            start = max(start, math.log(1 + max(ends)))
             return max(self.start, start if start + _ROOM < min(self.reach, FARTHEST_IF_GROWING) else 0.0)
         if not (self.is_trial and self.known):
             return self.start if self.known else 0.0

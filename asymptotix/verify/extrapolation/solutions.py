@@ -24,8 +24,10 @@ from asymptotix.verify.extrapolation.terms import ANGLE, X
 _NATS = 150  # enough to show how the work grows, and little work itself
 _DISTANCES = [k / 2 for k in range(1, 28)]  # in log X
 _STEEPEST = 6  # a higher power of X stands for an exponential
-_FAR_POINTS = (10**8, 10**12)  # a gap between two solutions that is the same at both has reached its limit
-_SAME_GAP, _NO_GAP = 0.01, 1e-6
+_NEAR, _FAR = 10**6, 10**8  # the points at which the characteristic exponents are compared
+_NO_GAP = 1e-11  # between two exponents that differ only by rounding
+_SLOWEST_LAG = 0.2  # a lower power of X stands for a logarithm, and then the solutions differ by a power
+_NATS_PER_E_FOLD = 10  # of the variable: steps grow by a fixed factor at best, even where nothing else happens
 _BITS, _ROOT_BITS = 53, 256
 
 
@@ -71,6 +73,7 @@ def _rates(value: FunctionValue) -> list[sp.Expr]:
     rule, order = problem.rule, problem.order
     rates = [rule.diff(y) ** sp.Rational(1, order - j) for j, y in enumerate(problem.unknowns)]
     rates += [call.args[0].diff(problem.variable) for call in rule.atoms(sp.exp, sp.sin, sp.cos)]
+    rates.append(_NATS_PER_E_FOLD / problem.variable)
     known = {y: value.func(*value.args[:6], j) for j, y in enumerate(problem.unknowns)}
     length = X * value.point.diff(X) if value.point.has(X) else value.point - value.start
     return [length * rate.xreplace({**known, problem.variable: value.point}) for rate in rates]
@@ -81,32 +84,35 @@ def _ball(expression: sp.Expr, x: float, bits: int = _BITS) -> acb:
         return Scope({X: to_exact(x)}).ball(closed_form(expression))
 
 
-def decay_of_next_solution(expression: sp.Expr) -> float:
-    """The e-folds for each unit of X by which the second solution of a linear equation falls behind the first."""
+def end_of_transient(expression: sp.Expr, nats: float) -> float:
+    """The X from which the other solutions of each linear equation have fallen behind the first by so many e-folds."""
     parts = (part for part in expression.atoms(Solution) if part.free_symbols == {X} and part.point == X)
-    return min(map(_decay, parts), default=math.inf)
+    lags = (lag for part in parts for lag in _lags(part))
+    return max(((nats / factor) ** (1 / power) for factor, power in lags), default=0.0)
 
 
 @lru_cache(maxsize=64)
-def _decay(solution: Solution) -> float:
+def _lags(solution: Solution) -> list[tuple[float, float]]:
+    """c and p for each solution that lies c·X^p e-folds behind the first."""
     try:
         problem = problem_of(solution)
         slopes = [problem.rule.diff(y).xreplace({problem.variable: X}) for y in problem.unknowns]
         if any(slope.has(*problem.unknowns) for slope in slopes):
-            return math.inf
+            return []
         has_source = problem.rule.xreplace(dict.fromkeys(problem.unknowns, sp.S.Zero)) != 0
-        near, far = (_gap(slopes, x, isinstance(solution, SequenceTerm), has_source) for x in _FAR_POINTS)
+        near, far = (_gaps(slopes, x, isinstance(solution, SequenceTerm), has_source) for x in (_NEAR, _FAR))
     except (AsymptotixError, ValueError, OverflowError):  # the last two for roots that cannot be isolated
-        return math.inf
-    return far if abs(near - far) < _SAME_GAP * far else math.inf
+        return []
+    pairs = [(a, b) for a, b in zip(near, far, strict=False) if min(a, b) > _NO_GAP]
+    powers = [(b, 1 + math.log(b / a) / math.log(_FAR / _NEAR)) for a, b in pairs]
+    return [(gap * _FAR ** (1 - p) / p, p) for gap, p in powers if _SLOWEST_LAG < p < _STEEPEST]
 
 
-def _gap(slopes: list[sp.Expr], x: int, is_sequence: bool, has_source: bool) -> float:
-    """Between the two largest real parts of the characteristic exponents. A source counts as the exponent 0."""
+def _gaps(slopes: list[sp.Expr], x: int, is_sequence: bool, has_source: bool) -> list[float]:
+    """By how much the real part of each characteristic exponent is below the largest. A source has the exponent 0."""
     with working_precision(_ROOT_BITS):
         polynomial = acb_poly([*(-_ball(slope, x, _ROOT_BITS).mid() for slope in slopes), 1])
-        roots = [complex(root) for root in polynomial.roots(tol=_NO_GAP**3, maxprec=8 * _ROOT_BITS)]
+        roots = [complex(root) for root in polynomial.roots(tol=_NO_GAP**2, maxprec=8 * _ROOT_BITS)]
     exponents = [math.log(abs(r)) for r in roots if r] if is_sequence else [r.real for r in roots]
     exponents += [0.0] * has_source
-    gaps = (max(exponents) - exponent for exponent in exponents)
-    return min((gap for gap in gaps if gap > _NO_GAP), default=math.inf)
+    return sorted(max(exponents) - exponent for exponent in exponents)

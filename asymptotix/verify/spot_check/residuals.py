@@ -29,7 +29,7 @@ from asymptotix.verify.extrapolation.constructs import Cost
 from asymptotix.verify.extrapolation.generating_functions import decay_of_next_scale, shares_one_series
 from asymptotix.verify.extrapolation.limit import Limit
 from asymptotix.verify.extrapolation.sampling import OFFSET, Source
-from asymptotix.verify.extrapolation.solutions import decay_of_next_solution, pace_of, sequences_in
+from asymptotix.verify.extrapolation.solutions import end_of_transient, pace_of, sequences_in
 from asymptotix.verify.extrapolation.terms import X
 from asymptotix.verify.request import Range, Sample
 from asymptotix.verify.samples import LOW_SAMPLE, generic_samples, meeting_relations, sample_text
@@ -283,8 +283,9 @@ class _LimitResiduals:
         if self._logarithms and self._has_index:
             return False
         point = self._points(decades)[0]
-        decay = min(decay_of_next_scale(self._quantity), decay_of_next_solution(self._quantity))
-        if point < _NATS_OF_NEXT_SCALE / decay:
+        if point < end_of_transient(self._quantity, _NATS_OF_NEXT_SCALE):
+            return False
+        if point < _NATS_OF_NEXT_SCALE / decay_of_next_scale(self._quantity):
             return False
         # A constant c in the formula may put off the limit until X ~ c², as the order of a Bessel function does.
         if math.log(point.numerator) - math.log(point.denominator) < 2 * self._source.spread:
