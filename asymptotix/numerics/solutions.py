@@ -125,7 +125,7 @@ class BallSequenceTerm:
         )  # type: ignore[no-any-return]
 
 
-class _Midpoints:
+class Midpoints:
     zero = acb(0)
 
     def __init__(self, scope: Scope, closed_form: ClosedForm) -> None:
@@ -173,7 +173,7 @@ class BallFunctionValue:
     def __call__(self, scope: Scope) -> acb:
         scope.estimate("the error of the Taylor steps for a differential equation is estimated")
         own, key = _parameters(self.problem, scope)
-        steps = _kept.get(key, lambda: TaylorSteps(self.problem, _Midpoints(own, self.closed_form)))
+        steps = _kept.get(key, lambda: TaylorSteps(self.problem, Midpoints(own, self.closed_form)))
         value, error = steps.value(
             lambda: scope.ball(self.point), self.derivatives, ctx.prec - _TOLERATED_BITS
         )

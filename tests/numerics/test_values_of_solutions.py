@@ -1,5 +1,7 @@
 """The values of recurrences and differential equations in both engines, and the checks that rest on them."""
 
+from fractions import Fraction
+
 import mpmath
 import pytest
 import sympy as sp
@@ -8,6 +10,8 @@ import asymptotix as ax
 from asymptotix.errors import Undecided
 from asymptotix.reading import read_formula
 from asymptotix.verify import Limit, verify
+from asymptotix.verify.extrapolation.leaps import by_leaps
+from asymptotix.verify.extrapolation.terms import X
 from asymptotix.verify.spot_check.decision import Disagreement, spot_check
 
 BESSEL = "x y''(x) + y'(x) + x y(x) = 0"
@@ -60,6 +64,15 @@ def test_refusal(problem, cause):
     for engine in ("arb", "mpmath") if problem.startswith("u") else ("arb",):
         with pytest.raises(Undecided, match=cause):
             ax.integrate(f"Solution({problem})", digits=3, engine=engine)
+
+
+@pytest.mark.parametrize("step", ["sin(u(n))", "u(n) + 1/u(n)"])
+def test_leaps_agree_with_single_steps(step):
+    term = read_formula(f"Solution(u(n), u(n + 1) = {step}, u(0) = 1)")
+    leapt = by_leaps(term.xreplace({term.point: X}), Fraction(7777), 20)
+    stepped = ax.integrate(term.xreplace({term.point: sp.Integer(7777)}), digits=60)
+    with mpmath.workdps(80):
+        assert abs(leapt.value - stepped.value) <= leapt.error + stepped.error < 1e-20
 
 
 def test_check_of_a_stiff_equation_refutes_only_the_wrong_coefficient():

@@ -19,11 +19,14 @@ from asymptotix.errors import Undecided
 from asymptotix.numerics.fitting import Table, fit_columns, sensitivities, solve_window
 from asymptotix.numerics.value import magnitude, widened
 from asymptotix.runtime.context import bits_for, working_precision
+from asymptotix.runtime.limits import DEFAULT_ENGINE
 from asymptotix.verify.accuracy import GUARD_DIGITS, ROUGH_BITS
 from asymptotix.verify.extrapolation.basis import Basis
 from asymptotix.verify.extrapolation.cancellation import steepness
 from asymptotix.verify.extrapolation.constructs import Cost
+from asymptotix.verify.extrapolation.leaps import FARTHEST_LEAP, can_leap
 from asymptotix.verify.extrapolation.sampling import FARTHEST_IF_GROWING, Source
+from asymptotix.verify.extrapolation.solutions import farthest_for_steps, is_smooth_far_out
 from asymptotix.verify.extrapolation.terms import BasisTerm, Exponent, Point, Real, values_at
 
 MAX_TERMS = 320  # the cost of a fit grows like the cube of this
@@ -84,7 +87,8 @@ def plan_for(
     if source.cost is Cost.GROWING:
         # Finer steps are mostly interleaved series in 1/X.
         step, width, clearance = max(step, 1.0), 1.0, _NEAR_CLEARANCE
-        reach = min(reach, FARTHEST_IF_GROWING)
+        farthest = min(FARTHEST_IF_GROWING, farthest_for_steps(source.formula))
+        reach = min(reach, FARTHEST_LEAP if has_long_steps(source) else farthest)
     if known:
         width, clearance = _NEAR_WIDTH / steepness(max(known).scale - basis.scale), _NEAR_CLEARANCE
     nearest = max(start, source.spread + 1, source.onset + math.log(clearance * (depth / step + 2)) / step)
@@ -112,6 +116,12 @@ def plan_for(
     if best is None:
         raise Undecided(_obstacle(source))
     return best
+
+
+def has_long_steps(source: Source) -> bool:
+    """Whether the steps towards a value of a `Solution` grow with X, so that a far value costs little more."""
+    can_use_leaps = source.engine == DEFAULT_ENGINE and can_leap(source.formula)
+    return can_use_leaps or is_smooth_far_out(source.formula)
 
 
 def _obstacle(source: Source) -> str:
@@ -171,7 +181,7 @@ def _work(
         return math.inf
     remoteness = 1 + ((plan.last - source.onset) * step / 40) ** 2  # an integrand then spans many scales
     products = 1000.0 if source.cost is Cost.FORMULA else 300 * (in_values + 50) * remoteness
-    if source.cost is Cost.GROWING:
+    if source.cost is Cost.GROWING and not has_long_steps(source):
         products += 100 * math.exp(source.growth * plan.last)
     return count * (products * (in_values + 200) ** 1.6 + count**2 * (precision + 2 * count + 200) ** 1.6)
 

@@ -24,11 +24,19 @@ from asymptotix.verify.accuracy import ROUGH_BITS, estimates_of, is_settled, set
 from asymptotix.verify.extrapolation.basis import Basis
 from asymptotix.verify.extrapolation.cancellation import steepness
 from asymptotix.verify.extrapolation.constructs import Cost
-from asymptotix.verify.extrapolation.fit import MAX_TERMS, Fit, Fitter, Plan, distance_where, plan_for
+from asymptotix.verify.extrapolation.fit import (
+    MAX_TERMS,
+    Fit,
+    Fitter,
+    Plan,
+    distance_where,
+    has_long_steps,
+    plan_for,
+)
 from asymptotix.verify.extrapolation.generating_functions import coefficients_in, decay_of_next_scale
 from asymptotix.verify.extrapolation.sampling import FARTHEST_IF_GROWING, Source
 from asymptotix.verify.extrapolation.scale_detection import leading_power, simplest
-from asymptotix.verify.extrapolation.solutions import end_of_transient, sequences_in
+from asymptotix.verify.extrapolation.solutions import FARTHEST_INDEX, end_of_transient, sequences_in
 from asymptotix.verify.extrapolation.terms import ONE, ZERO, BasisTerm, Exponent, Point, Real, real, values_at
 
 _MOST_ROUNDS = 16  # enough for every wider basis and a few corrections
@@ -142,7 +150,7 @@ class _Search:
         self.least_short = math.inf
         self.farthest: float | None = None
         # Where a large X is dear, a few near points come first: they suffice for a series that ends.
-        self.is_trial = bool(known) or source.cost is Cost.GROWING
+        self.is_trial = bool(known) or (source.cost is Cost.GROWING and not has_long_steps(source))
         self.additions: Counter[Real] = Counter()
         self.guesses: Iterator[Basis] | None = None
         self.best: _Attempt | None = None
@@ -205,6 +213,8 @@ class _Search:
             margin = (1 + self.extra_digits / self.digits) * (2 if sequences_in(formula) else 1)
             ends = (nats / decay_of_next_scale(formula), end_of_transient(formula, margin * nats))
             start = max(start, math.log(1 + max(ends)))
+            if sequences_in(formula):
+                start = min(start, FARTHEST_INDEX - 2 * _ROOM)
             return max(self.start, start if start + _ROOM < min(self.reach, FARTHEST_IF_GROWING) else 0.0)
         if not (self.is_trial and self.known):
             return self.start if self.known else 0.0

@@ -26,6 +26,7 @@ from asymptotix.verify.extrapolation.constructs import UNEVALUATED, Cost, cost_o
 from asymptotix.verify.extrapolation.generating_functions import angles_of_coefficients
 from asymptotix.verify.extrapolation.hypergeometric_sums import summed_by_ratio
 from asymptotix.verify.extrapolation.laplace_transforms import angles_of_transforms
+from asymptotix.verify.extrapolation.leaps import by_leaps
 from asymptotix.verify.extrapolation.short_integrals import integrated_by_gauss
 from asymptotix.verify.extrapolation.solutions import pace_of
 from asymptotix.verify.extrapolation.terms import (
@@ -77,7 +78,9 @@ class FormulaSampler:
     engine: str = DEFAULT_ENGINE
 
     def __call__(self, point: Point, digits: int) -> Value:
-        for shortcut in (summed_by_ratio, integrated_by_gauss) if self.engine == DEFAULT_ENGINE else ():
+        for shortcut in (
+            (summed_by_ratio, integrated_by_gauss, by_leaps) if self.engine == DEFAULT_ENGINE else ()
+        ):
             if value := shortcut(self.expression, point.x, digits):
                 return value
         # A function like exp(-X²) has no digit right unless X² is known to within 1.

@@ -21,13 +21,17 @@ from asymptotix.numerics.value import to_exact
 from asymptotix.runtime.context import working_precision
 from asymptotix.verify.extrapolation.terms import ANGLE, X
 
+FARTHEST_INDEX = math.log(3e5)  # for a fit; so many steps of a recurrence take a few seconds
+
 _NATS = 150  # enough to show how the work grows, and little work itself
 _DISTANCES = [k / 2 for k in range(1, 28)]  # in log X
 _STEEPEST = 6  # a higher power of X stands for an exponential
 _NEAR, _FAR = 10**6, 10**8  # the points at which the characteristic exponents are compared
 _NO_GAP = 1e-11  # between two exponents that differ only by rounding
 _SLOWEST_LAG = 0.2  # a lower power of X stands for a logarithm, and then the solutions differ by a power
-_NATS_PER_E_FOLD = 10  # of the variable: steps grow by a fixed factor at best, even where nothing else happens
+_NATS_PER_E_FOLD = (
+    10  # of the variable: steps grow by a fixed factor at best, even where nothing else happens
+)
 _BITS, _ROOT_BITS = 53, 256
 
 
@@ -43,6 +47,15 @@ class Pace(NamedTuple):
 
 def sequences_in(expression: sp.Expr) -> list[SequenceTerm]:
     return [part for part in expression.atoms(SequenceTerm) if part.point.has(X)]
+
+
+def farthest_for_steps(expression: sp.Expr | None) -> float:
+    return FARTHEST_INDEX if expression is not None and sequences_in(expression) else math.inf
+
+
+def is_smooth_far_out(expression: sp.Expr | None) -> bool:
+    """Whether this is the solution of a differential equation that is never stiff and has no waves."""
+    return isinstance(expression, FunctionValue) and pace_of(expression).distance == math.inf
 
 
 def pace_of(expression: sp.Expr | None) -> Pace:
