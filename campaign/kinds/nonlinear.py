@@ -13,7 +13,7 @@ from campaign.kinds.grammar import INFINITY, POSITIVE, WHOLE, fill, items
 from campaign.problem import Finding, Outcome, Problem, call_of
 from campaign.reference import value_of
 
-# An equation with its initial value, its solution, and the constant that is measured, if any. Both a and c are positive.
+# An equation with its initial value, its solution, and the measured constant, if any. Both a and c are positive.
 _RECURRENCES = items("""w(n + 1) == w(n)/(1 + c*w(n)), w(0) == a | a/(1 + a*c*n) | 0;
     w(n + 1) == w(n)/sqrt(1 + c*w(n)**2), w(0) == -a | -a/sqrt(1 + a**2*c*n) | 0;
     w(n + 1) == (c + 1)*w(n)/(1 + w(n)), w(0) == a | 1/(1/c + (1/a - 1/c)/(c + 1)**n) | 0;
