@@ -81,6 +81,12 @@ def test_check_of_a_stiff_equation_refutes_only_the_wrong_coefficient():
     assert [row.verdict for row in result.rows] == ["verified", "verified", "refuted"]
 
 
+def test_rounding_errors_of_a_doubly_exponential_sequence_refute_nothing():
+    expansion = ax.expand("Solution(u(n), u(n + 1) = u(n)^2 + 1, u(0) = 1)", "n", "oo", order=2)
+    assert expansion.spot_check == "passed"
+    assert "stands in the exponent" in expansion.verify(digits=10).rows[0].reason
+
+
 def test_a_wrong_multiple_of_a_measured_constant_is_refuted():
     expansion = ax.expand(MOTZKIN, "n", "oo", order=2, spot_check=False)
     (n,) = expansion.terms[0].free_symbols

@@ -63,7 +63,10 @@ def _local_map(term: sp.Expr | None) -> _LocalMap | None:
             return None
         centre = sp.Rational(Fraction(size).limit_denominator(_LARGEST_DENOMINATOR))
         rule = sp.Lambda(problem.unknowns[0], problem.rule)
-        if abs(size) * _NEAR > 1:
+        increment = sp.expand(rule(-sp.log(_OFFSET)) + sp.log(_OFFSET))
+        if problem.rule.has(sp.exp) and increment.is_rational_function(_OFFSET):  # as in u + exp(-u)
+            local = _LocalMap(_OFFSET * sp.exp(-increment), -sp.log(_OFFSET), sp.exp(-reached))
+        elif abs(size) * _NEAR > 1:
             local = _LocalMap(sp.cancel(1 / rule(1 / _OFFSET)), 1 / _OFFSET, 1 / reached)
         else:
             local = _LocalMap(rule(centre + _OFFSET) - centre, centre + _OFFSET, reached - centre)

@@ -8,6 +8,7 @@ import sympy as sp
 
 from asymptotix.errors import InputError, Undecided
 from asymptotix.functions.constructs import RootOf
+from asymptotix.functions.measured import MeasuredConstant
 from asymptotix.numerics.engines import require_arb
 from asymptotix.runtime.progress import tracked
 from asymptotix.verify.accuracy import GUARD_DIGITS
@@ -43,6 +44,7 @@ from asymptotix.verify.samples import LEAVE_OUT, generic_samples, range_of, smal
 
 # So many samples show whether anything lies between the last term and the remainder.
 _SAMPLES_WITH_REMAINDER = 3
+_MEASURED_EXPONENT = "a measured constant stands in the exponent, and a fit needs exact monomials"
 _LOGARITHM_OUT_OF_REACH = (
     "terms that differ by powers of log({0}) or LambertW({0}) in a denominator are told apart only "
     "at an index far beyond those that a power series or a recurrence reaches"
@@ -154,6 +156,10 @@ class Limit:
             return self._approach.restated(part).xreplace(sample)
 
         monomials = {monomial: restated(monomial) for monomial in request.monomials}
+        if any(
+            c.has(X) and c.has(MeasuredConstant) for m in monomials.values() for c in m.atoms(sp.exp, sp.Pow)
+        ):
+            return Estimates.failed(request.monomials, _MEASURED_EXPONENT)
         if self.sampler is None and has_moving_peak(whole := restated(self.expression), monomials.values()):
             return measure_at_peak(
                 whole, monomials, request.remainder and restated(request.remainder), request

@@ -235,7 +235,12 @@ class _LimitResiduals:
 
     def _digits_needed(self, decades: float) -> float:
         try:
-            point = self._points(decades)[0]
+            return self._digits_needed_at(self._points(decades)[0])
+        except Undecided:
+            return math.inf
+
+    def _digits_needed_at(self, point: Fraction) -> float:
+        try:
             leading = self._size(next((term for term in self._terms if term != 0), sp.S.Zero), point)
             remainder = self._remainder(point)
         except Undecided:
@@ -243,7 +248,12 @@ class _LimitResiduals:
         return float(min(mp.log10(1 + leading / remainder), 1e9)) if remainder else math.inf
 
     def at(self, decades: float, digits: int) -> Residual:
-        residuals = [self._residual(point, digits) for point in self._points(decades)]
+        first, *others = self._points(decades)
+        if (
+            self._has_index
+        ):  # a term that squares at each step soon needs more digits than the first point has
+            others = [point for point in others if self._digits_needed_at(point) < 2 * digits]
+        residuals = [self._residual(point, digits) for point in (first, *others)]
         return max(residuals, key=lambda residual: residual.excess)
 
     def _residual(self, point: Fraction, digits: int) -> Residual:
@@ -252,6 +262,8 @@ class _LimitResiduals:
         quantity, total = (self._resolved(part, point, digits, resolution) for part in self._sides)
         with working_precision(bits_for(digits + 10)):
             difference = quantity.mid - total.mid
+        if 10 * resolution < abs(difference) <= quantity.radius + total.radius:
+            raise Undecided("the remainder is too small beside the sum for values to show it")
         # What the values cannot resolve counts as one fixed, small share of the remainder.
         shown = difference if abs(difference) > 10 * resolution else 10 * resolution
         return Residual(self._place(point), quantity.mid, total.mid, shown, remainder)
