@@ -17,6 +17,7 @@ from campaign.kinds import (
     inverse_laplace,
     lattice_sums,
     multiple,
+    nonlinear,
     peaks,
     recurrences,
     roots,
@@ -57,6 +58,7 @@ KINDS = {
     "long-time": Kind(inverse_laplace.long_time, 3),
     "recurrence": Kind(recurrences.recurrence, 3),
     "linear-equation": Kind(differential_equations.linear_equation, 3),
+    "nonlinear": Kind(nonlinear.nonlinear, 3),
     "true-claim": Kind(claims.true_claim, 4),
     "false-claim": Kind(claims.false_claim, 4),
 }
