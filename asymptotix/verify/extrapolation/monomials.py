@@ -151,7 +151,8 @@ class MonomialConverter:
     ) -> Iterator[ExpandedMonomial]:
         """Monomials that may complete the basis at one size. Beside cos(x - 1), the first offered is sin(x - 1)."""
         wavy = sorted((m for m in asked if any(t.phase for t in m.vector)), key=lambda m: m.size != size)
-        given = dict.fromkeys(wave.args[0] for m in wavy for wave in m.expr.atoms(sp.cos, sp.sin))
+        arguments = (wave.args[0] for m in wavy for wave in m.expr.atoms(sp.cos, sp.sin))
+        given = dict.fromkeys(argument for argument in arguments if argument.has(self.approach.variable))
         waves = [kind(argument) for argument in given for kind in (sp.cos, sp.sin)]
         plain = (kind(phase.expr) for phase in phases for kind in (sp.cos, sp.sin))
         waves += [self.approach.name(BasisTerm(), wave) for wave in plain if wave != 0]
