@@ -27,6 +27,10 @@ _NATS = 150  # enough to show how the work grows, and little work itself
 _DISTANCES = [k / 2 for k in range(1, 28)]  # in log X
 _STEEPEST = 6  # a higher power of X stands for an exponential
 _NEAR, _FAR = 10**6, 10**8  # the points at which the characteristic exponents are compared
+_SETTLED_INDEX, _SETTLED_SHARE = (
+    500,
+    1e-3,
+)  # at a neutral point, the multiplier moves by far more past this index
 _NO_GAP = 1e-11  # between two exponents that differ only by rounding
 _SLOWEST_LAG = 0.2  # a lower power of X stands for a logarithm, and then the solutions differ by a power
 _NATS_PER_E_FOLD = (
@@ -111,7 +115,8 @@ def _lags(solution: Solution) -> list[tuple[float, float]]:
         problem = problem_of(solution)
         slopes = [problem.rule.diff(y).xreplace({problem.variable: X}) for y in problem.unknowns]
         if any(slope.has(*problem.unknowns) for slope in slopes):
-            return []
+            is_map = isinstance(solution, SequenceTerm) and len(slopes) == 1 and not slopes[0].has(X)
+            return _lags_of_map(slopes[0].xreplace({problem.unknowns[0]: solution})) if is_map else []
         has_source = problem.rule.xreplace(dict.fromkeys(problem.unknowns, sp.S.Zero)) != 0
         near, far = (_gaps(slopes, x, isinstance(solution, SequenceTerm), has_source) for x in (_NEAR, _FAR))
     except (AsymptotixError, ValueError, OverflowError):  # the last two for roots that cannot be isolated
@@ -119,6 +124,13 @@ def _lags(solution: Solution) -> list[tuple[float, float]]:
     pairs = [(a, b) for a, b in zip(near, far, strict=False) if min(a, b) > _NO_GAP]
     powers = [(b, 1 + math.log(b / a) / math.log(_FAR / _NEAR)) for a, b in pairs]
     return [(gap * _FAR ** (1 - p) / p, p) for gap, p in powers if _SLOWEST_LAG < p < _STEEPEST]
+
+
+def _lags_of_map(multiplier: sp.Expr) -> list[tuple[float, float]]:
+    """At an attracting fixed point, each scale lies behind the last by a power of the multiplier."""
+    near, far = (float(abs(_ball(multiplier, n)).mid()) for n in (_SETTLED_INDEX, 2 * _SETTLED_INDEX))
+    is_attracted = _NO_GAP < far < 1 and abs(near - far) < _SETTLED_SHARE * (1 - far)
+    return [(-math.log(far), 1.0)] if is_attracted else []
 
 
 def _gaps(slopes: list[sp.Expr], x: int, is_sequence: bool, has_source: bool) -> list[float]:
