@@ -127,7 +127,7 @@ def summary(report: Report) -> str:
         subject = (
             "The exact coefficient agrees"
             if verdicts["verified"] == 1
-            else f"All {verdicts['verified']} exact coefficients agree"
+            else f"The {verdicts['verified']} exact coefficients agree"
         )
         return f"Verdict: verified. {subject} to {report.digits} digits, given the measured constants."
     if report.verdict == "verified":

@@ -93,7 +93,9 @@ def _has_only_proved_parts(expression: sp.Basic, z: sp.Symbol | None = None) -> 
         return all(map(_has_only_proved_parts, expression.args))
     if isinstance(expression, sp.Sum | sp.Product | sp.Integral) and z in expression.free_symbols:
         return _has_only_proved_parts(expression.function, z)
-    if isinstance(expression, sp.Integral | sp.Sum | sp.Product | sp.Derivative | sp.Subs | Construct):
+    if isinstance(
+        expression, sp.Integral | sp.Sum | sp.Product | sp.Derivative | sp.Subs | Construct | Opaque
+    ):
         return False
     return all(_has_only_proved_parts(part, z) for part in expression.args)
 

@@ -9,6 +9,7 @@ import sympy as sp
 import asymptotix as ax
 from asymptotix.export.typeset import latex_expr
 from asymptotix.functions import CATALOGUE
+from asymptotix.functions.constructs import Construct
 from asymptotix.methods import expander, rules  # noqa: F401  (importing the rules registers them)
 from asymptotix.numerics.engines import numeric_function
 from asymptotix.numerics.functions import BALL_FUNCTIONS, DEFINITIONS
@@ -72,6 +73,7 @@ def test_every_rule_and_every_value_has_an_entry():
     operators = {sp.Integral, sp.Sum, sp.Product, sp.exp_polar}
     tables = [expander._RULES, expander.EXPONENTIAL_RULES, BALL_FUNCTIONS, DEFINITIONS, FUNCTIONS, STEPS]
     heads = {head for table in tables for head in table if head.__module__.startswith(homes)}
+    operators |= {head for head in heads if issubclass(head, Construct)}
     assert heads - operators <= CATALOGUE.keys()
 
 
