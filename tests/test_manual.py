@@ -5,7 +5,6 @@
 
 import re
 import runpy
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import nbformat
@@ -110,11 +109,9 @@ def test_the_api_page_names_every_public_name():
 @pytest.mark.parametrize("script", SCRIPTS, ids=by_name)
 def test_script(script, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    # A new thread has an empty stack. On top of pytest's, the scripts lose much time to page faults.
-    with ThreadPoolExecutor(1) as thread:
-        end = thread.submit(runpy.run_path, str(script)).exception()
-    assert isinstance(end, SystemExit), end
-    assert not end.code
+    with pytest.raises(SystemExit) as end:
+        runpy.run_path(str(script))
+    assert not end.value.code
     assert r"\begin{align}" in (tmp_path / f"{script.stem}.tex").read_text(encoding="utf-8")
     assert script.name in (script.parent / "README.md").read_text(encoding="utf-8")
 
