@@ -100,6 +100,8 @@ def central_binomial_pari(order: int) -> External:
         "series = asympnum(n -> binomial(2*n, n)/4^n*sqrt(n*Pi));\n"
         f'printf("%.40f %d", series[{order + 1}], getwalltime() - start)'
     )
-    output = subprocess.run(["gp", "-q"], input=script, capture_output=True, text=True, check=True).stdout
+    output = subprocess.run(
+        ["gp", "-q", "-s", "500M"], input=script, capture_output=True, text=True, check=True
+    ).stdout
     value, milliseconds = output.split()
     return External(value, int(milliseconds) / 1000)
