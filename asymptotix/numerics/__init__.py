@@ -4,6 +4,11 @@
 arithmetic and hands integrals and sums to `quadrature`, which relies on the bounds of `intervals`, `enclosure` and
 `zeros`. `mpmath_engine` does the same job independently, and `engines` chooses between the two. The other packages
 also use `quadrature_rules`, `differences`, `fitting`, `roots`, `resummation` and `recognition`.
+
+`cubature` does multiple integrals. For the constructs, the two engines share an algorithm and bring their own
+arithmetic; the module for Arb is named first. Roots: `equations` on `bracketing`. Coefficients: `series_coefficients`
+on `coefficient_problem` and `power_series`. Transforms: `inverse_transforms` on `bromwich`, `singular_region` and
+`continued_transform`. Solutions: `solutions` on `initial_value_problems`, `taylor_steps` and `taylor_program`.
 """
 
 from asymptotix.numerics.evaluation import NumericFunction, evaluate, integrate

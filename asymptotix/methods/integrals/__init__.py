@@ -10,4 +10,7 @@ from the tables of `mellin_transforms`, `transform_tables`, `trigonometric_integ
 
 Several variables: `multiple_integrals` chooses among `lattice_integrals`, `inner_integrals`, `regular_expansion` and
 `multiple_laplace`, which works on `boxes` with `global_maximum` and `gaussian_moments`.
+
+Beyond all orders: `contours` checks its `strips` and moves the path for `fourier` or `saddle_points`, and `poisson`
+brings sums to them. `logarithmic_peaks`, `nested_sums` and `vanishing_terms` restate a problem for the regions.
 """

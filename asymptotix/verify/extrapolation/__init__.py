@@ -5,4 +5,9 @@ to measure, and `monomials` rewrites the outcome in the user's monomials. `resid
 its period, and `parts` splits an expression into summands and factors. `subtraction` goes from one exponential
 scale to the next, which `scale_detection` identifies. On each scale, `refinement` repeats a linear `fit` of a
 `basis` until it settles. `sampling` supplies the values, and `terms` defines what a series is made of.
+
+Some quantities need more: `cancellation` for those far smaller than their parts, `common_factor` and `moving_peaks` for
+exponents that no basis holds, and `sawtooth` for whole parts. `hypergeometric_sums`, `short_integrals` and `leaps` give
+values more cheaply. `constructs`, `generating_functions`, `laplace_transforms` and `solutions` say what each construct
+costs and which waves it suggests, and `combining` does arithmetic on measured series.
 """
