@@ -20,6 +20,7 @@ from asymptotix.expansion.deriving import derive_limit, derive_slow
 from asymptotix.expansion.expansion import Caption
 from asymptotix.export.display import Step
 from asymptotix.export.files import write_file
+from asymptotix.functions.constructs import Construct
 from asymptotix.methods.derivation import Derivation
 from asymptotix.reading import conventions, read_claim, read_formula, read_values, with_values
 from asymptotix.reading.formula import Source
@@ -106,7 +107,7 @@ def _spot_checked(
 def _caption(definition: Limit | SlowLimit, title: str) -> Caption:
     expression = definition.expression
     # A sum would be printed in SymPy's order, beside the same terms in order of size.
-    is_plain = not expression.is_Add and not expression.has(sp.Integral, sp.Sum, sp.Piecewise)
+    is_plain = not expression.is_Add and not expression.has(sp.Integral, sp.Sum, sp.Piecewise, Construct)
     is_short = is_plain and sp.count_ops(expression) <= 10
     label = expression if is_short else sp.Function("F")(*definition.variables())
     premise = (Step("The quantity to expand is", None if is_short else label, expression),)
