@@ -11,6 +11,7 @@ from asymptotix.errors import InputError, Undecided
 from asymptotix.expansion.deriving import time_in
 from asymptotix.expansion.values import order_sums
 from asymptotix.export.plots import Curve, Figure, Subplot
+from asymptotix.functions.constructs import Construct
 from asymptotix.numerics import NumericFunction
 from asymptotix.runtime.context import bits_for, mp, working_precision
 from asymptotix.runtime.progress import tracked
@@ -41,7 +42,9 @@ def figure_of(layout: Layout, definition: Definition, title: str, values: Mappin
 
     point = fixed(definition.point)
     distances = _distances(
-        point.is_infinite, definition.integer, dense=not definition.expression.has(sp.Integral, sp.Sum)
+        point.is_infinite,
+        definition.integer,
+        dense=not definition.expression.has(sp.Integral, sp.Sum, Construct),
     )
     places = [
         sp.sign(point) * d if point.is_infinite else point + definition.direction * d for d in distances

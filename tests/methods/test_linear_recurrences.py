@@ -78,6 +78,7 @@ def test_a_fixed_index_is_iterated():
     ("equations", "cause"),
     [
         ("u(n + 1) = 2n u(n) - u(n - 1), u(0) = besselj(0, 1), u(1) = besselj(1, 1)", "told from zero"),
+        ("u(n + 1) = 2u(n) - 2n u(n - 1), u(0) = 1, u(1) = 2", "told from zero"),
         ("(n - 5) u(n + 1) = u(n), u(0) = 1", r"does not give u\(6\)"),
         ("u(n + 1) = 2^n u(n), u(0) = 1", "not a rational function of n"),
     ],

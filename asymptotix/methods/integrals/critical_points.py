@@ -22,6 +22,7 @@ from sympy.core.relational import Relational
 
 from asymptotix.errors import Undecided
 from asymptotix.functions import CHIRPS, KINKS, NEVER_ZERO, entry_of
+from asymptotix.functions.constructs import Construct
 from asymptotix.methods.expander import Expander, varies
 from asymptotix.methods.integrals.endpoints import RangeEnd, sign_near, with_real_bessels
 from asymptotix.methods.integrals.maxima import highest_maxima
@@ -130,6 +131,11 @@ def _of_function(node: sp.Expr, t: sp.Symbol, is_linear: bool) -> Iterator[Criti
     if isinstance(node, sp.Integral):
         yield from _of_antiderivative(node, t)
         return
+    if isinstance(node, Construct):
+        raise Undecided(
+            f"a {node.spelling} that depends on the variable of an integral or sum is not expanded there; "
+            "expand it alone, or put the integral or sum into its definition"
+        )
     entry, name = entry_of(node), type(node).__name__
     domain, z = (entry.domain, node.args[entry.place]) if entry else (None, node)
     if not (entry and domain) or sum(a.has(t, SMALL) for a in node.args) > 1 or not z.has(t):

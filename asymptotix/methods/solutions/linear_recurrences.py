@@ -207,7 +207,7 @@ def _size(series: Series) -> Growth:
 
 
 def _with_measured_constants(term: SequenceTerm, particular: Series, depth: int) -> Series:
-    """A constant that measures as zero may stay only beside a part that is as large, and surely there."""
+    """A constant that measures as zero may stay only below a part that is larger, and surely there."""
     recurrence = recurrence_of(term)
     _require_measurable(recurrence)
     solutions = _real_solutions(recurrence.coefficients)
@@ -229,7 +229,7 @@ def _with_measured_constants(term: SequenceTerm, particular: Series, depth: int)
             else:
                 doubtful.append((solution, _size(series), found))
     for solution, size, found in doubtful:
-        if not any(is_at_most(size, other) for other in certain):
+        if all(is_at_most(other, size) for other in certain):
             raise Undecided(
                 f"the constant of the solution that goes like {_shape(term, solution)} cannot be told from zero: "
                 f"it measures as 0 ± {nstr(found.error, 2)}. Whether the initial values "
