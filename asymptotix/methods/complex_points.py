@@ -1,6 +1,6 @@
 """Points of the complex plane that are known exactly or by their digits, and the zeros of a function as such points."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from functools import lru_cache
@@ -171,6 +171,30 @@ def listed_zeros(g: sp.Expr, z: sp.Symbol) -> tuple[list[ComplexZero], list[sp.E
     return [ComplexZero(place, g) for place in places if place != 0], [*map(_square, ends)]
 
 
+def counted_zeros(
+    g: sp.Expr,
+    z: sp.Symbol,
+    function: disc.Function,
+    starts: Iterable[acb],
+    is_inside: Callable[[acb], bool],
+    *,
+    count: int,
+    at_origin: int,
+    reach: arb | int = 0,
+) -> list[ComplexZero] | None:
+    """The zeros of g in a region that holds `count`, without those at the origin; None if they are not all found."""
+    known, points = [acb(0)] * at_origin, []
+    for start in starts:
+        if len(known) >= count:
+            break
+        zero = disc.zero_near(function, start, known, reach=reach)
+        if zero is not None and is_inside(zero) and not any(disc.coincide(zero, other) for other in known):
+            point, multiplicity = named_zero(g, z, zero)
+            known += [zero] * multiplicity
+            points.append(point)
+    return points if len(known) == count else None
+
+
 def zeros_in_disc(
     g: sp.Expr, z: sp.Symbol, square: sp.Expr, singular: Sequence[ComplexZero]
 ) -> list[ComplexZero]:
@@ -182,17 +206,13 @@ def zeros_in_disc(
         count, close = disc.count_zeros(function, radius)
     except ArithmeticError:
         raise lost from None
-    known, points = [acb(0)] * at_origin, []
-    for start in disc.starting_points(radius):
-        if len(known) >= count:
-            break
-        zero = disc.zero_near(function, start, known)
-        is_inside = zero is not None and disc.SAME * radius < abs(zero) < radius * (1 - arb(disc.GAP))
-        if zero is not None and is_inside and not any(disc.coincide(zero, other) for other in known):
-            point, multiplicity = named_zero(g, z, zero)
-            known += [zero] * multiplicity
-            points.append(point)
-    if len(known) != count:
+
+    def is_inside(zero: acb) -> bool:
+        return bool(disc.SAME * radius < abs(zero) < radius * (1 - arb(disc.GAP)))
+
+    starts = disc.starting_points(radius)
+    points = counted_zeros(g, z, function, starts, is_inside, count=count, at_origin=at_origin)
+    if points is None:
         raise lost
     for start in close:
         if near := [point for point in singular if disc.coincide(start, disc.ball(point.place))]:

@@ -34,6 +34,13 @@ from asymptotix.runtime.context import bits_for, working_precision
 _SPARE_BITS = 12  # so that the last digit printed is right
 # The highest precision tried, as a multiple of the goal and a number of bits more. Quadrature costs far more.
 _CEILING_CLOSED, _CEILING_QUADRATURE = (20, 20_000), (3, 1000)
+_CONSTRUCTS: dict[type, Callable[..., Callable[[Scope], acb]]] = {
+    RootOf: BracketedRoot,
+    SeriesCoefficient: BallCoefficient,
+    InverseLaplace: BallInverseTransform,
+    SequenceTerm: BallSequenceTerm,
+    FunctionValue: BallFunctionValue,
+}
 _serial = itertools.count()
 
 
@@ -116,16 +123,8 @@ def closed_form(expression: sp.Expr) -> sp.Expr:
     """The expression with each integral, sum, root and unknown derivative replaced by a function of its symbols."""
     if not expression.has(sp.Integral, sp.Sum, sp.Product, sp.Derivative, sp.Subs, Construct):
         return expression
-    if isinstance(expression, RootOf):
-        return _opaque(expression, BracketedRoot(expression, closed_form))
-    if isinstance(expression, SeriesCoefficient):
-        return _opaque(expression, BallCoefficient(expression, closed_form))
-    if isinstance(expression, InverseLaplace):
-        return _opaque(expression, BallInverseTransform(expression, closed_form))
-    if isinstance(expression, SequenceTerm):
-        return _opaque(expression, BallSequenceTerm(expression, closed_form))
-    if isinstance(expression, FunctionValue):
-        return _opaque(expression, BallFunctionValue(expression, closed_form))
+    if type(expression) in _CONSTRUCTS:
+        return _opaque(expression, _CONSTRUCTS[type(expression)](expression, closed_form))
     if isinstance(expression, MeasuredConstant):
         return _opaque(expression, partial(measured_ball, expression))
     if isinstance(expression, sp.Product):

@@ -49,11 +49,6 @@ def _is_power(scale: Scale) -> bool:
     return all(growth == LOG and not coefficient.has(sp.I) for growth, coefficient in scale)
 
 
-def _decay(growth: Growth) -> sp.Expr:
-    """a, for a growth t^-a times logarithms."""
-    return sp.Rational(growth.power) - dict(growth.scale).get(LOG, 0)
-
-
 class Distribution:
     """The tail of a distribution whose `rate` F'/F is an expression in SMALL = 1/s, as far as `order` needs it.
 
@@ -94,11 +89,11 @@ class Distribution:
         return Series(blocks, (floor for floor in series.floors if _is_power(floor.scale)))
 
     def _depth(self, growth: Growth) -> sp.Expr:
-        return _decay(growth).xreplace(self.nominal)
+        return growth.full_power.xreplace(self.nominal)
 
     def divergent_terms(self, k: int) -> list[TailTerm]:
         """The terms of s^k F'(s) that make the moment m_k diverge."""
-        terms = ((k - _decay(growth), growth.logs, c) for growth, c in self.density.terms())
+        terms = ((k - growth.full_power, growth.logs, c) for growth, c in self.density.terms())
         return [TailTerm(to_sympy(c), power, int(sum(logs))) for power, logs, c in terms if power >= -1]
 
     def integral(self, power: sp.Rational, moment: Callable[[int], sp.Expr]) -> sp.Expr:
@@ -135,7 +130,7 @@ def _termwise(tail: Series, transform: Callable[[sp.Expr], sp.Expr]) -> Series:
     parts = []
     for growth, coefficient in tail.terms():
         logs = int(sum(growth.logs))
-        for k, weight in _laurent(transform, 1 - _decay(growth), logs):
+        for k, weight in _laurent(transform, 1 - growth.full_power, logs):
             image = Growth(growth.scale, growth.power - 1, (Fraction(logs - k),) if logs > k else ())
             parts.append(Series.term(coefficient * weight * exact(sp.ff(logs, k)), image))
     remainders = Series({s: PowerSeries({}, b.precision) for s, b in tail.blocks.items()}, tail.floors)

@@ -15,7 +15,13 @@ from flint import acb, arb
 
 from asymptotix.errors import Undecided
 from asymptotix.methods import argument_principle as winding
-from asymptotix.methods.complex_points import ComplexZero, changes_sign_in_the_gap, first_terms, named_zero
+from asymptotix.methods.complex_points import (
+    ComplexZero,
+    changes_sign_in_the_gap,
+    counted_zeros,
+    first_terms,
+    named_zero,
+)
 from asymptotix.series.frame import SMALL
 
 _DOUBLINGS = 40  # of the radius, beyond which the function is taken to have zeros without end
@@ -167,22 +173,20 @@ def zeros_to_the_right(
         count, close = winding.count_enclosed(function, winding.rectangle(edge + winding.GAP, radius))
     except ArithmeticError:
         raise lost from None
-    known: list[acb] = []
-    if left < 0:  # the secant method works to a relative tolerance, which it cannot meet at 0
-        known = [acb(0)] * int(first_terms(g.xreplace({s: SMALL})).leading()[0].power)
-    points = [ComplexZero(sp.S.Zero, g)] if known else []
+    # The secant method works to a relative tolerance, which it cannot meet at 0.
+    at_origin = int(first_terms(g.xreplace({s: SMALL})).leading()[0].power) if left < 0 else 0
     distances = [radius * 2.0**-k for k in (*range(12), 20, 40, 60)]
-    for angle, distance in product((0, 0.45, -0.45, 0.25, -0.25), distances):
-        if len(known) >= count:
-            break
-        zero = winding.zero_near(function, edge + distance * acb(angle).exp_pi_i(), known, reach=radius)
-        is_inside = zero is not None and zero.real > edge + winding.GAP and abs(zero) > winding.GAP
-        if zero is not None and is_inside and not any(winding.coincide(zero, other) for other in known):
-            point, multiplicity = named_zero(g, s, zero)
-            known += [zero] * multiplicity
-            points.append(point)
-    if len(known) != count:
+    starts = (
+        edge + d * acb(angle).exp_pi_i() for angle, d in product((0, 0.45, -0.45, 0.25, -0.25), distances)
+    )
+
+    def is_inside(zero: acb) -> bool:
+        return bool(zero.real > edge + winding.GAP and abs(zero) > winding.GAP)
+
+    others = counted_zeros(g, s, function, starts, is_inside, count=count, at_origin=at_origin, reach=radius)
+    if others is None:
         raise lost
+    points = [ComplexZero(sp.S.Zero, g), *others] if at_origin > 0 else others
     on_line = [place for place in singular if abs(winding.ball(place).real - edge) < winding.GAP]
     if any(changes_sign_in_the_gap(g, s, place + SMALL) for place in on_line):
         raise Undecided(f"{g} has a zero too close to a branch point to be located; rescale {s.name}")

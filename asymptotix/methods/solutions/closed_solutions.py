@@ -15,6 +15,7 @@ import sympy as sp
 
 from asymptotix.errors import Undecided
 from asymptotix.methods.expander import series_below
+from asymptotix.methods.integrals.endpoints import RangeEnd
 from asymptotix.methods.solutions.formal_solutions import (
     homogeneous_solutions,
     operator_at,
@@ -23,7 +24,7 @@ from asymptotix.methods.solutions.formal_solutions import (
     roots_of,
 )
 from asymptotix.methods.solutions.initial_point import first_coefficients
-from asymptotix.methods.solutions.linear_form import LinearEquation, LocalVariable
+from asymptotix.methods.solutions.linear_form import LinearEquation
 from asymptotix.series.constants import exact
 from asymptotix.series.exact import ZERO, Coefficient, to_sympy
 from asymptotix.series.frame import SMALL
@@ -35,16 +36,16 @@ from asymptotix.series.zeros import is_zero, vanishes
 _LONGEST_SOURCE = 40  # powers; a source whose series goes on beyond is taken for endless
 
 
-def _particular_formula(equation: LinearEquation, approach: LocalVariable) -> sp.Expr | None:
+def _particular_formula(equation: LinearEquation, approach: RangeEnd) -> sp.Expr | None:
     particular = particular_solutions(equation, approach, Fraction(_LONGEST_SOURCE))
     if not all(solution.length for solution in particular):
         return None
-    return sp.Add(*(solution.formula(approach.t(equation.x)) for solution in particular))
+    return sp.Add(*(solution.formula(approach.distance(equation.x)) for solution in particular))
 
 
-def from_ending_series(equation: LinearEquation, approach: LocalVariable, direction: int) -> sp.Expr | None:
+def from_ending_series(equation: LinearEquation, approach: RangeEnd, direction: int) -> sp.Expr | None:
     """A formula in x from the formal solutions that end. `direction` leads from the start to the limit."""
-    t, order, start = approach.t(equation.x), equation.order, equation.value.start
+    t, order, start = approach.distance(equation.x), equation.order, equation.value.start
     if (driven := _particular_formula(equation, approach)) is None:
         return None
     free = [s.formula(t) for s in homogeneous_solutions(operator_at(equation, approach)) if s.length]
@@ -85,7 +86,7 @@ def by_duhamels_formula(equation: LinearEquation, direction: int) -> sp.Expr | N
     x, start, order = equation.x, equation.value.start, equation.order
     if sp.Tuple(*equation.coefficients).has(x, sp.I) or equation.source == 0:
         return None
-    infinity, s = LocalVariable(direction * sp.oo, -direction), sp.Dummy(x.name, real=True)
+    infinity, s = RangeEnd(direction * sp.oo, -direction), sp.Dummy(x.name, real=True)
     impulse = [*[sp.S.Zero] * (order - 1), 1 / equation.coefficients[-1]]
     free, response = (
         from_ending_series(equation.changed(source=sp.S.Zero, values=values), infinity, direction)
@@ -127,7 +128,7 @@ def by_integrating_factor(equation: LinearEquation, point: sp.Expr, direction: i
     factor = sp.Mul(*map(_exponential, sp.Add.make_args(sp.expand_mul(exponent))))
     if equation.is_polynomial and not equation.is_singular_at(start):
         with suppress(Undecided):
-            if (known := _particular_formula(equation, LocalVariable(point, -direction))) is not None:
+            if (known := _particular_formula(equation, RangeEnd(point, -direction))) is not None:
                 rest = (equation.value.initial_values[0] - equation.at(known, start)) / equation.at(
                     factor, start
                 )
@@ -177,7 +178,7 @@ def in_bessel_functions(equation: LinearEquation) -> sp.Expr | None:
     if equation.order != 2 or equation.source != 0 or not (side := sign(equation.value.start)):
         return None
     rows = sorted(
-        polynomials(operator_at(equation, LocalVariable(sp.S.Zero, side))).items(), key=lambda r: max(r[1])
+        polynomials(operator_at(equation, RangeEnd(sp.S.Zero, side))).items(), key=lambda r: max(r[1])
     )
     if [max(row) for _, row in rows] != [0, 2]:
         return None
@@ -217,11 +218,11 @@ def _combination(
     )
 
 
-def in_confluent_functions(equation: LinearEquation, approach: LocalVariable) -> sp.Expr | None:
+def in_confluent_functions(equation: LinearEquation, approach: RangeEnd) -> sp.Expr | None:
     """The solution as exp(Q) times a hypergeometric function, where exp(Q) is a real growth at infinity."""
     x, start = equation.x, equation.value.start
     for solution in homogeneous_solutions(operator_at(equation, approach)) if equation.source == 0 else ():
-        exponent = solution.exponent_at(approach.t(x))
+        exponent = solution.exponent_at(approach.distance(x))
         if exponent == 0 or exponent.has(sp.I) or not exponent.is_polynomial(x):
             continue
         factor = sp.exp(exponent - equation.at(exponent, start))
@@ -246,13 +247,13 @@ def in_confluent_functions(equation: LinearEquation, approach: LocalVariable) ->
 
 def in_hypergeometric_functions(equation: LinearEquation, direction: int) -> sp.Expr | None:
     """For (P(θ) + t^k R(θ)) y = a polynomial, where t is the distance from the start."""
-    approach, order = LocalVariable(equation.value.start, direction), equation.order
+    approach, order = RangeEnd(equation.value.start, direction), equation.order
     rows = polynomials(operator_at(equation, approach))
-    source = equation.at(equation.source, approach.x()).as_poly(SMALL)
+    source = equation.at(equation.source, approach.at(SMALL)).as_poly(SMALL)
     if len(rows) != 2 or source is None:
         return None
     (low, first), (high, last) = rows.items()
-    k, t = sp.Integer(int(high - low)), approach.t(equation.x)
+    k, t = sp.Integer(int(high - low)), approach.distance(equation.x)
     lower, upper = ([to_sympy(r) for r, m in roots_of(row) for _ in range(m)] for row in (first, last))
     if len(lower) < order or sp.Tuple(*lower, *upper).has(sp.I):
         return None

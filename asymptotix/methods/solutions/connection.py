@@ -16,13 +16,14 @@ from flint import acb, acb_series, arb
 from asymptotix.errors import Undecided
 from asymptotix.functions.measured import Digits, MeasuredConstant
 from asymptotix.functions.solutions import FunctionValue
+from asymptotix.methods.integrals.endpoints import RangeEnd
 from asymptotix.methods.solutions.formal_solutions import (
     FabrySeries,
     homogeneous_solutions,
     operator_at,
     particular_solutions,
 )
-from asymptotix.methods.solutions.linear_form import LinearEquation, LocalVariable
+from asymptotix.methods.solutions.linear_form import LinearEquation
 from asymptotix.methods.solutions.matching import constants_from, measure
 from asymptotix.methods.solutions.taylor_steps import (
     GUARD_DIGITS,
@@ -45,11 +46,11 @@ class ConnectionConstant(MeasuredConstant):
 
     def measured(self, digits: int) -> Digits:
         point, side, index = self.args[2:]
-        approach = LocalVariable(point, int(side))
+        approach = RangeEnd(point, int(side))
         return measure(lambda effort, is_far: _match(self.body, approach, effort, is_far), int(index), digits)
 
 
-def real_basis(equation: LinearEquation, approach: LocalVariable) -> list[tuple[FabrySeries, bool]]:
+def real_basis(equation: LinearEquation, approach: RangeEnd) -> list[tuple[FabrySeries, bool]]:
     """Each formal solution with whether its imaginary part is meant, in the place of its real part."""
     solutions = homogeneous_solutions(operator_at(equation, approach))
     return [(s, bool(part)) for s in solutions for part in range(1 + s.rotation)]
@@ -103,7 +104,7 @@ class _Summed:
         return total * self.exponent(logarithm).exp()
 
 
-def _matching_point(equation: LinearEquation, approach: LocalVariable, sums: Sequence[_Summed]) -> float:
+def _matching_point(equation: LinearEquation, approach: RangeEnd, sums: Sequence[_Summed]) -> float:
     """A t at which all the series are accurate, and that is nearer to the limit than any other singular point."""
     points = [*singular_points(equation), complex(equation.value.start)]
     if approach.point.is_infinite:
@@ -121,7 +122,7 @@ def _matching_point(equation: LinearEquation, approach: LocalVariable, sums: Seq
 
 
 @lru_cache(maxsize=64)
-def _match(value: FunctionValue, approach: LocalVariable, digits: int, is_far: bool) -> list[acb]:
+def _match(value: FunctionValue, approach: RangeEnd, digits: int, is_far: bool) -> list[acb]:
     equation, digits = LinearEquation.of(value), digits + (9 if is_far else 4)
     basis, order = real_basis(equation, approach), equation.order
     solutions = [*dict.fromkeys(solution for solution, _ in basis)]

@@ -24,7 +24,8 @@ import sympy as sp
 from asymptotix.errors import Undecided
 from asymptotix.functions.constructs import RootOf
 from asymptotix.methods.expander import Expander
-from asymptotix.methods.solutions.linear_form import LinearEquation, LocalVariable
+from asymptotix.methods.integrals.endpoints import RangeEnd
+from asymptotix.methods.solutions.linear_form import LinearEquation
 from asymptotix.series.constants import exact
 from asymptotix.series.exact import ONE, ZERO, Coefficient, Exact, rational, to_sympy
 from asymptotix.series.frame import SMALL
@@ -41,13 +42,13 @@ _LONGEST_CLOSED_FORM = 300  # terms; a series that ends later is treated as endl
 _ROOT = sp.Dummy("r")
 
 
-def operator_at(equation: LinearEquation, approach: LocalVariable) -> Operator:
+def operator_at(equation: LinearEquation, approach: RangeEnd) -> Operator:
     total: Operator = defaultdict(lambda: ZERO)
     # d/dx is side·t^rise·θ.
     rise = 1 if approach.point.is_infinite else -1
     derivative = sp.Poly(1, _ROOT)
     for j, coefficient in enumerate(equation.coefficients):
-        local = equation.at(coefficient, approach.x(1 / SMALL if rise > 0 else SMALL))
+        local = equation.at(coefficient, approach.at(1 / SMALL if rise > 0 else SMALL))
         for (k,), a in sp.Poly(local, SMALL).terms():
             for (m,), b in derivative.terms():
                 total[Fraction(rise * (j - k)), m] += exact(a * b)
@@ -287,11 +288,9 @@ def homogeneous_solutions(operator: Operator, exponent: Exponent = ()) -> list[F
     return found
 
 
-def particular_solutions(
-    equation: LinearEquation, approach: LocalVariable, order: Fraction
-) -> list[FabrySeries]:
+def particular_solutions(equation: LinearEquation, approach: RangeEnd, order: Fraction) -> list[FabrySeries]:
     """One series for each scale of the source. Their sum is a solution."""
-    source = Expander(order).series(equation.at(equation.source, approach.x()))
+    source = Expander(order).series(equation.at(equation.source, approach.at(SMALL)))
     unfit = Undecided(
         f"near {equation.x.name} = {approach.point} the source {equation.source} is no finite sum of "
         "exponentials times series in powers and logarithms"

@@ -13,13 +13,14 @@ import sympy as sp
 from asymptotix.errors import Undecided
 from asymptotix.functions.solutions import FunctionValue
 from asymptotix.methods.expander import taylor_coefficients
+from asymptotix.methods.integrals.endpoints import RangeEnd
 from asymptotix.methods.solutions.formal_solutions import (
     FabrySeries,
     homogeneous_solutions,
     operator_at,
     particular_solutions,
 )
-from asymptotix.methods.solutions.linear_form import LinearEquation, LocalVariable, continued
+from asymptotix.methods.solutions.linear_form import LinearEquation, continued
 from asymptotix.series.constants import exact
 from asymptotix.series.exact import Coefficient, to_sympy
 from asymptotix.series.frame import SMALL
@@ -97,7 +98,7 @@ def taylor_of_any(
 def driven_from_start(equation: LinearEquation, side: int, order: Fraction) -> list[FabrySeries]:
     """The series that a source drives where it is not analytic. They must leave the initial values alone."""
     start = equation.value.start
-    driven = particular_solutions(equation, LocalVariable(start, side), order)
+    driven = particular_solutions(equation, RangeEnd(start, side), order)
     if not all(_vanishes_with_derivatives(solution, equation.order) for solution in driven):
         raise Undecided(
             f"the source {equation.source} is so singular at {equation.x.name} = {start} that the initial values "
@@ -116,7 +117,7 @@ def require_determined(equation: LinearEquation, side: int) -> bool:
     """Refuse unless the values at a singular start pick one solution on this side. Returns whether it is regular."""
     value, order = equation.value, equation.order
     place = f"the singular point {equation.x.name} = {value.start}"
-    solutions = homogeneous_solutions(operator_at(equation, LocalVariable(value.start, side)))
+    solutions = homogeneous_solutions(operator_at(equation, RangeEnd(value.start, side)))
     if any(_vanishes_with_derivatives(solution, order) for solution in solutions):
         raise Undecided(
             f"the values at {place} do not determine the solution, since one that vanishes there can be "
@@ -128,7 +129,7 @@ def require_determined(equation: LinearEquation, side: int) -> bool:
         equation.at(a, value.start + SMALL) * y.diff(SMALL, j) for j, a in enumerate(equation.coefficients)
     )
     excess = sp.Add(*terms) - equation.at(equation.source, value.start + SMALL)
-    lowest = min(operator_at(equation, LocalVariable(value.start, side)))[0]
+    lowest = min(operator_at(equation, RangeEnd(value.start, side)))[0]
     if not all(map(vanishes, taylor_coefficients(excess, max(int(lowest) + order, 1)))):
         raise Undecided(f"no solution with a Taylor series takes these initial values at {place}")
     return not any(solution.exponent for solution in solutions)

@@ -17,6 +17,7 @@ import sympy as sp
 from asymptotix.errors import Undecided
 from asymptotix.functions.solutions import FunctionValue
 from asymptotix.methods.expander import Expander, varies
+from asymptotix.methods.integrals.endpoints import RangeEnd
 from asymptotix.methods.solutions import closed_solutions as closed
 from asymptotix.methods.solutions.connection import ConnectionConstant, real_basis
 from asymptotix.methods.solutions.formal_solutions import FabrySeries, compare_sizes, particular_solutions
@@ -27,7 +28,7 @@ from asymptotix.methods.solutions.initial_point import (
     require_determined,
     taylor_of_any,
 )
-from asymptotix.methods.solutions.linear_form import LinearEquation, LocalVariable
+from asymptotix.methods.solutions.linear_form import LinearEquation
 from asymptotix.methods.solutions.matching import is_nonzero, measure
 from asymptotix.methods.solutions.taylor_steps import values_at
 from asymptotix.series import calculus
@@ -57,7 +58,7 @@ def linear_equation(work: Expander, value: FunctionValue) -> sp.Expr | Series:
         return _at_start(work, equation)
     equation.require_regular_up_to(point)
     direction = required_sign(point if point.is_infinite else point - value.start)
-    approach, is_singular = LocalVariable(point, -direction), equation.is_singular_at(point)
+    approach, is_singular = RangeEnd(point, -direction), equation.is_singular_at(point)
     if is_singular and not point.is_infinite and work.sign(value.point - point) != approach.side:
         raise Undecided(
             f"the solution ends at the singular point {equation.x.name} = {point}; approach it from "
@@ -136,7 +137,7 @@ def _at_start(work: Expander, equation: LinearEquation) -> sp.Expr | Series:
     except Undecided:
         if not equation.is_polynomial or equation.source == 0 or equation.starts_singular:
             raise
-    approach, driven = LocalVariable(start, side), driven_from_start(equation, side, work.order)
+    approach, driven = RangeEnd(start, side), driven_from_start(equation, side, work.order)
     total = _in_the_argument(work, value, approach, Series.total(s.series(work.order) for s in driven))
     return total + work.series(_at_start(work, equation.changed(source=sp.S.Zero)))
 
@@ -164,7 +165,7 @@ def _at(value: FunctionValue, point: sp.Expr, derivatives: int = 0) -> FunctionV
     return FunctionValue(*value.args[:2], point, *value.args[3:6], derivatives)
 
 
-def _formulas(equation: LinearEquation, approach: LocalVariable) -> Iterator[sp.Expr]:
+def _formulas(equation: LinearEquation, approach: RangeEnd) -> Iterator[sp.Expr]:
     """The closed forms of the solution, the simplest first."""
     direction, point, start = -approach.side, approach.point, equation.value.start
     is_singular, is_polynomial = equation.is_singular_at(point), equation.is_polynomial
@@ -172,9 +173,9 @@ def _formulas(equation: LinearEquation, approach: LocalVariable) -> Iterator[sp.
     if is_polynomial:
         # A formula in powers of x, found at infinity, holds on one side of 0, or on both if 0 is an ordinary point.
         outwards = direction if point.is_infinite else sign(start) or direction
-        places = [approach] * is_singular + [LocalVariable(outwards * sp.oo, -outwards)]
+        places = [approach] * is_singular + [RangeEnd(outwards * sp.oo, -outwards)]
         if equation.is_singular_at(sp.S.Zero) and (side := sign(start) if start != 0 else direction):
-            places.append(LocalVariable(sp.S.Zero, side))
+            places.append(RangeEnd(sp.S.Zero, side))
         attempts += [
             partial(closed.from_ending_series, equation, p, direction) for p in dict.fromkeys(places)
         ]
@@ -194,9 +195,9 @@ def _formulas(equation: LinearEquation, approach: LocalVariable) -> Iterator[sp.
                 yield formula
 
 
-def _is_recessive(equation: LinearEquation, approach: LocalVariable, formula: sp.Expr) -> bool:
+def _is_recessive(equation: LinearEquation, approach: RangeEnd, formula: sp.Expr) -> bool:
     """Whether the one largest formal solution cancels in a formula that neglects the smaller ones."""
-    series = Expander(Fraction(1)).series(equation.at(formula, approach.x())).without_hidden_zeros()
+    series = Expander(Fraction(1)).series(equation.at(formula, approach.at(SMALL))).without_hidden_zeros()
     if not series.floors or any(block.terms for block in series.blocks.values()):
         return False
     sizes = [*map(_size, dict.fromkeys(solution for solution, _ in real_basis(equation, approach)))]
@@ -226,12 +227,12 @@ def _values_at(value: FunctionValue, point: sp.Expr, *, is_linear: bool) -> list
 
 
 def _from_formal_solutions(
-    work: Expander, equation: LinearEquation, approach: LocalVariable, *, is_recessive: bool = False
+    work: Expander, equation: LinearEquation, approach: RangeEnd, *, is_recessive: bool = False
 ) -> Series:
     """`is_recessive` says that the largest solutions of the homogeneous equation are known to be absent."""
     value = equation.value
     _require_polynomial(equation, approach.point)
-    is_real = Expander(work.order).is_real(equation.at(equation.source, approach.x()))
+    is_real = Expander(work.order).is_real(equation.at(equation.source, approach.at(SMALL)))
     if not is_real or sp.Tuple(value.body, *value.initial_values).has(sp.I):
         raise Undecided("constants are measured only for a real equation with real initial values")
     basis = real_basis(equation, approach)
@@ -257,12 +258,12 @@ def _from_formal_solutions(
     return _in_the_argument(work, value, approach, total)
 
 
-def _in_the_argument(work: Expander, value: FunctionValue, approach: LocalVariable, total: Series) -> Series:
+def _in_the_argument(work: Expander, value: FunctionValue, approach: RangeEnd, total: Series) -> Series:
     """The derivative that `value` asks for, at its point, from the series of the solution in t."""
-    rate = Expander(work.order).series(1 / approach.x().diff(SMALL))
+    rate = Expander(work.order).series(1 / approach.at(SMALL).diff(SMALL))
     for _ in range(value.derivatives):
         total = calculus.derivative(total).times(rate)
-    t = work.series(approach.t(value.point))
+    t = work.series(approach.distance(value.point))
     return total if t is SMALL_SERIES else calculus.substitute(total, t, work.order)
 
 
@@ -274,9 +275,7 @@ def _real_part(series: Series, is_imaginary: bool) -> Series:
     return turned + mirrored
 
 
-def _constant(
-    equation: LinearEquation, approach: LocalVariable, index: int, solution: FabrySeries
-) -> sp.Expr:
+def _constant(equation: LinearEquation, approach: RangeEnd, index: int, solution: FabrySeries) -> sp.Expr:
     value, x = equation.value, equation.x
     if parameters := _parameters(value):
         raise Undecided(
@@ -286,7 +285,7 @@ def _constant(
     shown = sp.Symbol(x.name, real=True)
     constant = ConnectionConstant(_at(value, shown), shown, *approach, index)
     if not is_nonzero(found := constant.measured(_SIGN_DIGITS)):
-        t = approach.t(sp.Symbol(x.name, positive=approach.point == sp.oo or None))
+        t = approach.distance(sp.Symbol(x.name, positive=approach.point == sp.oo or None))
         behaviour = (
             sp.exp(solution.exponent_at(t)) * t ** to_sympy(solution.power) * sp.log(t) ** solution.logs
         )

@@ -4,31 +4,17 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import sympy as sp
 
 from asymptotix.errors import Undecided
 from asymptotix.functions.solutions import FunctionValue, Sought
-from asymptotix.series.frame import SMALL
 from asymptotix.series.parameters import Parameter
 from asymptotix.series.signs import required_sign, sign
 
 ENTIRE = (sp.exp, sp.sin, sp.cos, sp.sinh, sp.cosh)
 _REGULAR_ON_THE_LINE = (*ENTIRE, sp.tanh, sp.atan, sp.asinh, sp.erf, sp.erfc)
-
-
-class LocalVariable(NamedTuple):
-    """x = point + side·t for t → 0⁺, or x = ±1/t if the point is ±oo, which is then approached from the side ∓1."""
-
-    point: sp.Expr
-    side: int
-
-    def x(self, t: sp.Expr = SMALL) -> sp.Expr:
-        return -self.side / t if self.point.is_infinite else self.point + self.side * t
-
-    def t(self, x: sp.Expr) -> sp.Expr:
-        return -self.side / x if self.point.is_infinite else self.side * (x - self.point)
 
 
 @dataclass(frozen=True)

@@ -60,6 +60,13 @@ _ELEMENTARY: dict[Any, Callable[[Approximation], Approximation]] = {
     sp.sin: partial(arithmetic.wave, mp.sin),
     sp.cos: partial(arithmetic.wave, mp.cos),
 }
+_CONSTRUCTS: dict[type, Callable[..., Program]] = {
+    RootOf: MpmathRoot,
+    SeriesCoefficient: MpmathCoefficient,
+    InverseLaplace: MpmathInverseTransform,
+    SequenceTerm: MpmathSequenceTerm,
+    FunctionValue: MpmathFunctionValue,
+}
 _RELATIONS = {"<": lt, "<=": le, ">": gt, ">=": ge, "==": eq, "!=": ne}
 
 
@@ -151,16 +158,8 @@ def compiled(expression: sp.Expr, moving: sp.Symbol | None = None) -> Program:
         return _power(compiled(expression.base, moving), expression.exp, moving)
     if isinstance(expression, sp.Integral | sp.Sum):
         return compiled(expression) if moving is not None else _over_range(expression)
-    if isinstance(expression, RootOf):
-        return MpmathRoot(expression, compiled)
-    if isinstance(expression, SeriesCoefficient):
-        return MpmathCoefficient(expression, compiled)
-    if isinstance(expression, InverseLaplace):
-        return MpmathInverseTransform(expression, compiled)
-    if isinstance(expression, SequenceTerm):
-        return MpmathSequenceTerm(expression, compiled)
-    if isinstance(expression, FunctionValue):
-        return MpmathFunctionValue(expression, compiled)
+    if type(expression) in _CONSTRUCTS:
+        return _CONSTRUCTS[type(expression)](expression, compiled)
     if isinstance(expression, MeasuredConstant):
         return partial(measured_number, expression)
     if isinstance(expression, sp.Piecewise):

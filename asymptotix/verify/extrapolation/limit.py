@@ -204,9 +204,7 @@ class Limit:
         monomials = [*request.monomials, *_remainder_parts(request)]
         readable = [as_terms(plain.restated(monomial).xreplace(sample)) for monomial in monomials]
         terms = [term for combination in readable for term in combination or ()]
-        is_in_logarithms = any(
-            term.loglog or term.log < ZERO or not term.log.expr.is_Integer for term in terms
-        )
+        is_in_logarithms = any(map(_runs_in_logarithms, terms))
         # Whole values meet a phase such as πn at a few angles only, and a sampler does not show its waves.
         is_periodic = self._is_whole and period_of(term.phase for term in terms) > 1
         if is_in_logarithms and not is_periodic and self.sampler is None:
@@ -267,9 +265,12 @@ def _has_tower_outside_roots(expression: sp.Expr) -> bool:
     return any(call.exp.has(sp.exp) for call in outside.atoms(sp.exp))
 
 
+def _runs_in_logarithms(term: BasisTerm) -> bool:
+    return bool(term.loglog or term.log < ZERO or not term.log.expr.is_Integer)
+
+
 def _has_inverse_logarithm(monomial: sp.Expr) -> bool:
-    terms = as_terms(monomial) or ()
-    is_slow = any(term.loglog or term.log < ZERO or not term.log.expr.is_Integer for term in terms)
+    is_slow = any(map(_runs_in_logarithms, as_terms(monomial) or ()))
     return is_slow or any(call.has(X) for call in monomial.atoms(sp.LambertW))
 
 
